@@ -1,0 +1,3 @@
+module github.com/mistara-dev/mistara
+
+go 1.26
