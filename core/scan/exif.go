@@ -1,0 +1,68 @@
+package scan
+
+import (
+	"bytes"
+	"encoding/binary"
+)
+
+const exifPrefix = "Exif\x00\x00"
+
+// exifOrientation returns the orientation tag of an Exif block, or 1 (upright)
+// if it has none that can be read.
+func exifOrientation(exif []byte) int {
+	exif = bytes.TrimPrefix(exif, []byte(exifPrefix))
+	if len(exif) < 8 {
+		return 1
+	}
+	var order binary.ByteOrder = binary.BigEndian
+	if exif[0] == 'I' {
+		order = binary.LittleEndian
+	}
+	for at := int64(order.Uint32(exif[4:])) + 2; at+12 <= int64(len(exif)); at += 12 {
+		if order.Uint16(exif[at:]) == 274 {
+			return int(order.Uint16(exif[at+8:]))
+		}
+	}
+	return 1
+}
+
+func jpegExif(data []byte) []byte {
+	for at := 2; at+4 <= len(data) && data[at] == 0xff && data[at+1] != 0xda; {
+		end := min(at+2+int(binary.BigEndian.Uint16(data[at+2:])), len(data))
+		if data[at+1] == 0xe1 && bytes.HasPrefix(data[at+4:], []byte(exifPrefix)) && end > at+4 {
+			return data[at+4 : end]
+		}
+		at = end
+	}
+	return nil
+}
+
+// pngExif returns the eXIf chunk of a PNG file, if any.
+func pngExif(data []byte) []byte {
+	for rest := data[8:]; len(rest) >= 12; {
+		size := int64(binary.BigEndian.Uint32(rest))
+		if size > int64(len(rest)-12) {
+			break
+		}
+		if string(rest[4:8]) == "eXIf" {
+			return rest[8 : 8+size]
+		}
+		rest = rest[12+size:]
+	}
+	return nil
+}
+
+// webpExif returns the EXIF chunk of a WebP file, if any.
+func webpExif(data []byte) []byte {
+	for rest := data[12:]; len(rest) >= 8; {
+		size := int64(binary.LittleEndian.Uint32(rest[4:]))
+		if size > int64(len(rest)-8) {
+			break
+		}
+		if string(rest[:4]) == "EXIF" {
+			return rest[8 : 8+size]
+		}
+		rest = rest[min(8+size+size&1, int64(len(rest))):]
+	}
+	return nil
+}

@@ -1,0 +1,110 @@
+// Package scan reads the image files that archives hold: JPEG, PNG, WebP, TIFF,
+// BMP and GIF. The content decides the type.
+//
+// Pictures have their origin at (0, 0) and their orientation tag applied. Grey
+// is 0.299 R + 0.587 G + 0.114 B, with transparency over white and no colour
+// management. Errors give the cause, and leave the file's name to the caller.
+package scan
+
+import (
+	"fmt"
+	"image"
+
+	"github.com/mistara-dev/mistara/core/scan/internal/fault"
+)
+
+// Whatever is wrong with a file is one of these, by [errors.Is].
+var (
+	// ErrInvalid means a file that is empty, truncated, damaged or no image.
+	ErrInvalid = fault.ErrInvalid
+	// ErrUnsupported means a valid file of a kind that is not read.
+	ErrUnsupported = fault.ErrUnsupported
+	// ErrTooLarge means a file past the limit of pixels or of pages.
+	ErrTooLarge = fault.ErrTooLarge
+)
+
+// source is an opened file of one format.
+type source interface {
+	Pages() int
+	// Page decodes page i as stored, and returns it with its orientation tag.
+	// Unless colour is wanted, it may return just the grey.
+	Page(i int, colour bool) (picture image.Image, orientation int, err error)
+}
+
+// A Document is an opened image file of one page or more. Its methods are safe
+// for concurrent use, and it keeps no decoded page.
+type Document struct {
+	format fault.Format
+	source source
+}
+
+// Decode returns the first page of an image file, in grey.
+func Decode(data []byte) (*image.Gray, error) {
+	d, err := Open(data)
+	if err != nil {
+		return nil, err
+	}
+	defer d.Close() //nolint:errcheck // Nothing was written.
+	return d.Gray(0)
+}
+
+// Open finds the type and the pages of an image file. The document reads from
+// data, which must not change until it is closed.
+func Open(data []byte) (*Document, error) {
+	f, err := identify(data)
+	if err != nil {
+		return nil, err
+	}
+	s, err := f.open(data)
+	if err != nil {
+		return nil, err
+	}
+	return &Document{f.name, s}, nil
+}
+
+// Pages returns the number of pages, which is at least one.
+func (d *Document) Pages() int { return d.source.Pages() }
+
+// Gray decodes page i, counted from 0, in grey. Its Stride is its width.
+func (d *Document) Gray(i int) (*image.Gray, error) {
+	picture, orientation, err := d.page(i, false)
+	if err != nil {
+		return nil, err
+	}
+	return orientGray(toGray(picture), orientation), nil
+}
+
+// Colour decodes page i, counted from 0, for display: as an opaque
+// [*image.RGBA], or as an [*image.Gray] if the file holds no colour.
+func (d *Document) Colour(i int) (image.Image, error) {
+	picture, orientation, err := d.page(i, true)
+	if err != nil {
+		return nil, err
+	}
+	switch picture.(type) {
+	case *image.Gray, *image.Gray16:
+		return orientGray(toGray(picture), orientation), nil
+	}
+	return orientRGBA(toRGBA(picture), orientation), nil
+}
+
+func (d *Document) page(i int, colour bool) (picture image.Image, orientation int, err error) {
+	if i < 0 || i >= d.Pages() {
+		return nil, 0, fmt.Errorf("no page %d: the file has %d", i+1, d.Pages())
+	}
+	// One bad file must not end a batch, whatever a library makes of it.
+	defer func() {
+		if r := recover(); r != nil {
+			err = d.format.Invalid("the decoder gave up: %v", r)
+		}
+	}()
+	return d.source.Page(i, colour)
+}
+
+// Close releases what the document holds.
+func (d *Document) Close() error {
+	if c, ok := d.source.(interface{ Close() error }); ok {
+		return c.Close()
+	}
+	return nil
+}
