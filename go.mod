@@ -9,4 +9,7 @@ require (
 	golang.org/x/sys v0.51.0 // indirect
 	golang.org/x/term v0.49.0 // indirect
 )
+
 require golang.org/x/image v0.49.0 // indirect
+
+ignore ./static/node_modules

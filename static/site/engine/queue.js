@@ -1,0 +1,134 @@
+// Runs requests one at a time in a Worker. Go cannot be interrupted there
+// without shared memory, so a cancel ends the Worker and the next request
+// starts another from the module that is already compiled.
+
+import { compileEngine } from "./download.js";
+
+/** @import { Control } from "./engine.js" */
+
+/**
+ * What wasm/engine's type request describes, with Blobs in place of bytes.
+ * @typedef {{ op: string, name?: string, [field: string]: unknown }} Request
+ */
+
+/**
+ * @typedef {object} Job
+ * @property {Promise<Request>} request
+ * @property {string} [name] The request's file, once the Worker has it.
+ * @property {Control["onProgress"]} onProgress
+ * @property {(value: any) => void} resolve
+ * @property {(reason: unknown) => void} reject
+ */
+
+/** A WebAssembly memory never shrinks, so a Worker that has grown beyond this many bytes is replaced. */
+const memoryLimit = 1 << 30;
+
+export class Queue {
+  /** @type {Job[]} The first is running. */
+  #jobs = [];
+  /** @type {Worker | undefined} */
+  #worker;
+  #closed = false;
+
+  /**
+   * @param {Request | Promise<Request>} request
+   * @param {Control} [control]
+   * @returns {Promise<any>}
+   */
+  run(request, { signal, onProgress } = {}) {
+    const pending = Promise.resolve(request);
+    pending.catch(() => {}); // Reported in its turn.
+    let abort = () => {};
+    return new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
+      if (this.#closed) throw closedError();
+      const job = { request: pending, onProgress, resolve, reject };
+      abort = () => this.#abandon(job, signal?.reason);
+      signal?.addEventListener("abort", abort);
+      if (this.#jobs.push(job) === 1) this.#start(job);
+    }).finally(() => signal?.removeEventListener("abort", abort));
+  }
+
+  close() {
+    this.#closed = true;
+    this.#stopWorker();
+    for (const job of this.#jobs.splice(0)) job.reject(closedError());
+  }
+
+  /** @param {Job} job */
+  async #start(job) {
+    try {
+      const [request, module] = await Promise.all([job.request, compileEngine()]);
+      if (job !== this.#jobs[0]) return;
+      this.#worker ??= this.#startWorker(module);
+      this.#worker.postMessage({ request });
+      job.name = request.name ?? "";
+    } catch (error) {
+      this.#abandon(job, error);
+    }
+  }
+
+  /** @param {WebAssembly.Module} module */
+  #startWorker(module) {
+    const worker = newWorker();
+    worker.onmessage = ({ data }) => {
+      const job = this.#jobs[0];
+      if (data.progress) return job?.onProgress?.(data.progress);
+      if (data.crashed || data.memory > memoryLimit) this.#stopWorker();
+      if (!job) return;
+      if (data.error) job.reject(new Error(data.error));
+      else job.resolve(data.reply);
+      this.#remove(job);
+    };
+    worker.onerror = (event) => {
+      event.preventDefault();
+      const job = this.#jobs[0];
+      const cause = event.message ?? "its script is missing, or a Content-Security-Policy (worker-src) blocks it";
+      this.#stopWorker();
+      if (job) this.#abandon(job, new Error(`${job.name || "mistara"}: the Worker failed: ${cause}`));
+    };
+    worker.postMessage({ module });
+    return worker;
+  }
+
+  #stopWorker() {
+    if (!this.#worker) return;
+    this.#worker.onmessage = this.#worker.onerror = null;
+    this.#worker.terminate();
+    this.#worker = undefined;
+  }
+
+  /**
+   * @param {Job} job
+   * @param {unknown} reason
+   */
+  #abandon(job, reason) {
+    if (job === this.#jobs[0] && job.name !== undefined) this.#stopWorker();
+    job.reject(reason);
+    this.#remove(job);
+  }
+
+  /** @param {Job} job */
+  #remove(job) {
+    const place = this.#jobs.indexOf(job);
+    if (place >= 0) this.#jobs.splice(place, 1);
+    if (place === 0 && this.#jobs.length > 0) this.#start(this.#jobs[0]);
+  }
+}
+
+function closedError() {
+  return new DOMException("the segmenter is closed", "AbortError");
+}
+
+/** @type {string | undefined} */
+let importer;
+
+function newWorker() {
+  const here = new URL(import.meta.url);
+  // Bundlers recognise exactly this form.
+  if (here.origin === location.origin) return new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
+  // A Worker's script must have the page's origin, but may import from another.
+  const script = `import ${JSON.stringify(new URL("./worker.js", here))};`;
+  importer ??= URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
+  return new Worker(importer, { type: "module" });
+}
