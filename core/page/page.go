@@ -38,6 +38,9 @@ type Region struct {
 	ID      string
 	Type    string // a SegmOnto zone such as MainZone, or what a file that was read said
 	Polygon geom.Polygon
+	// Kind is empty for text. A region of a file that was read may hold no
+	// lines and be, in PAGE's words, an Image, a Table, a Separator and so on.
+	Kind string
 }
 
 // A Line is one line of text.
@@ -55,7 +58,8 @@ type Line struct {
 	// BlobLine strikes through the letters' bodies, in the baseline's
 	// direction. It is empty for a line that was read from XML.
 	BlobLine geom.Polyline
-	// Confidence estimates the chance that the line needs no correction.
+	// Confidence estimates the chance that the line needs no correction. It is
+	// 1 for a line from a file that does not say.
 	Confidence float64
 	// Ink is the line's ink pixels, sorted by row and then by column. It is
 	// empty for a line that was read from a file.
