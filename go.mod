@@ -10,6 +10,9 @@ require (
 	golang.org/x/term v0.49.0 // indirect
 )
 
-require golang.org/x/image v0.49.0 // indirect
+require (
+	github.com/go-text/typesetting v0.3.5 // indirect
+	golang.org/x/image v0.49.0 // indirect
+)
 
 ignore ./static/node_modules

@@ -1,0 +1,223 @@
+package synth
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mistara-dev/mistara/core/geom"
+)
+
+// SegmOnto's names for zones and lines.
+const (
+	mainZone, marginZone, tableZone           = "MainZone", "MarginTextZone", "TableZone"
+	defaultLine, headingLine, interlinearLine = "DefaultLine", "HeadingLine", "InterlinearLine"
+)
+
+// compose lays out and writes the page.
+func (s *sheet) compose() {
+	h := s.newHand(s.spacing)
+	text := s.inset(s.leaf, 0.06, 0.15)
+	switch s.kind {
+	case Blank, Chart:
+		if s.wild && s.chance(0.5) {
+			s.picture(s.inset(text, 0.05, 0.3))
+		}
+	case TwoColumns:
+		s.columns(h, text)
+	case Spread:
+		for _, half := range s.split(s.leaf, 2, 0) {
+			s.column(h, s.inset(half, 0.07, 0.15), s.newManner())
+		}
+	case Table:
+		s.table(h, text)
+	case Margins, Showpiece:
+		text = s.inset(s.leaf, 0.16, 0.25)
+		m := s.newManner()
+		if s.kind == Showpiece {
+			m.framed, m.justified, m.heading, m.paragraphs, m.glosses = true, true, true, 0.1, 0.25
+		}
+		s.column(h, text, m)
+		s.margins(text)
+	case Scattered:
+		for _, strip := range s.split(s.inset(s.leaf, 0.03, 0.06), 2+s.IntN(2), 4) {
+			s.notes(s.newHand(s.spacing), strip, s.between(0.65, 1))
+		}
+	default:
+		s.column(h, text, s.newManner())
+	}
+}
+
+// inset returns r less a margin on each side, between lo and hi of its size.
+func (s *sheet) inset(r geom.Rect, lo, hi float64) geom.Rect {
+	size := r.Max.Sub(r.Min)
+	margin := func() geom.Point { return geom.Pt(size.X*s.between(lo, hi), size.Y*s.between(lo, hi)*0.8) }
+	return geom.Rect{Min: r.Min.Add(margin()), Max: r.Max.Sub(margin())}
+}
+
+// split cuts r into n columns, in reading order.
+func (s *sheet) split(r geom.Rect, n int, gutter float64) []geom.Rect {
+	pitch := (r.Max.X - r.Min.X + gutter) / float64(n)
+	parts := make([]geom.Rect, n)
+	for i := range parts {
+		x := r.Min.X + float64(i)*pitch
+		parts[i] = geom.Rect{Min: geom.Pt(x, r.Min.Y), Max: geom.Pt(x+pitch-gutter, r.Max.Y)}
+	}
+	if s.script.rightToLeft {
+		slices.Reverse(parts)
+	}
+	return parts
+}
+
+// A manner is how a column is set.
+type manner struct {
+	justified, heading, framed, ruled bool
+	paragraphs, glosses               float64 // the shares of lines that end a paragraph, and that are glossed
+	drift                             float64 // how far a line's slope strays
+	bend, wave                        float64 // the height of the lines' waves, and their length, in pixels
+}
+
+func (s *sheet) newManner() manner {
+	m := manner{justified: s.chance(0.6), wave: s.between(500, 1100)}
+	if s.wild {
+		m.heading, m.framed, m.ruled = s.chance(0.3), s.chance(0.25), s.chance(0.2)
+		m.paragraphs = pick(s.dice, []float64{0, 0.08, 0.2})
+		m.drift = pick(s.dice, []float64{0, 0.004, 0.012})
+	}
+	if s.kind == Glossed || s.wild && s.kind == Margins && s.chance(0.25) {
+		m.glosses = s.between(0.3, 0.8)
+	}
+	if s.kind == Curved {
+		m.bend, m.framed = m.wave*s.between(0.025, 0.06), false
+	}
+	return m
+}
+
+// columns writes a heading over two or three columns.
+func (s *sheet) columns(h hand, r geom.Rect) {
+	m, n, gutter := s.newManner(), 2, s.spacing*s.between(1.3, 2)
+	if s.script.name == Chinese { // vertical lines stand in registers, one above the other
+		middle := (r.Min.Y + r.Max.Y) / 2
+		s.column(h, geom.Rect{Min: r.Min, Max: geom.Pt(r.Max.X, middle-gutter/2)}, m)
+		s.column(h, geom.Rect{Min: geom.Pt(r.Min.X, middle+gutter/2), Max: r.Max}, m)
+		return
+	}
+	if s.wild {
+		n, gutter = pick(s.dice, []int{2, 2, 2, 3}), s.spacing*s.between(0.7, 1.8)
+	}
+	if m.heading || !s.wild {
+		y, indent := r.Min.Y+s.spacing, (r.Max.X-r.Min.X)*s.between(0.1, 0.25)
+		s.write(h.scaled(1.4), headingLine, level(y), span{r.Min.X + indent, r.Max.X - indent, true})
+		s.closeRegion(mainZone)
+		r.Min.Y, m.heading = y+s.spacing, false
+	}
+	for _, part := range s.split(r, n, gutter) {
+		s.column(h, part, m)
+	}
+}
+
+func level(y float64) course { return func(u float64) geom.Point { return geom.Pt(u, y) } }
+
+// column fills r with lines, as one region.
+func (s *sheet) column(h hand, r geom.Rect, m manner) {
+	if m.framed {
+		s.frame(r.Grow(s.spacing * s.between(0.15, 0.35)))
+	}
+	// The block's x runs along the lines and its y from one line to the next.
+	block, size := geom.Affine{Origin: r.Min, X: geom.Pt(1, 0), Y: geom.Pt(0, 1)}, r.Max.Sub(r.Min)
+	if s.script.name == Chinese {
+		block, size = geom.Affine{Origin: geom.Pt(r.Max.X, r.Min.Y), X: geom.Pt(0, 1), Y: geom.Pt(-1, 0)}, geom.Pt(size.Y, size.X)
+	}
+	if s.wild && s.chance(0.12) {
+		size.Y *= s.between(0.25, 0.8) // the text ends on this page
+	}
+	pitch := s.spacing
+	if m.glosses > 0 {
+		h.body = min(h.body*1.1, 0.4*pitch)
+		pitch *= 1.25
+	}
+	phase, slope, ruling := s.between(0, 2*math.Pi), 0.0, s.between(0.08, 0.35)
+	row := func(y float64) course {
+		slope := slope
+		return func(u float64) geom.Point {
+			return block.Apply(geom.Pt(u, y+slope*(u-size.X/2)+m.bend*math.Sin(phase+2*math.Pi*u/m.wave)))
+		}
+	}
+	glossHand, halves := s.newHand(s.spacing), s.spacing*s.between(0.6, 2.6)
+	glossHand.body, glossHand.reach, glossHand.flourishes = max(4.5, h.body*s.between(0.42, 0.6)), 1, 0
+	illustrated := s.wild && s.script.name != Chinese && m.bend == 0 && s.chance(0.15)
+
+	for y, opens := 0.8*pitch, true; y < size.Y-0.25*pitch; y += pitch * (1 + s.within(0.07*h.unrest)) {
+		slope = 0.6*slope + s.within(m.drift)
+		if tall := pitch * s.between(4, 9); illustrated && s.chance(0.15) && y+tall < size.Y {
+			indent := size.X * s.between(0, 0.3)
+			s.picture(geom.Rect{Min: block.Apply(geom.Pt(indent, y-pitch/2)), Max: block.Apply(geom.Pt(size.X-indent, y+tall-pitch))})
+			y, illustrated = y+tall, false
+		}
+		if m.ruled {
+			s.rule(row(y)(0), row(y)(size.X), 1, ruling)
+		}
+		if m.heading && opens && (y < pitch || s.chance(0.4)) && y+pitch < size.Y {
+			k, indent := s.between(1.1, 1.8), size.X*s.between(0.08, 0.3)
+			y += (k - 1) * 0.7 * pitch
+			s.write(h.scaled(k), headingLine, row(y), span{indent, size.X - indent, true})
+			y, opens = y+(k-1)*0.4*pitch, false
+			continue
+		}
+		if s.chance(m.glosses) {
+			for u := size.X * s.between(0, 0.5); u < size.X-2*pitch; u += size.X * s.between(0.15, 0.6) {
+				end := min(size.X, u+pitch*s.between(1, 4.5))
+				s.write(glossHand, interlinearLine, row(y-h.body-0.42*(pitch-h.body)), span{from: u, to: end})
+				u = end
+			}
+		}
+		opens = s.chance(m.paragraphs)
+		pen := h
+		if s.wild && s.chance(0.04) {
+			pen.ink *= 0.6 // a rubric, seen in grey
+		}
+		s.write(pen, defaultLine, row(y), s.measure(size.X, halves, opens, m)...)
+	}
+	s.closeRegion(mainZone)
+}
+
+// measure returns the spans of one line in a column of the given width.
+func (s *sheet) measure(width, halves float64, last bool, m manner) []span {
+	length := width
+	switch {
+	case s.kind == Verse && s.script.name == Arabic && !last:
+		return []span{{0, (width - halves) / 2, true}, {(width + halves) / 2, width, true}}
+	case s.kind == Verse && s.script.name != Arabic:
+		length *= s.between(0.5, 0.9)
+	case last:
+		length *= s.between(0.15, 0.9)
+	}
+	if s.script.rightToLeft && s.script.name != Chinese {
+		return []span{{width - length, width, m.justified}}
+	}
+	return []span{{0, length, m.justified}}
+}
+
+// table rules r into cells and writes in most of them.
+func (s *sheet) table(h hand, r geom.Rect) {
+	if s.script.name == Chinese {
+		s.column(h, r, manner{framed: true, ruled: true, paragraphs: 0.6, wave: 1})
+		return
+	}
+	cells, ink := s.split(r, 3+s.IntN(3), 0), s.between(0.3, 0.8)
+	s.frame(r)
+	for _, c := range cells {
+		s.rule(c.Min, geom.Pt(c.Min.X, c.Max.Y), 1.4, ink)
+	}
+	pitch, barred := s.spacing*s.between(1, 1.4), s.chance(0.6)
+	for y := r.Min.Y + pitch; y < r.Max.Y; y += pitch {
+		if barred {
+			s.rule(geom.Pt(r.Min.X, y), geom.Pt(r.Max.X, y), 1, 0.6*ink)
+		}
+		for _, c := range cells {
+			if pad := s.spacing * s.between(0.25, 0.6); s.chance(0.85) {
+				s.write(h, defaultLine, level(y-0.3*pitch), span{from: c.Min.X + pad, to: c.Max.X - pad})
+			}
+		}
+	}
+	s.closeRegion(tableZone)
+}

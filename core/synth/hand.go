@@ -1,0 +1,160 @@
+package synth
+
+import (
+	"math"
+
+	"github.com/mistara-dev/mistara/core/geom"
+)
+
+// A hand is one scribe's way of writing. Lengths are in bodies unless noted.
+type hand struct {
+	face *typeface
+	body float64 // pixels from the baseline to the top of the letters' bodies
+
+	slant, stretch float64
+	reach          float64    // scales ascenders and descenders
+	weight         float64    // added to each side of a stroke
+	nib            geom.Point // a broad nib: strokes across it are thicker by its length
+	space          float64    // between words
+	tilt           float64    // the slope of each word against its line
+	unrest         float64    // 0 is print, 1 is a hurried hand
+	marks          float64    // the share of words with vowel marks or accents
+	joins          bool       // hairlines tie the letters of a word
+	flourishes     float64    // the share of words that throw out a long stroke
+	ink            float64    // 1 is black
+}
+
+// newHand invents a scribe whose lines are spacing pixels apart.
+func (s *sheet) newHand(spacing float64) hand {
+	d, script := s.dice, s.script
+	h := hand{
+		face:    pick(d, s.faces),
+		body:    spacing * d.between(script.body[0], script.body[1]),
+		slant:   d.within(0.15),
+		stretch: d.between(0.8, 1.25),
+		reach:   d.between(0.9, 1.5),
+		space:   d.between(0.3, 1.1),
+		unrest:  d.between(0.35, 1),
+		marks:   pick(d, []float64{0, 0, 0, 0.15, 0.4, 1}),
+		ink:     d.between(0.6, 0.97),
+	}
+	switch script.name {
+	case Latin, Greek:
+		h.reach = d.between(0.9, max(1.2, 0.55*spacing/h.body))
+		h.joins = d.chance(0.5)
+		h.flourishes = pick(d, []float64{0, 0.05, 0.25})
+		if d.chance(0.4) {
+			h.slant = d.between(0.1, 0.65)
+		}
+		if script.name == Greek {
+			h.marks, h.space = d.between(0.5, 1), d.between(0, 0.9)
+		}
+	case Arabic:
+		h.reach, h.stretch = d.between(0.85, 1.2), d.between(0.75, 1.35)
+		h.space, h.tilt = d.between(-0.3, 0.6), d.between(0, 0.13)
+		h.flourishes = pick(d, []float64{0, 0.05, 0.15})
+		if h.face.hanging {
+			h.reach, h.tilt, h.body = d.between(0.7, 0.95), d.within(0.05), 0.9*h.body
+		}
+	case Chinese:
+		h.reach, h.stretch, h.space = 1, d.between(0.8, 1.1), d.between(0.08, 0.4)
+		h.slant, h.unrest = d.within(0.1), 0.6*h.unrest
+	case Hebrew, Devanagari, Bangla:
+		h.space = d.between(0.15, 0.8)
+	}
+	if !s.wild {
+		h.body = spacing * (script.body[0] + script.body[1]) / 2
+		h.unrest, h.reach, h.flourishes, h.ink = 0.35, min(h.reach, 1.1), 0, 0.88
+		h.slant = min(h.slant, 0.2)
+	}
+	stroke := h.face.vocabulary().stroke
+	pixels := max(1.2, spacing*d.between(0.035, 0.085))
+	if !s.wild {
+		pixels = max(pixels, 1.8)
+	}
+	h.weight = min(0.08, max(-0.25*stroke, (pixels/h.body-stroke)/2))
+	if d.chance(0.5) {
+		h.nib = heading(d.between(0.3, 1.2)).Mul(stroke * d.between(0.2, 0.5))
+	}
+	return h
+}
+
+// scaled returns the same hand writing k times as large.
+func (h hand) scaled(k float64) hand {
+	h.body *= k
+	return h
+}
+
+func heading(angle float64) geom.Point {
+	sin, cos := math.Sincos(angle)
+	return geom.Pt(cos, sin)
+}
+
+// A scrawl is one written word: shapes to fill, each of one or more rings, in
+// pixels along the line and above the baseline.
+type scrawl [][]geom.Polygon
+
+// scrawl writes w from start, width pixels wide, as this hand would.
+func (h *hand) scrawl(d dice, n *noise, w word, start, width float64) scrawl {
+	var (
+		stroke  = h.face.vocabulary().stroke
+		squeeze = width / h.body / w.width
+		size    = 1 + d.within(0.14*h.unrest)
+		lift    = d.within(0.17 * h.unrest)
+		slant   = h.slant + d.within(0.1*h.unrest)
+		tilt    = (h.tilt + d.within(0.05*h.unrest)) * min(1, 6/w.width)
+		weight  = h.weight + d.within(0.12*stroke*h.unrest)
+		ox, oy  = d.between(0, noisePeriod), d.between(0, noisePeriod)
+	)
+	// bend takes a point of the printed word to the written one.
+	bend := func(p geom.Point) geom.Point {
+		x, y := p.X, p.Y
+		if y > 1 {
+			y = 1 + (y-1)*h.reach
+		} else if y < 0 {
+			y *= h.reach
+		}
+		broadX, broadY, fineX, fineY := x*0.6+ox, y*0.6+oy, x*1.7+oy, y*1.7+ox
+		x += h.unrest * (0.2*n.at(broadX, broadY) + 0.07*n.at(fineX, fineY))
+		y += h.unrest * (0.17*n.at(broadX+20, broadY) + 0.07*n.at(fineX+20, fineY))
+		y = y*size + lift + tilt*(x-w.width/2)
+		return geom.Pt(start+(x*squeeze+slant*(y-0.5))*h.body, y*h.body)
+	}
+	hairline := func(path geom.Polyline, width float64) []geom.Polygon {
+		for i, p := range path {
+			path[i] = bend(p)
+		}
+		return []geom.Polygon{ribbon(path, max(0.9, width*h.body), true)}
+	}
+
+	var out scrawl
+	for i, g := range w.glyphs {
+		centre, grow := g.centre(), 1.0
+		if !h.face.script.joined {
+			grow += d.within(0.13 * h.unrest)
+			if h.face.script.name == Greek && d.chance(0.1*h.unrest) {
+				grow = d.between(1.3, 1.8) // minuscule mixes in large letters
+			}
+		}
+		shape := make([]geom.Polygon, len(g.contours))
+		for c, contour := range g.contours {
+			shape[c] = make(geom.Polygon, len(contour))
+			for k, v := range contour {
+				swell := weight + math.Abs(v.outward.Dot(h.nib)) - 0.6*h.nib.Len()
+				p := centre.Lerp(v.at, grow).Add(v.outward.Mul(max(swell, -0.3*stroke)))
+				shape[c][k] = bend(p.Add(g.at))
+			}
+		}
+		out = append(out, shape)
+		if h.joins && i > 0 && d.chance(0.7) {
+			from, to := w.glyphs[i-1].at.X+w.glyphs[i-1].centre().X, g.at.X+centre.X
+			out = append(out, hairline(curve(geom.Pt(from, 0.1), geom.Pt((from+to)/2, -0.1), geom.Pt(to-0.2, 0.85)), 0.7*stroke))
+		}
+	}
+	if d.chance(h.flourishes) {
+		root, side := geom.Pt(d.between(0.2, 0.8)*w.width, 0.5), pick(d, []float64{-1, 1})
+		out = append(out, hairline(curve(root, root.Add(geom.Pt(d.within(0.6), 1.5*side)),
+			root.Add(geom.Pt(d.within(2), 2.2*side)), root.Add(geom.Pt(d.within(3), d.between(0.9, 2)*side))), stroke+2*weight))
+	}
+	return out
+}

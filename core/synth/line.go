@@ -1,0 +1,166 @@
+package synth
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/page"
+)
+
+// A course is the path that a baseline would take on a flat sheet, by the
+// distance along it.
+type course func(u float64) geom.Point
+
+// A span is a stretch of a course that is to be filled with words.
+type span struct {
+	from, to  float64
+	justified bool
+}
+
+// A rail is a course as it lies on the page, sampled for quick look-up.
+type rail struct {
+	from   float64
+	points geom.Polyline
+	ups    []geom.Point
+}
+
+const railStep = 6 // pixels
+
+func (s *sheet) newRail(c course, from, to float64, h *hand) rail {
+	r := rail{from: from - 6*h.body}
+	row, wander := s.between(0, noisePeriod), 0.3*h.unrest*min(h.body, 12)
+	for u := r.from; u < to+6*h.body+railStep; u += railStep {
+		up := c(u + 1).Sub(c(u)).Unit().Up()
+		r.points = append(r.points, s.warp(c(u).Add(up.Mul(wander*s.noise.at(u/h.body/14, row)))))
+	}
+	for i := range r.points {
+		r.ups = append(r.ups, r.points.Tangent(i, 3).Up())
+	}
+	return r
+}
+
+// at returns the place on the page that is p.X along the rail and p.Y above it.
+func (r rail) at(p geom.Point) geom.Point {
+	t := (p.X - r.from) / railStep
+	i := min(max(int(t), 0), len(r.points)-2)
+	t -= float64(i)
+	return r.points[i].Lerp(r.points[i+1], t).Add(r.ups[i].Lerp(r.ups[i+1], t).Mul(p.Y))
+}
+
+// trace returns the line at height v from one distance to another.
+func (r rail) trace(from, to, v float64) geom.Polyline {
+	line := geom.Polyline{{X: from, Y: v}, {X: to, Y: v}}.Resample(railStep)
+	for i, p := range line {
+		line[i] = r.at(p)
+	}
+	return line.Simplify(0.3)
+}
+
+// fill chooses words for a span and writes them.
+func (s *sheet) fill(h *hand, sp span) []scrawl {
+	type slot struct {
+		word
+		start, width float64
+	}
+	var slots []slot
+	vocabulary, room, used := h.face.vocabulary(), sp.to-sp.from, 0.0
+	for misses := 0; misses < 6; {
+		w := pick(s.dice, vocabulary.bare)
+		if s.chance(h.marks) {
+			w = pick(s.dice, vocabulary.marked)
+		}
+		start, width := used, w.width*h.body*h.stretch*(1+s.within(0.12*h.unrest))
+		if len(slots) > 0 {
+			start += h.body * (h.space + s.within(0.5*h.unrest*max(0.3, h.space)))
+			if s.chance(s.gapShare) {
+				start += s.spacing * s.between(0.6, 1.7)
+			}
+		}
+		if start+width > room {
+			misses++
+			continue
+		}
+		slots, used = append(slots, slot{w, start, width}), start+width
+	}
+	k := 1.0
+	if sp.justified {
+		k = min(1.25, room/used)
+	}
+	if s.script.rightToLeft && s.script.name != Chinese {
+		sp.from += room - used*k
+	}
+	var words []scrawl
+	for _, w := range slots {
+		words = append(words, h.scrawl(s.dice, s.noise, w.word, sp.from+w.start*k, w.width*k))
+	}
+	return words
+}
+
+// write puts one line on the sheet and in the truth. A line that would leave
+// the leaf is not written.
+func (s *sheet) write(h hand, lineType string, c course, spans ...span) {
+	var words []scrawl
+	for _, sp := range spans {
+		words = append(words, s.fill(&h, sp)...)
+	}
+	outline, from, to := envelope(words, h.body)
+	if to-from < h.body {
+		return
+	}
+	r := s.newRail(c, from, to, &h)
+	for i, p := range outline {
+		outline[i] = r.at(p)
+		if q := outline[i]; q.X < s.leaf.Min.X || q.Y < s.leaf.Min.Y || q.X > s.leaf.Max.X || q.Y > s.leaf.Max.Y {
+			return
+		}
+	}
+	s.truth.Lines = append(s.truth.Lines, page.Line{
+		Type: lineType, Confidence: 1, Polygon: outline,
+		Baseline: r.trace(from, to, 0), BlobLine: r.trace(from, to, h.body/2),
+	})
+	for _, w := range words {
+		ink := h.ink * (1 - 0.3*h.unrest*s.Float64()*s.Float64())
+		for _, shape := range w {
+			for _, ring := range shape {
+				for i, p := range ring {
+					ring[i] = r.at(p)
+				}
+			}
+			s.paint(shape, ink, len(s.truth.Lines))
+		}
+	}
+}
+
+// envelope returns a ring around words and their bodies' band, and the
+// distances at which their ink begins and ends within that band.
+func envelope(words []scrawl, body float64) (ring geom.Polygon, from, to float64) {
+	const step, clearance = 5.0, 1.5 // pixels
+	var points []geom.Point
+	for _, w := range words {
+		for _, shape := range w {
+			for _, contour := range shape {
+				points = append(points, contour...)
+			}
+		}
+	}
+	bounds := geom.Bounds(points).Grow(clearance)
+	n := int((bounds.Max.X-bounds.Min.X)/step) + 2
+	top, bottom := slices.Repeat([]float64{body}, n), make([]float64, n)
+	from, to = math.Inf(1), math.Inf(-1)
+	for _, p := range points {
+		if p.Y > -0.6*body && p.Y < 1.4*body {
+			from, to = min(from, p.X), max(to, p.X)
+		}
+		x := p.X - bounds.Min.X
+		for i := int(max(0, x-clearance) / step); i < min(n, int((x+clearance)/step)+2); i++ {
+			top[i], bottom[i] = max(top[i], p.Y), min(bottom[i], p.Y)
+		}
+	}
+	ring = make(geom.Polygon, 2*n)
+	for i := range n {
+		u := bounds.Min.X + float64(i)*step
+		ring[i], ring[2*n-1-i] = geom.Pt(u, top[i]+clearance), geom.Pt(u, bottom[i]-clearance)
+	}
+	return ring, from, to
+}

@@ -1,0 +1,184 @@
+package synth
+
+// A Script is a writing system.
+type Script string
+
+// The scripts. Chinese is written in vertical lines, whose baselines run down
+// the left side of the characters.
+const (
+	Latin      Script = "latin"
+	Arabic     Script = "arabic"
+	Greek      Script = "greek"
+	Hebrew     Script = "hebrew"
+	Devanagari Script = "devanagari"
+	Bangla     Script = "bangla"
+	Chinese    Script = "chinese"
+)
+
+type script struct {
+	name        Script
+	share       float64 // of mixed pages
+	rightToLeft bool
+	joined      bool       // letters touch, so they cannot be moved one by one
+	gauge       rune       // the letter whose height measures the body
+	gaugeBodies float64    // its height in bodies
+	body        [2]float64 // the least and greatest body, in line spacings
+	spell       func(d dice, marked bool) []rune
+	fonts       []string // file names; one that is repeated is used more often
+}
+
+var scripts = []*script{
+	{
+		name: Latin, share: 22, gauge: 'o', gaugeBodies: 1, body: [2]float64{0.19, 0.46}, spell: spellLatin,
+		fonts: []string{
+			"Joscelyn-Regular.otf", "Blankenburg_UNZ1A.ttf", "Breip.ttf", "dkg.ttf", "dkgIt.ttf", "Kristi.ttf",
+			"DancingScript-Regular.otf", "Ecolier-court.ttf", "KaushanScript-Regular.otf",
+			"EBGaramond12-Italic.otf", "JunicodeTwoBeta-Medium.otf", "Joscelyn-Regular.otf",
+		},
+	},
+	{
+		name: Arabic, share: 35, rightToLeft: true, joined: true,
+		gauge: 'ا', gaugeBodies: 2, body: [2]float64{0.19, 0.36}, spell: spellArabic,
+		fonts: []string{
+			"Amiri-Regular.ttf", "Amiri-Regular.ttf", "Amiri-Bold.ttf", "Amiri-Slanted.ttf",
+			"Scheherazade-Regular.ttf", "Lateef-Regular.ttf", "NafeesWeb.ttf", "nazli.ttf", "ae_Tholoth.ttf",
+			"NotoNaskhArabic-Regular.ttf", "NotoNastaliqUrdu-Regular.ttf", "NotoNastaliqUrdu-Regular.ttf",
+			"NotoNastaliqUrdu-Bold.ttf",
+		},
+	},
+	{
+		name: Greek, share: 17, gauge: 'ο', gaugeBodies: 1, body: [2]float64{0.2, 0.4}, spell: spellGreek,
+		fonts: []string{
+			"GFSGazis.otf", "GFSPorson.otf", "GFSPolyglot.otf", "GFSSolomos.otf", "GFSOlga.otf",
+			"EBGaramond12-Italic.otf", "dkg.ttf", "GFSGazis.otf",
+		},
+	},
+	{
+		name: Hebrew, share: 9, rightToLeft: true,
+		gauge: 'ם', gaugeBodies: 1, body: [2]float64{0.28, 0.52}, spell: spellHebrew,
+		fonts: []string{
+			"StamSefaradCLM.ttf", "StamAshkenazCLM.ttf", "KeterYG-Medium.ttf", "FrankRuehlCLM-Medium.ttf",
+			"NotoRashiHebrew-Regular.ttf", "NotoRashiHebrew-Bold.ttf",
+		},
+	},
+	{
+		name: Devanagari, share: 5, joined: true,
+		gauge: 'क', gaugeBodies: 1, body: [2]float64{0.32, 0.52}, spell: spellIndic(0x900),
+		fonts: []string{"NotoSerifDevanagari-Regular.ttf", "NotoSansDevanagari-Regular.ttf"},
+	},
+	{
+		name: Bangla, share: 6, joined: true,
+		gauge: 'ক', gaugeBodies: 1, body: [2]float64{0.28, 0.5}, spell: spellIndic(0x980),
+		fonts: []string{"NotoSerifBengali-Regular.ttf", "NotoSansBengali-Regular.ttf"},
+	},
+	{
+		name: Chinese, share: 6, rightToLeft: true,
+		gauge: '國', gaugeBodies: 0.85, body: [2]float64{0.5, 0.78}, spell: spellChinese,
+		fonts: []string{"ukai.ttc"},
+	},
+}
+
+// letter picks from letters, in which the common ones are repeated.
+func letter(d dice, letters string) rune { return pick(d, []rune(letters)) }
+
+// spellAlphabetic alternates consonants and vowels, and may mark the vowels.
+func spellAlphabetic(d dice, consonants, vowels, capitals, marks string, markShare float64) []rune {
+	var w []rune
+	if d.chance(0.12) {
+		w = append(w, letter(d, capitals))
+	}
+	for range 1 + d.IntN(4) {
+		if d.chance(0.85) {
+			w = append(w, letter(d, consonants))
+		}
+		w = append(w, letter(d, vowels))
+		if d.chance(markShare) {
+			w = append(w, letter(d, marks))
+		}
+		if d.chance(0.35) {
+			w = append(w, letter(d, consonants))
+		}
+	}
+	if d.chance(0.1) {
+		w = append(w, letter(d, "..,"))
+	}
+	return w
+}
+
+func spellLatin(d dice, marked bool) []rune {
+	share := 0.0
+	if marked {
+		share = 0.3
+	}
+	return spellAlphabetic(d, "bccddfghllmmnnnppqrrrssstttvx", "aaeeeiiiouu", "ABCDEFGHILMNOPQRSTV", "\u0301\u0303\u0304", share)
+}
+
+func spellGreek(d dice, marked bool) []rune {
+	share := 0.2
+	if marked {
+		share = 0.6
+	}
+	return spellAlphabetic(d, "βγδζθκκλλμμνννξππρρσσςτττφχψ", "ααεεηιιοουω", "ΑΔΕΘΚΜΟΠΤΦ", "\u0301\u0301\u0300\u0342\u0313\u0314", share)
+}
+
+func spellArabic(d dice, marked bool) []rune {
+	var w []rune
+	if d.chance(0.28) {
+		w = append(w, 'ا', 'ل')
+	}
+	for i, n := 0, 2+d.IntN(4); i < n; i++ {
+		r := letter(d, "ااااببتتثجححخددذرررزسسشصضطظععغففققككللللمممنننههووويييى")
+		w = append(w, r)
+		if marked && d.chance(0.8) {
+			w = append(w, letter(d, "\u064e\u064e\u064e\u064f\u0650\u0650\u0651\u0652\u064b"))
+		}
+		if i < n-1 && d.chance(0.12) && (r == 'س' || r == 'ب' || r == 'ل' || r == 'ع' || r == 'ن') {
+			for range 2 + d.IntN(7) {
+				w = append(w, 'ـ') // a scribe stretches the join
+			}
+		}
+	}
+	return w
+}
+
+func spellHebrew(d dice, marked bool) []rune {
+	var w []rune
+	for range 2 + d.IntN(4) {
+		w = append(w, letter(d, "אאבבגדההוווזחטיייכלללממנסעפצקררששתת"))
+		if marked && d.chance(0.7) {
+			w = append(w, letter(d, "\u05b0\u05b4\u05b5\u05b6\u05b7\u05b8\u05b9"))
+		}
+	}
+	if d.chance(0.25) {
+		w = append(w, letter(d, "םםןךףץ"))
+	}
+	return w
+}
+
+// spellIndic serves every Unicode block that is laid out as Devanagari is.
+func spellIndic(block rune) func(dice, bool) []rune {
+	const consonants, vowelSigns, virama = "ककखगचजटडणततथददधननपपबभममयरररलशषससह", "ाािीुूृेेैों", '्'
+	return func(d dice, _ bool) []rune {
+		var w []rune
+		for range 1 + d.IntN(4) {
+			if d.chance(0.15) {
+				w = append(w, letter(d, consonants), virama)
+			}
+			w = append(w, letter(d, consonants))
+			if d.chance(0.65) {
+				w = append(w, letter(d, vowelSigns))
+			}
+		}
+		for i := range w {
+			w[i] += block - 0x900
+		}
+		return w
+	}
+}
+
+func spellChinese(d dice, _ bool) []rune {
+	if d.chance(0.5) {
+		return []rune{letter(d, "一二三十人大小之不也子曰而以其有中上下天山水日月心王文生年可者所是")}
+	}
+	return []rune{0x4e00 + d.Int32N(0x5000)}
+}

@@ -1,0 +1,161 @@
+package synth
+
+import (
+	"fmt"
+	"image"
+	"image/draw"
+	"math"
+
+	"golang.org/x/image/vector"
+
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/page"
+)
+
+// A sheet is a page being made.
+type sheet struct {
+	dice
+	noise  *noise
+	kind   Kind
+	wild   bool // anything may happen to the page, not only what its kind says
+	script *script
+	faces  []*typeface
+
+	width, height int
+	leaf          geom.Rect // the paper; around it lies the scanner's bed
+	spacing       float64   // of the main text, in pixels
+	gapShare      float64   // of word gaps that are wide
+	skew, cockle  float64   // the turn of the writing in radians; its warp in pixels
+
+	ink   []float32 // how much light each pixel's ink takes away
+	owner []uint16  // the number of the line that inked each pixel, from 1
+	truth page.Page
+	// placed is how many of the truth's lines have a region.
+	placed int
+
+	rasterizer vector.Rasterizer
+	coverage   []uint8
+}
+
+func newSheet(d dice, kind Kind, wild bool, script *script, faces []*typeface) *sheet {
+	s := &sheet{dice: d, noise: newNoise(d), kind: kind, wild: wild, script: script, faces: faces}
+	s.width, s.height = 800+d.IntN(140), 1080+d.IntN(160)
+	s.spacing, s.cockle = d.between(30, 40), 1
+	if kind == Spread {
+		s.width, s.height, s.spacing = s.height+150, s.width, d.between(30, 35)
+	}
+	s.leaf.Max = geom.Pt(float64(s.width), float64(s.height))
+	if wild {
+		s.skew, s.cockle = d.within(0.04)*d.Float64(), 14*d.Float64()*d.Float64()
+		s.gapShare = pick(d, []float64{0, 0, 0.01, 0.04})
+	}
+	if kind == WideGaps {
+		s.gapShare = 0.25
+	}
+	if kind == Chart || wild && d.chance(0.5) {
+		s.leaf.Min = geom.Pt(d.between(0, 35), d.between(0, 35))
+		s.leaf.Max = s.leaf.Max.Sub(geom.Pt(d.between(0, 35), d.between(0, 35)))
+		if kind == Chart || d.chance(0.15) {
+			s.leaf.Max.Y -= chartRoom
+		}
+	}
+	s.ink, s.owner = make([]float32, s.width*s.height), make([]uint16, s.width*s.height)
+	s.truth = page.Page{Width: s.width, Height: s.height, Direction: page.LeftToRight}
+	if script.rightToLeft {
+		s.truth.Direction = page.RightToLeft
+	}
+	return s
+}
+
+// warp takes a point of the flat sheet to the page as it was photographed.
+func (s *sheet) warp(p geom.Point) geom.Point {
+	const wave = 330 // pixels
+	arm := p.Sub(s.leaf.Min.Lerp(s.leaf.Max, 0.5))
+	cockle := geom.Pt(0.5*s.noise.at(p.X/wave+9, p.Y/wave), s.noise.at(p.X/wave, p.Y/wave+9))
+	return p.Add(arm.Up().Mul(s.skew)).Add(cockle.Mul(s.cockle))
+}
+
+// paint fills a shape with ink. line is its owner, or 0 if it is not text.
+func (s *sheet) paint(shape []geom.Polygon, ink float64, line int) {
+	var box image.Rectangle
+	for _, ring := range shape {
+		b := geom.Bounds(ring)
+		box = box.Union(image.Rect(int(math.Floor(b.Min.X)), int(math.Floor(b.Min.Y)), int(b.Max.X)+1, int(b.Max.Y)+1))
+	}
+	w, h := box.Dx(), box.Dy()
+	s.rasterizer.Reset(w, h)
+	s.rasterizer.DrawOp = draw.Src
+	for _, ring := range shape {
+		for i, p := range ring {
+			x, y := float32(p.X-float64(box.Min.X)), float32(p.Y-float64(box.Min.Y))
+			if i == 0 {
+				s.rasterizer.MoveTo(x, y)
+			} else {
+				s.rasterizer.LineTo(x, y)
+			}
+		}
+		s.rasterizer.ClosePath()
+	}
+	if len(s.coverage) < w*h {
+		s.coverage = make([]uint8, w*h)
+	}
+	mask := &image.Alpha{Pix: s.coverage[:w*h], Stride: w, Rect: image.Rect(0, 0, w, h)}
+	s.rasterizer.Draw(mask, mask.Rect, image.Opaque, image.Point{})
+
+	visible := box.Intersect(image.Rect(0, 0, s.width, s.height))
+	for y := visible.Min.Y; y < visible.Max.Y; y++ {
+		for x := visible.Min.X; x < visible.Max.X; x++ {
+			covered := mask.Pix[(y-box.Min.Y)*w+x-box.Min.X]
+			if covered == 0 {
+				continue
+			}
+			i := y*s.width + x
+			s.ink[i] = max(s.ink[i], float32(ink)*float32(covered)/255)
+			if covered >= 110 && s.owner[i] == 0 {
+				s.owner[i] = uint16(line)
+			}
+		}
+	}
+}
+
+// closeRegion makes a region of the lines written since the last one.
+func (s *sheet) closeRegion(zone string) {
+	lines := s.truth.Lines[s.placed:]
+	if len(lines) == 0 {
+		return
+	}
+	id := fmt.Sprintf("r%d", len(s.truth.Regions)+1)
+	var points []geom.Point
+	for i := range lines {
+		lines[i].Region = id
+		points = append(points, lines[i].Polygon...)
+	}
+	s.truth.Regions = append(s.truth.Regions, page.Region{ID: id, Type: zone, Polygon: corners(geom.Bounds(points))})
+	s.placed = len(s.truth.Lines)
+}
+
+func corners(r geom.Rect) geom.Polygon {
+	return geom.Polygon{r.Min, {X: r.Max.X, Y: r.Min.Y}, r.Max, {X: r.Min.X, Y: r.Max.Y}}
+}
+
+// finishTruth names the lines and gives each its ink.
+func (s *sheet) finishTruth() *page.Page {
+	truth := s.truth
+	for i := range truth.Lines {
+		truth.Lines[i].ID = fmt.Sprintf("l%d", i+1)
+	}
+	for y := range s.height {
+		row := s.owner[y*s.width:][:s.width]
+		for x := 0; x < len(row); {
+			start := x
+			for x < len(row) && row[x] == row[start] {
+				x++
+			}
+			if row[start] > 0 {
+				line := &truth.Lines[row[start]-1]
+				line.Ink = append(line.Ink, page.Run{Y: int32(y), X0: int32(start), X1: int32(x)})
+			}
+		}
+	}
+	return &truth
+}

@@ -1,0 +1,177 @@
+package synth
+
+import (
+	"bytes"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/go-text/typesetting/font"
+	"github.com/go-text/typesetting/harfbuzz"
+	"golang.org/x/image/font/gofont/goitalic"
+	"golang.org/x/image/font/gofont/goregular"
+
+	"github.com/mistara-dev/mistara/core/geom"
+)
+
+// vocabularySize is how many words are shaped for a typeface, with marks and
+// again without. No two copies of a word look alike on the page.
+const vocabularySize = 250
+
+// A typeface is a font that writes one script.
+type typeface struct {
+	script  *script
+	hanging bool // nastaliq: each word slopes down to the line
+	// vocabulary shapes the words on first use.
+	vocabulary func() *vocabulary
+}
+
+// A vocabulary's lengths are in bodies, with x along the line and y up.
+type vocabulary struct {
+	bare, marked []word
+	stroke       float64 // the mean width of a stroke
+}
+
+type word struct {
+	glyphs []placedGlyph
+	width  float64 // of the ink, which starts at 0
+}
+
+type placedGlyph struct {
+	*glyph
+	at geom.Point
+}
+
+// findFonts maps the name of each file under dirs to its path.
+func findFonts(dirs []string) (map[string]string, error) {
+	files := map[string]string{}
+	for _, dir := range dirs {
+		err := filepath.WalkDir(dir+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
+			if err == nil && !entry.IsDir() {
+				files[entry.Name()] = path
+			}
+			return err
+		})
+		if err != nil {
+			return nil, fmt.Errorf("font folder: %w", err)
+		}
+	}
+	return files, nil
+}
+
+// loadFaces returns those of a script's fonts that are among files, or else
+// the Go fonts if they can write it.
+func loadFaces(s *script, files map[string]string) ([]*typeface, error) {
+	var faces []*typeface
+	for _, name := range s.fonts {
+		path, ok := files[name]
+		if !ok {
+			continue
+		}
+		data, err := os.ReadFile(path)
+		if err != nil {
+			return nil, err
+		}
+		if faces, err = appendFace(faces, s, data, strings.Contains(name, "Nastaliq")); err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+	}
+	if len(faces) > 0 {
+		return faces, nil
+	}
+	faces, err := appendFace(nil, s, goregular.TTF, false)
+	if err != nil {
+		return nil, err
+	}
+	return appendFace(faces, s, goitalic.TTF, false)
+}
+
+// appendFace adds the font in data to faces if it has the script's letters.
+func appendFace(faces []*typeface, s *script, data []byte, hanging bool) ([]*typeface, error) {
+	collection, err := font.ParseTTC(bytes.NewReader(data))
+	if err != nil || len(collection) == 0 {
+		return faces, err
+	}
+	face := collection[0]
+	id, ok := face.NominalGlyph(s.gauge)
+	extents, _ := face.GlyphExtents(id)
+	if !ok || extents.YBearing <= 0 {
+		return faces, nil
+	}
+	t := &typeface{script: s, hanging: hanging}
+	floor := 0.0
+	if s.name == Hebrew { // scribal fonts hang their letters below the font's baseline
+		floor = float64(extents.YBearing + extents.Height)
+	}
+	scale := s.gaugeBodies / (float64(extents.YBearing) - floor)
+	t.vocabulary = sync.OnceValue(func() *vocabulary { return t.shapeVocabulary(face, scale, floor) })
+	return append(faces, t), nil
+}
+
+// shapeVocabulary spells and shapes words. scale is bodies per font unit, and
+// floor the height in font units on which the letters stand.
+func (t *typeface) shapeVocabulary(face *font.Face, scale, floor float64) *vocabulary {
+	shaper, buffer := harfbuzz.NewFont(face), harfbuzz.NewBuffer()
+	glyphs := map[font.GID]*glyph{}
+	area, perimeter := 0.0, 0.0
+	shape := func(text []rune) word {
+		buffer.Clear()
+		buffer.AddRunes(text, 0, len(text))
+		buffer.GuessSegmentProperties()
+		buffer.Shape(shaper, nil)
+		var w word
+		pen := 0.0
+		for i, info := range buffer.Info {
+			if info.Glyph == 0 {
+				continue // the font lacks it
+			}
+			g := glyphs[info.Glyph]
+			if g == nil {
+				outline, _ := face.GlyphDataOutline(info.Glyph)
+				g = newGlyph(outline, scale, t.script.name == Chinese)
+				glyphs[info.Glyph] = g
+			}
+			if pos := buffer.Pos[i]; g.area > 0 {
+				w.glyphs = append(w.glyphs, placedGlyph{g, geom.Pt(pen+float64(pos.XOffset), float64(pos.YOffset)-floor).Mul(scale)})
+				area, perimeter = area+g.area, perimeter+g.perimeter
+			}
+			pen += float64(buffer.Pos[i].XAdvance)
+		}
+		w.settle(t.hanging)
+		return w
+	}
+	d := newDice(1)
+	words := func(marked bool) []word {
+		list := []word{shape([]rune{t.script.gauge})}
+		for range vocabularySize {
+			list = append(list, shape(t.script.spell(d, marked)))
+		}
+		return slices.DeleteFunc(list, func(w word) bool { return len(w.glyphs) == 0 })
+	}
+	v := &vocabulary{bare: words(false), marked: words(true)}
+	v.stroke = 2 * area / perimeter
+	return v
+}
+
+// settle measures w and starts its ink at 0. A hanging word is lowered until
+// its mass lies about the blob line, as a scribe writes it.
+func (w *word) settle(hanging bool) {
+	left, right, moment, mass := math.Inf(1), math.Inf(-1), 0.0, 0.0
+	for _, g := range w.glyphs {
+		left, right = min(left, g.at.X+g.bounds.Min.X), max(right, g.at.X+g.bounds.Max.X)
+		moment, mass = moment+g.area*(g.at.Y+g.centre().Y), mass+g.area
+	}
+	shift := geom.Pt(-left, 0)
+	if hanging {
+		shift.Y = 0.8 * (0.5 - moment/mass)
+	}
+	for i := range w.glyphs {
+		w.glyphs[i].at = w.glyphs[i].at.Add(shift)
+	}
+	w.width = right - left
+}
