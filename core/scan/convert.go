@@ -3,12 +3,9 @@ package scan
 import (
 	"image"
 	"image/draw"
-)
 
-// luma is BT.601's, in 16-bit fixed point.
-func luma(r, g, b uint8) uint8 {
-	return uint8((19595*uint32(r) + 38470*uint32(g) + 7471*uint32(b) + 1<<15) >> 16)
-}
+	"github.com/mistara-dev/mistara/core/scan/internal/canvas"
+)
 
 // toGray returns the grey of a picture, over white, with packed rows and its
 // origin at (0, 0). It may reuse the picture's memory.
@@ -22,7 +19,7 @@ func toGray(picture image.Image) *image.Gray {
 		var levels [256]uint8
 		for i, c := range p.Palette[:min(len(p.Palette), len(levels))] {
 			r, g, b, a := c.RGBA()
-			levels[i] = luma(uint8((r+0xffff-a)>>8), uint8((g+0xffff-a)>>8), uint8((b+0xffff-a)>>8))
+			levels[i] = canvas.Luma(uint8((r+0xffff-a)>>8), uint8((g+0xffff-a)>>8), uint8((b+0xffff-a)>>8))
 		}
 		for i, v := range p.Pix {
 			p.Pix[i] = levels[v]
@@ -36,7 +33,7 @@ func toGray(picture image.Image) *image.Gray {
 		draw.Draw(row, row.Rect, picture, bounds.Min.Add(image.Pt(0, y)), draw.Src)
 		for x, out := 0, gray.Pix[y*gray.Stride:][:gray.Stride]; x < len(out); x++ {
 			c := row.Pix[4*x:][:4]
-			out[x] = luma(c[0], c[1], c[2]) + 255 - c[3]
+			out[x] = canvas.Luma(c[0], c[1], c[2]) + 255 - c[3]
 		}
 	}
 	return gray

@@ -26,17 +26,6 @@ func exifOrientation(exif []byte) int {
 	return 1
 }
 
-func jpegExif(data []byte) []byte {
-	for at := 2; at+4 <= len(data) && data[at] == 0xff && data[at+1] != 0xda; {
-		end := min(at+2+int(binary.BigEndian.Uint16(data[at+2:])), len(data))
-		if data[at+1] == 0xe1 && bytes.HasPrefix(data[at+4:], []byte(exifPrefix)) && end > at+4 {
-			return data[at+4 : end]
-		}
-		at = end
-	}
-	return nil
-}
-
 // pngExif returns the eXIf chunk of a PNG file, if any.
 func pngExif(data []byte) []byte {
 	for rest := data[8:]; len(rest) >= 12; {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"image"
 	"image/gif"
-	"image/jpeg"
 	"image/png"
 	"io"
 	"strings"
@@ -15,6 +14,7 @@ import (
 	"golang.org/x/image/webp"
 
 	"github.com/mistara-dev/mistara/core/scan/internal/fault"
+	"github.com/mistara-dev/mistara/core/scan/internal/jpeg"
 )
 
 // single is a file of one page, as the function that decodes it.
@@ -65,7 +65,10 @@ func (l library) explain(err error) error {
 }
 
 func openJPEG(data []byte) (source, error) {
-	return library{"JPEG", jpeg.DecodeConfig, jpeg.Decode}.open(data, exifOrientation(jpegExif(data)))
+	return single(func(colour bool) (image.Image, int, error) {
+		picture, exif, err := jpeg.Decode(data, jpeg.Options{Colour: colour})
+		return picture, exifOrientation(exif), err
+	}), nil
 }
 
 func openPNG(data []byte) (source, error) {

@@ -1,0 +1,170 @@
+// Package jpeg decodes the Huffman-coded sequential and progressive JPEG of
+// ITU-T T.81, whose sections the comments cite.
+//
+// It exists for speed. For a grey picture it transforms the luma alone and
+// passes over the chroma. All arithmetic is on 64-bit integers, which
+// WebAssembly runs best and which give the same pixels everywhere.
+package jpeg
+
+import (
+	"image"
+
+	"github.com/mistara-dev/mistara/core/scan/internal/canvas"
+	"github.com/mistara-dev/mistara/core/scan/internal/fault"
+)
+
+const format fault.Format = "JPEG"
+
+// Options say what is wanted, and what a container knows about the stream.
+type Options struct {
+	// Colour asks for the chroma too.
+	Colour bool
+	// Tables is a stream of tables only, which the picture relies on (B.5).
+	Tables []byte
+	// Raw says that three components are RGB, and four are CMYK with 0 for no
+	// ink, unless the stream is marked otherwise. TIFF stores them so.
+	Raw bool
+	// MaxPixels, if not 0, is the most that the container has room for.
+	MaxPixels int
+}
+
+// Decode returns an [*image.Gray], or an [*image.RGBA] if colour is there and
+// asked for. The rows of the former may be padded. It also returns the Exif
+// block, if there is one.
+func Decode(data []byte, opts Options) (picture image.Image, exif []byte, err error) {
+	d := &decoder{opts: opts, transform: noTransform}
+	if opts.Tables != nil {
+		if err := d.readMarkers(opts.Tables); err != nil {
+			return nil, nil, err
+		}
+	}
+	if err := d.readMarkers(data); err != nil {
+		return nil, nil, err
+	}
+	if d.scans == 0 {
+		return nil, nil, format.Invalid("it holds no picture")
+	}
+	for _, c := range d.components[:d.wanted] {
+		if c.steps == nil {
+			return nil, nil, format.Invalid("a component is missing")
+		}
+		if d.progressive {
+			c.reconstruct()
+		}
+	}
+	return d.picture(), d.exif, nil
+}
+
+type decoder struct {
+	opts          Options
+	width, height int
+	progressive   bool
+	components    []*component
+	wanted        int // how many of the components are decoded
+	maxH, maxV    int // the greatest sampling factors
+
+	quantisation [4]*[64]uint16 // in zigzag order
+	huffman      [2][4]*huffman // DC, AC
+	interval     int            // MCUs between restart markers
+	scans        int
+
+	jfif      bool
+	transform int // from Adobe's marker
+	exif      []byte
+
+	bits bitstream
+}
+
+type component struct {
+	id           byte
+	h, v         int // sampling factors
+	table        int // of quantisation
+	across, down int // blocks, padded to whole MCUs
+
+	steps    *[64]step // set by the component's first scan
+	finished uint64    // the coefficients whose last bit has come
+	pix      []uint8   // [8*down][8*across]; nil if not wanted
+
+	// Of progressive pictures, for each block, in zigzag order:
+	dcs          []int16 // apart, so that their scans touch little memory
+	coefficients [][64]int16
+	nonzero      []uint64 // the AC coefficients that are not 0
+}
+
+// Values of decoder.transform.
+const (
+	noTransform   = -1
+	untransformed = 0
+	ycck          = 2
+)
+
+// model returns the colour model, by the conventions of JFIF and Adobe.
+func (d *decoder) model() canvas.Model {
+	switch c := d.components; {
+	case len(c) == 1:
+		return canvas.Grey
+	case len(c) == 4:
+		return canvas.CMYK
+	case d.jfif:
+		return canvas.YCbCr
+	case d.transform == untransformed,
+		d.transform == noTransform && (d.opts.Raw || c[0].id == 'R' && c[1].id == 'G' && c[2].id == 'B'):
+		return canvas.RGB
+	}
+	return canvas.YCbCr
+}
+
+// picture assembles the decoded components.
+func (d *decoder) picture() image.Image {
+	if c := d.components[0]; d.wanted == 1 && c.h == d.maxH && c.v == d.maxV {
+		return &image.Gray{Pix: c.pix, Stride: 8 * c.across, Rect: image.Rect(0, 0, d.width, d.height)}
+	}
+	model := d.model()
+	if d.wanted == 1 {
+		model = canvas.Grey
+	}
+	out := canvas.New(d.width, d.height, model, canvas.Opaque, d.opts.Colour)
+	row := make([][]uint8, d.wanted)
+	for i := range row {
+		row[i] = make([]uint8, d.width)
+	}
+	for y := range d.height {
+		for i, c := range d.components[:d.wanted] {
+			widen(row[i], c.pix[y*c.v/d.maxV*8*c.across:], c.h, d.maxH)
+		}
+		if model == canvas.CMYK {
+			d.toInk(row)
+		}
+		out.Put(0, y, d.width, row)
+	}
+	return out.Picture()
+}
+
+// toInk turns four stored components into amounts of ink.
+func (d *decoder) toInk(row [][]uint8) {
+	if d.transform == ycck {
+		canvas.ToRGB(row[0], row[1], row[2])
+	}
+	for i, channel := range row {
+		// Adobe's files hold the negative, and so does the RGB of YCCK.
+		if negative := d.transform == ycck && i < 3; negative == d.opts.Raw {
+			canvas.Invert(channel)
+		}
+	}
+}
+
+// widen repeats the samples of a component that has h for every maxH pixels.
+func widen(dst, src []uint8, h, maxH int) {
+	switch maxH {
+	case h:
+		copy(dst, src)
+	case 2 * h:
+		for x := range dst {
+			dst[x] = src[x>>1]
+		}
+	default:
+		for x := range dst {
+			dst[x] = src[x*h/maxH]
+		}
+	}
+}
