@@ -26,6 +26,8 @@ func newRootCommand() *cobra.Command {
 	}
 	for _, command := range []*cobra.Command{
 		// One command a line.
+		newServeCommand(),
+		newSiteCommand(),
 	} {
 		root.AddCommand(command)
 	}

@@ -17,6 +17,9 @@ export interface Model extends Asset {
 export const engine: Asset;
 /** Null in a build without the viewer's canvas. */
 export const viewer: Asset | null;
+/** PDFium and its loader, for the first PDF file. Null in a build that was made without npm. */
+export const pdfium: Asset | null;
+export const pdfiumScript: Asset | null;
 /** The first is "default". */
 export const models: Model[];
 /** The methods for which a model has to be fetched. */

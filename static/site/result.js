@@ -24,6 +24,7 @@
  * @typedef {object} Region
  * @property {string} id
  * @property {string} type A SegmOnto zone, or what a file that was read said.
+ * @property {string} [kind] Empty for text; "Image", "Table" and so on in a file that was read.
  * @property {Point[]} polygon
  */
 

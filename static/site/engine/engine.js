@@ -28,6 +28,12 @@ import { Queue } from "./queue.js";
  */
 
 /**
+ * @typedef {object} Context What some formats need besides the result.
+ * @property {Blob} [file] The picture.
+ * @property {{ id: string, width: number, height: number }} [canvas] What "iiif" annotates.
+ */
+
+/**
  * @typedef {object} Description
  * @property {string} version
  * @property {{ name: string, summary: string, needsModel: boolean }[]} methods The first is the default.
@@ -98,11 +104,12 @@ export class Engine {
   /**
    * Reads a PAGE, ALTO or JSON file. Its lines have no ink until they are refitted.
    * @param {Blob} file
-   * @param {Source & Control} [options]
+   * @param {Source & Control & { width?: number, height?: number }} [options] The picture's size, to scale the lines to.
    * @returns {Promise<Result>}
    */
   async read(file, options = {}) {
-    return (await this.#queue.run({ op: "read", ...source(file, options) }, options)).result;
+    const { width, height } = options;
+    return (await this.#queue.run({ op: "read", ...source(file, options), width, height }, options)).result;
   }
 
   /**
@@ -135,12 +142,13 @@ export class Engine {
    * Writes a result as the command line would.
    * @param {Result} result
    * @param {string} format
-   * @param {Source & Control & { file?: Blob }} [options] `file` is the picture, for the formats that need it.
+   * @param {Source & Control & Context} [options]
    * @returns {Promise<Blob>}
    */
   async export(result, format, options = {}) {
     const picture = options.file && source(options.file, options);
-    return (await this.#queue.run({ op: "export", ...picture, name: result.image, result, format }, options)).blob;
+    const request = { op: "export", ...picture, name: result.image, result, format, canvas: options.canvas };
+    return (await this.#queue.run({ ...request, time: Date.now() }, options)).blob;
   }
 
   /** Ends the Worker and frees its memory. Waiting and later calls are rejected. */

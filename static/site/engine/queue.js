@@ -4,11 +4,12 @@
 
 import { compileEngine } from "./download.js";
 
+/** @import { Result } from "../result.js" */
 /** @import { Control } from "./engine.js" */
 
 /**
- * What wasm/engine's type request describes, with Blobs in place of bytes.
- * @typedef {{ op: string, name?: string, [field: string]: unknown }} Request
+ * A call of wasm/engine, whose file session.go reads the fields.
+ * @typedef {{ op: string, name?: string, result?: Result, before?: Result, [field: string]: unknown }} Request
  */
 
 /**

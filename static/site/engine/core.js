@@ -1,0 +1,49 @@
+// Starts wasm/engine, and turns its death into an error.
+
+import "../wasm_exec.js";
+
+/**
+ * @typedef {object} Core
+ * @property {(request: object) => Promise<any>} call Rejects only if the program has died.
+ * @property {WebAssembly.Memory} memory
+ */
+
+/**
+ * @param {WebAssembly.Module} module
+ * @returns {Promise<Core>}
+ */
+export async function startCore(module) {
+  const scope = /** @type {any} */ (globalThis);
+  const go = new Go();
+  const instance = await WebAssembly.instantiate(module, go.importObject);
+  const memory = /** @type {WebAssembly.Memory} */ (instance.exports.mem);
+  scope.goMemory = memory; // The SIMD kernels of core/nn/cpu work in it.
+
+  // Go's runtime prints its last words before it exits.
+  let printed = "";
+  const print = scope.fs.writeSync;
+  scope.fs.writeSync = (/** @type {number} */ fd, /** @type {Uint8Array} */ bytes) => {
+    if (printed.length < 2000) printed += new TextDecoder().decode(bytes);
+    return print(fd, bytes);
+  };
+  /** @type {(error: Error) => void} */
+  let fail = () => {};
+  go.exit = () => fail(new Error(causeOfDeath(printed)));
+
+  void go.run(instance); // Returns to us once main has set mistaraEngine.
+  return {
+    memory,
+    call: (request) =>
+      new Promise((resolve, reject) => {
+        printed = "";
+        fail = reject;
+        scope.mistaraEngine(request, resolve);
+      }),
+  };
+}
+
+/** @param {string} printed */
+function causeOfDeath(printed) {
+  if (printed.includes("out of memory")) return "out of memory: use a smaller scan, or the command line";
+  return `the engine stopped: ${printed.match(/(?:panic|fatal error): (.*)/)?.[1] ?? "no reason given"}`;
+}
