@@ -22,7 +22,10 @@ export default [
       ],
     },
   },
-  { files: ["site/**"], languageOptions: { globals: { ...globals.browser, ...globals.serviceworker } } },
+  {
+    files: ["site/**"],
+    languageOptions: { globals: { ...globals.browser, ...globals.worker, ...globals.serviceworker, Go: "readonly" } },
+  },
   // Tests run in Node and hand functions to the browser.
   { ignores: ["site/**"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];
