@@ -1,0 +1,168 @@
+package evaluate
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"path"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/mistara-dev/mistara/core/metric"
+)
+
+// A summary is the figures of one page or of several. One that no page
+// supports is nil.
+type summary struct {
+	Name          string   `json:"-"`
+	Pages         int      `json:"pages"`
+	Missing       int      `json:"missing"`
+	BaselinePages int      `json:"baseline_pages"`
+	InkPages      int      `json:"ink_pages"`
+	Precision     *float64 `json:"cbad_p"`
+	Recall        *float64 `json:"cbad_r"`
+	F             *float64 `json:"cbad_f"`
+	LineIU        *float64 `json:"line_iu"`
+	PixelIU       *float64 `json:"pixel_iu"`
+	Detection     *float64 `json:"icdar_dr"`
+	Accuracy      *float64 `json:"icdar_ra"`
+	FM            *float64 `json:"icdar_fm"`
+
+	// Lines counts the true lines by verdict, and the false ones among the found.
+	Lines map[metric.Verdict]int `json:"lines"`
+	Curve []curvePoint           `json:"fm_curve,omitempty"`
+}
+
+type curvePoint struct {
+	Threshold float64 `json:"threshold"`
+	FM        float64 `json:"icdar_fm"`
+}
+
+var (
+	verdicts        = []metric.Verdict{metric.Right, metric.Partial, metric.Split, metric.Merged, metric.Missed, metric.False}
+	curveThresholds = []float64{0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.88, 0.9, 0.92, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99}
+)
+
+func (e *Evaluation) summarise(name string, pages ...*scored) summary {
+	s := summary{Name: name, Pages: len(pages), Lines: map[metric.Verdict]int{}}
+	count := func(n *int, yes bool) {
+		if yes {
+			*n++
+		}
+	}
+	var results []metric.Result
+	for _, p := range pages {
+		results = append(results, p.Result)
+		count(&s.Missing, p.missing)
+		count(&s.BaselinePages, p.Baselines != nil)
+		count(&s.InkPages, p.Ink != nil)
+		for _, v := range verdicts {
+			lines := p.Truth
+			if v == metric.False {
+				lines = p.Found
+			}
+			s.Lines[v] += len(slices.DeleteFunc(slices.Clone(lines), func(w metric.Verdict) bool { return w != v }))
+		}
+	}
+	baselines, ink := metric.Total(results)
+	if baselines != nil {
+		s.Precision, s.Recall, s.F = &baselines.Precision, &baselines.Recall, new(baselines.F())
+	}
+	if ink == nil {
+		return s
+	}
+	detection, accuracy, fm := ink.FM(e.options.Threshold)
+	s.LineIU, s.PixelIU, s.Detection, s.Accuracy, s.FM = &ink.LineIU, &ink.PixelIU, &detection, &accuracy, &fm
+	if e.options.Curve {
+		for _, threshold := range curveThresholds {
+			_, _, fm := ink.FM(threshold)
+			s.Curve = append(s.Curve, curvePoint{threshold, fm})
+		}
+	}
+	return s
+}
+
+func (e *Evaluation) overall() summary { return e.summarise("overall", e.pages...) }
+
+func (e *Evaluation) folders() []summary {
+	groups := map[string][]*scored{}
+	for _, p := range e.pages {
+		groups[path.Dir(p.name)] = append(groups[path.Dir(p.name)], p)
+	}
+	var rows []summary
+	for _, name := range slices.Sorted(maps.Keys(groups)) {
+		rows = append(rows, e.summarise(name, groups[name]...))
+	}
+	return rows
+}
+
+var columns = []string{"pages", "missing", "cbad_p", "cbad_r", "cbad_f", "line_iu", "pixel_iu", "icdar_dr", "icdar_ra", "icdar_fm"}
+
+// Cells returns a text for each of columns.
+func (s summary) Cells() []string {
+	cells := []string{fmt.Sprint(s.Pages), fmt.Sprint(s.Missing)}
+	for _, v := range []*float64{s.Precision, s.Recall, s.F, s.LineIU, s.PixelIU, s.Detection, s.Accuracy, s.FM} {
+		if v == nil {
+			cells = append(cells, "-")
+		} else {
+			cells = append(cells, fmt.Sprintf("%.4f", *v))
+		}
+	}
+	return cells
+}
+
+// WriteTable writes a row for each folder, or for each page with the worst
+// first, and a row for all.
+func (e *Evaluation) WriteTable(w io.Writer, byPage bool) error {
+	title, rows, overall := "folder", e.folders(), e.overall()
+	if byPage {
+		title, rows = "page", nil
+		for _, p := range e.worstFirst() {
+			rows = append(rows, e.summarise(p.name, p))
+		}
+	}
+	var out strings.Builder
+	table := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(table, "%s\t%s\n", title, strings.Join(columns, "\t"))
+	for _, s := range append(rows, overall) {
+		name := strings.Map(func(r rune) rune { return max(r, ' ') }, s.Name)
+		fmt.Fprintf(table, "%s\t%s\n", name, strings.Join(s.Cells(), "\t"))
+	}
+	var counts []string
+	for _, v := range verdicts {
+		counts = append(counts, fmt.Sprint(overall.Lines[v], " ", v))
+	}
+	fmt.Fprintf(table, "\nlines: %s\n", strings.Join(counts, ", "))
+	if overall.Curve != nil {
+		fmt.Fprint(table, "\nthreshold\ticdar_fm\n")
+	}
+	for _, p := range overall.Curve {
+		fmt.Fprintf(table, "%.2f\t%.4f\n", p.Threshold, p.FM)
+	}
+	if err := table.Flush(); err != nil {
+		return err
+	}
+	_, err := io.WriteString(w, out.String())
+	return err
+}
+
+// WriteJSON writes the figures of all, of each folder and of each page.
+func (e *Evaluation) WriteJSON(w io.Writer) error {
+	document := struct {
+		Version int                `json:"version"`
+		Overall summary            `json:"overall"`
+		Folders map[string]summary `json:"folders"`
+		Pages   map[string]summary `json:"pages"`
+	}{1, e.overall(), map[string]summary{}, map[string]summary{}}
+	for _, s := range e.folders() {
+		document.Folders[s.Name] = s
+	}
+	for _, p := range e.pages {
+		document.Pages[p.name] = e.summarise(p.name, p)
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", " ")
+	return encoder.Encode(document)
+}
