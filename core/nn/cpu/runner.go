@@ -1,0 +1,108 @@
+// Package cpu runs and trains networks on the processor, with vector
+// instructions where there are any.
+package cpu
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+
+	"github.com/mistara-dev/mistara/core/nn"
+	"github.com/mistara-dev/mistara/core/nn/cpu/internal/kernel"
+)
+
+// Instructions names the vector instructions in use, such as "AVX2".
+func Instructions() string { return kernel.Name() }
+
+// A layer computes one node.
+type layer interface {
+	forward(workers crew, out nn.Tensor, in []nn.Tensor)
+}
+
+func newLayer(op nn.Op, w *worker) (layer, error) {
+	switch op := op.(type) {
+	case *nn.Conv:
+		return newConv(op, w), nil
+	case nn.UpsampleAdd:
+		return upsampleAdd{}, nil
+	}
+	return nil, fmt.Errorf("the operator %T does not run on the CPU", op)
+}
+
+// A machine is what running and learning share: layers, threads and planned memory.
+type machine struct {
+	graph   *nn.Graph
+	layers  []layer
+	workers crew
+	plan    *nn.Plan
+	arena   []float32
+	in      []nn.Tensor
+}
+
+func newMachine(g *nn.Graph, threads int, build func(nn.Op, *worker) (layer, error)) (machine, error) {
+	if threads <= 0 {
+		threads = runtime.GOMAXPROCS(0)
+	}
+	m := machine{graph: g, workers: make(crew, threads)}
+	for _, node := range g.Nodes {
+		l, err := build(node.Op, &m.workers[0])
+		if err != nil {
+			return machine{}, fmt.Errorf("node %q: %w", node.Name, err)
+		}
+		m.layers = append(m.layers, l)
+	}
+	return m, nil
+}
+
+func (m *machine) tensor(v nn.Value, offsets []int) nn.Tensor {
+	shape := m.plan.Shapes[v]
+	return nn.Tensor{Shape: shape, Data: m.arena[offsets[v]:][:shape.Len()]}
+}
+
+// inputs returns what a node reads, until the next call.
+func (m *machine) inputs(node nn.Node) []nn.Tensor {
+	m.in = m.in[:0]
+	for _, v := range node.In {
+		m.in = append(m.in, m.tensor(v, m.plan.Offsets))
+	}
+	return m.in
+}
+
+func (m *machine) forward(ctx context.Context, input nn.Tensor, learn bool) (nn.Tensor, error) {
+	if m.plan == nil || m.plan.Shapes[nn.Input] != input.Shape {
+		plan, err := nn.NewPlan(m.graph, input.Shape, learn)
+		if err != nil {
+			return nn.Tensor{}, err
+		}
+		m.plan = plan
+		sized(&m.arena, plan.Size)
+	}
+	out := m.tensor(nn.Input, m.plan.Offsets)
+	copy(out.Data, input.Data)
+	for i, node := range m.graph.Nodes {
+		if err := ctx.Err(); err != nil {
+			return nn.Tensor{}, err
+		}
+		out = m.tensor(nn.Value(i+1), m.plan.Offsets)
+		m.layers[i].forward(m.workers, out, m.inputs(node))
+	}
+	return out, nil
+}
+
+type runner struct{ machine }
+
+// NewRunner prepares g for inference on so many threads; 0 means every core.
+// The result does not depend on their number.
+func NewRunner(g *nn.Graph, threads int) (nn.Runner, error) {
+	m, err := newMachine(g, threads, newLayer)
+	if err != nil {
+		return nil, err
+	}
+	return &runner{m}, nil
+}
+
+func (r *runner) Run(ctx context.Context, input nn.Tensor) (nn.Tensor, error) {
+	return r.forward(ctx, input, false)
+}
+
+func (*runner) Close() error { return nil }

@@ -1,0 +1,49 @@
+package nn
+
+// A Param is an array that training changes.
+type Param struct {
+	Value  []float32
+	Decays bool // weight decay applies
+	// Momentum and Energy are the optimiser's moving averages of the gradient
+	// and of its square. They are nil before the first step.
+	Momentum, Energy []float32
+}
+
+// A Head says how one output channel is compared with its target t under the
+// weights w. Sums run over the whole batch.
+type Head struct {
+	// Logistic marks a channel that is the logit of a probability p. Its loss
+	// is cross-entropy plus Dice,
+	//
+	//	Σ w·H(t, p) / (Σ w + 1)  +  Dice · (1 − (2 Σ w·p·t + 1) / (Σ w·(p² + t²) + 1)).
+	//
+	// Any other channel y has Σ w·huber(y − t) / (Σ w + 1), where huber(d) is
+	// d²/(2·HuberKnee) within the knee and |d| − HuberKnee/2 beyond it.
+	Logistic bool
+	Dice     float32
+	Weight   float32 // of this head in the total
+}
+
+// HuberKnee is the error at which a regression loss turns from square to linear.
+const HuberKnee = 0.25
+
+// A Batch is one step's examples. Target and Weight have the output's shape.
+type Batch struct{ Input, Target, Weight Tensor }
+
+// AdamW holds the settings of one optimiser step (Loshchilov and Hutter 2019).
+type AdamW struct {
+	Step         int // counted from 1, for the correction of the averages' bias
+	Rate, Decay  float32
+	Beta1, Beta2 float32
+	Epsilon      float32
+}
+
+// A Learner trains a graph on some device. It serves one goroutine at a time.
+type Learner interface {
+	// Step runs one batch forward and backward, updates the weights, and
+	// returns the loss from before the update.
+	Step(batch Batch, optimiser AdamW) (loss float64, err error)
+	// Sync makes the graph's parameters and moving averages current.
+	Sync() error
+	Close() error
+}
