@@ -2,6 +2,9 @@
 //
 // Coordinates are pixels, with x to the right and y down. Pixel (i, j) covers
 // the square from (i, j) to (i+1, j+1).
+//
+// Results are the same on every platform: each product is converted to float64
+// before it is added, which forbids the compiler to fuse the two.
 package geom
 
 import "math"
@@ -19,13 +22,13 @@ func (p Point) Add(q Point) Point { return Point{p.X + q.X, p.Y + q.Y} }
 func (p Point) Sub(q Point) Point { return Point{p.X - q.X, p.Y - q.Y} }
 
 // Mul returns p scaled by k.
-func (p Point) Mul(k float64) Point { return Point{p.X * k, p.Y * k} }
+func (p Point) Mul(k float64) Point { return Point{float64(p.X * k), float64(p.Y * k)} }
 
 // Dot returns the scalar product of p and q.
-func (p Point) Dot(q Point) float64 { return p.X*q.X + p.Y*q.Y }
+func (p Point) Dot(q Point) float64 { return float64(p.X*q.X) + float64(p.Y*q.Y) }
 
 // Cross is positive when q lies clockwise of p on the page.
-func (p Point) Cross(q Point) float64 { return p.X*q.Y - p.Y*q.X }
+func (p Point) Cross(q Point) float64 { return float64(p.X*q.Y) - float64(p.Y*q.X) }
 
 // Len returns the length of p.
 func (p Point) Len() float64 { return math.Sqrt(p.Dot(p)) }
