@@ -25,7 +25,7 @@ type Format struct {
 type Options struct {
 	// Picture is the page's picture, which overlay and crops need.
 	Picture *image.Gray
-	// Time is the time stamp of PAGE, ALTO and crops. The zero Time means now.
+	// Time is the time stamp of PAGE and ALTO. The zero Time means now.
 	Time time.Time
 	// Ink adds each line's ink to json.
 	Ink bool
@@ -46,7 +46,16 @@ type writer struct {
 }
 
 var writers = []writer{
+	{Format{"page", ".xml", "application/vnd.prima.page+xml"}, pageSchema("2019-07-15").write},
+	{Format{"page2013", ".page2013.xml", "application/vnd.prima.page+xml"}, pageSchema("2013-07-15").write},
+	{Format{"alto", ".alto.xml", "application/alto+xml"}, writeALTO},
+	{Format{"hocr", ".hocr", "text/vnd.hocr+html"}, writeHOCR},
 	{Format{"json", ".json", "application/json"}, writeJSON},
+	{Format{"iiif", ".iiif.json", "application/ld+json"}, writeIIIF},
+	{Format{"svg", ".svg", "image/svg+xml"}, writeSVG},
+	{Format{"overlay", ".overlay.png", "image/png"}, writeOverlay},
+	{Format{"labels", ".labels.png", "image/png"}, writeLabels},
+	{Format{"crops", ".crops.zip", "application/zip"}, writeCrops},
 }
 
 // All returns the formats, the default first.

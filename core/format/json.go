@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strings"
 
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/page"
@@ -144,7 +145,7 @@ func readJSON(data []byte) (*page.Page, error) {
 	}
 	if err := json.Unmarshal(data, &file); err != nil {
 		if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-			return nil, fmt.Errorf("JSON field %q cannot be this %s", e.Field, e.Value)
+			return nil, fmt.Errorf("JSON field %q cannot be this %s", strings.TrimPrefix(e.Field, "jsonHead."), e.Value)
 		}
 		return nil, err
 	}

@@ -1,9 +1,16 @@
 package format
 
 import (
+	"encoding/binary"
+	"fmt"
 	"os"
 	"path/filepath"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
 	"testing"
+	"unicode/utf16"
 
 	"github.com/mistara-dev/mistara/core/internal/testenv"
 	"github.com/mistara-dev/mistara/core/page"
@@ -59,4 +66,133 @@ func TestReadEveryDialect(t *testing.T) {
 			t.Errorf("got  %v\nwant %v", got, want)
 		}
 	}
+}
+
+func utf16Bytes(s string, order binary.AppendByteOrder) (data []byte) {
+	for _, unit := range utf16.Encode([]rune(s)) {
+		data = order.AppendUint16(data, unit)
+	}
+	return data
+}
+
+func TestEncodings(t *testing.T) {
+	for _, name := range readable {
+		text, want := string(written(t, name, sample())), reread(t, name, sample())
+		as16 := strings.Replace(text, "UTF-8", "UTF-16", 1)
+		for variant, data := range map[string][]byte{
+			"BOM":                 []byte("\ufeff" + text),
+			"blank line and CRLF": []byte(strings.ReplaceAll("\n"+text, "\n", "\r\n")),
+			"wrong declaration":   []byte(as16),
+			"UTF-16LE":            utf16Bytes("\ufeff"+as16, binary.LittleEndian),
+			"UTF-16BE":            utf16Bytes("\ufeff"+text, binary.BigEndian),
+			"UTF-16LE, no BOM":    utf16Bytes(as16, binary.LittleEndian),
+			"UTF-16BE, no BOM":    utf16Bytes(as16, binary.BigEndian),
+		} {
+			if got, err := Read(data); err != nil || !reflect.DeepEqual(got, want) {
+				t.Errorf("%s, %s: %v, %+v", name, variant, err, got)
+			}
+		}
+	}
+}
+
+func inALTO(line string) string {
+	return `<alto><Layout><Page WIDTH="99" HEIGHT="99"><TextBlock>` + line + `</TextBlock></Page></Layout></alto>`
+}
+
+func inPAGE(regions string) string {
+	return `<pc:PcGts xmlns:pc="x"><pc:Page imageWidth="99.0" imageHeight="99">` + regions + `</pc:Page></pc:PcGts>`
+}
+
+func TestSpellings(t *testing.T) {
+	for _, c := range []struct{ file, want string }{
+		{inALTO(`<TextLine BASELINE="1.5,2 3e1,4"/>`), `line1 "" [{1.5 2} {30 4}]`},
+		{inALTO(`<TextLine BASELINE="(1, 2) (3, 4)"/>`), `line1 "" [{1 2} {3 4}]`},
+		{inALTO(`<TextLine BASELINE="7" HPOS="1,5" VPOS="0" WIDTH="2" HEIGHT="9"/>`), `line1 "" [{1.5 7} {3.5 7}]`},
+		{inALTO(`<TextLine ID="a"><String CONTENT="x"/><String CONTENT=","/><SP/><String CONTENT="y"/><HYP CONTENT="-"/></TextLine>`), `a "x, y-" []`},
+		{`<?xml version="1.1" encoding='ISO-8859-1'?>` + inALTO("<TextLine><String CONTENT='\xe9\x80'/></TextLine>"), `line1 "é€" []`},
+		{inPAGE(`<TextRegion><TextLine id="a"/><TextLine id="a"/><TextLine id="a_1"/></TextRegion>`), `a "" [] a_2 "" [] a_1 "" []`},
+		{inPAGE(`<TextRegion><TextLine id="b" custom="readingOrder {index:1;}"/><TextLine id="a" custom="readingOrder {index:0;}"/></TextRegion>`), `a "" [] b "" []`},
+		{inPAGE(`<ReadingOrder><OrderedGroup><RegionRefIndexed index="1" regionRef="r"/>
+			<OrderedGroupIndexed index="0"><RegionRefIndexed index="0" regionRef="t"/></OrderedGroupIndexed></OrderedGroup></ReadingOrder>
+			<TextRegion id="r"><TextLine id="b"/></TextRegion><TableRegion id="t"><TableCell><TextLine id="a"/></TableCell></TableRegion>`), `a "" [] b "" []`},
+		{inPAGE(`<TextRegion><TextLine><TextEquiv index="2"><Unicode>x</Unicode></TextEquiv>
+			<TextEquiv index="1"><Unicode><![CDATA[<y>]]></Unicode></TextEquiv></TextLine></TextRegion>`), `line1 "<y>" []`},
+	} {
+		p, err := Read([]byte(c.file))
+		if err != nil {
+			t.Errorf("%s: %v", c.file, err)
+			continue
+		}
+		var got []string
+		for _, l := range p.Lines {
+			got = append(got, fmt.Sprintf("%s %q %v", l.ID, l.Text, l.Baseline))
+		}
+		if strings.Join(got, " ") != c.want {
+			t.Errorf("%s:\ngot  %v\nwant %s", c.file, got, c.want)
+		}
+	}
+}
+
+var refusals = []struct{ file, want string }{
+	{" \n", "empty"},
+	{"\xff\xd8\xff\xe0", "not a PAGE"},
+	{"<mets/>", "root element is <mets>"},
+	{"<PcGts/>", "without a <Page>"},
+	{"<alto><Layout>", "unexpected EOF"},
+	{"<alto/><alto/>", "2 root elements"},
+	{"<alto>\xe9</alto>", "not valid UTF-8"},
+	{"<?xml encoding='KOI8-R'?><alto>\xe9</alto>", "unsupported encoding"},
+	{`<!DOCTYPE a [<!ENTITY e "x">]>` + inALTO("&e;"), "entity"},
+	{strings.Repeat("<a>", maxDepth+1), "deeper than the limit"},
+	{inALTO("\n<TextLine BASELINE='1 2 3'/>"), "line 2: BASELINE of <TextLine> has an odd count"},
+	{inALTO(`<TextLine BASELINE="1 NaN"/>`), "not a coordinate"},
+	{inALTO(`<TextLine HPOS="1,234"/>`), "not a coordinate"},
+	{`<alto><Description><MeasurementUnit>mm10</MeasurementUnit></Description><Layout><Page/></Layout></alto>`, "without the page's size"},
+	{`{"version":2,"lines":7}`, "needs a newer Mistara"},
+	{`{"items":[]}`, "not a PAGE"},
+	{`{"version":1,"lines":[`, "JSON syntax error"},
+	{`{"version":1,"lines":[],"width":"9"}`, `"width"`},
+	{`{"version":1,"lines":[{"baseline":[[1]]}]}`, "pairs of coordinates"},
+	{`{"version":1,"lines":[{"baseline":[[1,null]]}]}`, "pairs of coordinates"},
+	{`{"version":1,"width":9,"height":9,"lines":[{"ink":[0,0,10]}]}`, "within the page"},
+}
+
+func TestRefusals(t *testing.T) {
+	for _, c := range refusals {
+		if _, err := Read([]byte(c.file)); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%.60q: got %v, want %s", c.file, err, c.want)
+		}
+	}
+	if _, err := Read(make([]byte, maxBytes+1)); err == nil || !strings.Contains(err.Error(), "64 MiB") {
+		t.Errorf("a large file: %v", err)
+	}
+}
+
+// Whatever is read can be written, and reads back with its lines in order.
+func FuzzRead(f *testing.F) {
+	for _, name := range readable {
+		f.Add(written(f, name, sample()))
+	}
+	f.Add(utf16Bytes("\ufeff"+inALTO(`<TextLine BASELINE="7" WIDTH="2" HEIGHT="9"/>`), binary.BigEndian))
+	for _, c := range refusals {
+		f.Add([]byte(c.file))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		p, err := Read(data)
+		if err != nil {
+			return
+		}
+		for i := range p.Lines {
+			p.Lines[i].Text = strconv.Itoa(i)
+		}
+		for _, name := range readable {
+			if q := reread(t, name, p); !slices.EqualFunc(p.Lines, q.Lines, func(a, b page.Line) bool { return a.Text == b.Text }) {
+				t.Errorf("%s: got %+v, want %+v", name, q.Lines, p.Lines)
+			}
+		}
+		p.Width, p.Height = 1+p.Width%64, 1+p.Height%64
+		for _, name := range []string{"hocr", "iiif", "svg", "overlay", "crops"} {
+			written(t, name, p)
+		}
+	})
 }
