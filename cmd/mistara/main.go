@@ -26,6 +26,7 @@ func newRootCommand() *cobra.Command {
 	}
 	for _, command := range []*cobra.Command{
 		// One command a line.
+		newSynthCommand(),
 		newEvalCommand(),
 		newServeCommand(),
 		newSiteCommand(),

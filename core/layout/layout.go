@@ -5,8 +5,8 @@
 // the page may be turned by any angle. In a flow a line comes after every line
 // that stands above it; among those that are free to come next, the first in
 // the reading direction does. That reads headings before their columns, and
-// columns, facing pages and the columns of a table one after another. Notes in
-// the margins and lines at other angles follow the main text.
+// columns and facing pages one after another. A table is read row by row. Notes
+// in the margins and lines at other angles follow the main text.
 package layout
 
 import (
@@ -15,13 +15,6 @@ import (
 
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/page"
-)
-
-// SegmOnto's names for the zones.
-const (
-	mainZone   = "MainZone"
-	marginZone = "MarginTextZone"
-	tableZone  = "TableZone"
 )
 
 // Arrange sorts p.Lines into reading order, replaces p's text regions and sets
@@ -45,7 +38,7 @@ func Arrange(p *page.Page) {
 		}
 		whole := newFlow(lines)
 		if whole.isTable() {
-			blocks = append(blocks, whole.blocks(tableZone)...)
+			blocks = append(blocks, block{tableZone, whole.order(whole.inHigherRow)})
 			continue
 		}
 		text, margins := whole.splitMargins()

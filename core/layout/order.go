@@ -13,7 +13,11 @@ const (
 )
 
 // order returns the lines in reading order: a topological sort of "stands above".
-func (f *flow) order() []*line {
+// Of two lines that are free to be read after last, which may be nil, the left
+// is first unless precedes says otherwise.
+func (f *flow) order(precedes func(right, left, last *line) bool) []*line {
+	const rivals = 32 // bounds the work on a page of countless columns
+
 	waiting := make(map[*line]int, len(f.lines)) // how many lines above are unread
 	var free []*line                             // from left to right
 	release := func(l *line) {
@@ -36,7 +40,12 @@ func (f *flow) order() []*line {
 				release(fromTop[0])
 			}
 		}
-		i := f.choose(free, last)
+		i := 0
+		for k := 1; k < min(len(free), rivals); k++ {
+			if precedes(free[k], free[i], last) {
+				i = k
+			}
+		}
 		last = free[i]
 		free, read = slices.Delete(free, i, i+1), append(read, last)
 		for _, k := range last.below {
@@ -48,22 +57,13 @@ func (f *flow) order() []*line {
 	return read
 }
 
-// choose returns the index of the free line to read after last, which may be nil.
-func (f *flow) choose(free []*line, last *line) int {
-	const rivals = 32 // bounds the work on a page of countless columns
-	best := 0
-	for i := 1; i < min(len(free), rivals); i++ {
-		if f.precedes(free[i], free[best], last) {
-			best = i
-		}
-	}
-	return best
-}
+// inHigherRow reports whether right is read before left in a table.
+func (f *flow) inHigherRow(right, left, _ *line) bool { return right.drop(left) > sameRow*f.spacing }
 
-// precedes reports whether right is read before left: it is when it and the
-// lines under it end above left, as the date of a letter does. A column that is
-// being read is not left for a shorter one, though.
-func (f *flow) precedes(right, left, last *line) bool {
+// endsAbove reports whether right is read before left in running text: it is
+// when it and the lines under it end above left, as the date of a letter does.
+// A column that is being read is not left for a shorter one, though.
+func (f *flow) endsAbove(right, left, last *line) bool {
 	const longestWalk = 64
 	continues := last != nil && f.follows(last, left)
 	for rows := 1; rows < longestWalk; rows++ {
@@ -93,7 +93,7 @@ type block struct {
 // blocks cuts the reading order wherever it jumps, and where one column
 // becomes several or several become one.
 func (f *flow) blocks(zone string) []block {
-	lines := f.order()
+	lines := f.order(f.endsAbove)
 	if len(lines) == 0 {
 		return nil
 	}

@@ -203,7 +203,7 @@ func (s *sheet) table(h hand, r geom.Rect) {
 		s.column(h, r, manner{framed: true, ruled: true, paragraphs: 0.6, wave: 1})
 		return
 	}
-	cells, ink := s.split(r, 3+s.IntN(3), 0), s.between(0.3, 0.8)
+	cells, ink := s.split(r, 4+s.IntN(2), 0), s.between(0.3, 0.8)
 	s.frame(r)
 	for _, c := range cells {
 		s.rule(c.Min, geom.Pt(c.Min.X, c.Max.Y), 1.4, ink)

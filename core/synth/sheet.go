@@ -61,7 +61,7 @@ func newSheet(d dice, kind Kind, wild bool, script *script, faces []*typeface) *
 	}
 	s.ink, s.owner = make([]float32, s.width*s.height), make([]uint16, s.width*s.height)
 	s.truth = page.Page{Width: s.width, Height: s.height, Direction: page.LeftToRight}
-	if script.rightToLeft {
+	if script.rightToLeft && script.name != Chinese { // seen along its lines, Chinese runs as Latin does
 		s.truth.Direction = page.RightToLeft
 	}
 	return s

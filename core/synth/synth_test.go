@@ -85,7 +85,7 @@ func TestScripts(t *testing.T) {
 		synth.Hebrew:     {page.RightToLeft, geom.Pt(1, 0)},
 		synth.Devanagari: {page.LeftToRight, geom.Pt(1, 0)},
 		synth.Bangla:     {page.LeftToRight, geom.Pt(1, 0)},
-		synth.Chinese:    {page.RightToLeft, geom.Pt(0, 1)},
+		synth.Chinese:    {page.LeftToRight, geom.Pt(0, 1)},
 	} {
 		t.Run(string(script), func(t *testing.T) {
 			g, err := synth.New(synth.Options{FontDirs: []string{"/usr/share/fonts"}, Script: script, Kind: synth.Plain})
