@@ -46,7 +46,7 @@ func (g *Graph) MaxFlow(ctx context.Context) (float64, error) {
 		}
 		g.clock++
 		g.augment(bridge)
-		for i := 0; i < len(g.orphans); i++ { // adopt may add to them
+		for i := 0; i < len(g.orphans); i++ { //nolint:intrange // adopt may add to them.
 			g.adopt(g.orphans[i])
 		}
 		g.orphans = g.orphans[:0]

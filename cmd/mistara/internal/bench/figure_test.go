@@ -7,9 +7,9 @@ import (
 
 func TestSidesTakeTurnsAndRatiosArePaired(t *testing.T) {
 	order := ""
-	scripted := func(name string, seconds ...time.Duration) trial {
+	scripted := func(name string, seconds ...int) trial {
 		return func() (time.Duration, error) {
-			d := seconds[0] * time.Second
+			d := time.Duration(seconds[0]) * time.Second
 			order, seconds = order+name, seconds[1:]
 			return d, nil
 		}
