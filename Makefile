@@ -11,7 +11,7 @@ all: wasm pdfium
 
 # Without the commit in it, a module keeps its address in the browser's cache until its code changes.
 wasm:
-	$(WASM) $(BUILD) -buildvcs=false -o static/built/engine.wasm ./wasm/engine
+	$(WASM) $(BUILD) -buildvcs=false -tags wasmsimd -o static/built/engine.wasm ./wasm/engine
 	if [ -d wasm/viewer ]; then $(WASM) $(BUILD) -buildvcs=false -o static/built/viewer.wasm ./wasm/viewer; fi
 	install -m 644 "$$($(GO) env GOROOT)/lib/wasm/wasm_exec.js" static/built/
 
@@ -29,10 +29,16 @@ endif
 run: all
 	bin/mistara serve $(ARGS)
 
-test: test-go test-browser
+test: test-go test-wasm test-browser
 
 test-go:
 	$(GO) test ./...
+
+# Node 20 has Relaxed SIMD behind a flag, so there the two runs test the two side modules.
+SIMD_TEST = $(WASM) $(GO) test -tags wasmsimd -exec "node $(1) '$(CURDIR)/static/test/run-go.js'" ./core/nn/cpu/internal/kernel
+test-wasm: wasm
+	$(call SIMD_TEST,)
+	$(call SIMD_TEST,$(shell node --v8-options | grep -om1 -e --experimental-wasm-relaxed-simd))
 
 test-browser: all static/node_modules
 	cd static && npm test

@@ -1,6 +1,7 @@
 // Starts wasm/engine, and turns its death into an error.
 
 import "../wasm_exec.js";
+import { simdImports } from "./simd.js";
 
 /**
  * @typedef {object} Core
@@ -15,9 +16,9 @@ import "../wasm_exec.js";
 export async function startCore(module) {
   const scope = /** @type {any} */ (globalThis);
   const go = new Go();
-  const instance = await WebAssembly.instantiate(module, go.importObject);
+  /** @type {WebAssembly.Instance} */
+  const instance = await WebAssembly.instantiate(module, { ...go.importObject, simd: simdImports(() => memory) });
   const memory = /** @type {WebAssembly.Memory} */ (instance.exports.mem);
-  scope.goMemory = memory; // The SIMD kernels of core/nn/cpu work in it.
 
   // Go's runtime prints its last words before it exits.
   let printed = "";

@@ -1,0 +1,22 @@
+// Generate writes the side modules of package simd to the current folder.
+package main
+
+import (
+	"log"
+	"os"
+)
+
+// modules returns the same kernels twice: for the browsers that have Relaxed
+// SIMD, and for those that refuse a module with any of its instructions.
+func modules() map[string][]byte {
+	kernels := func(madd multiplyAdd) []byte { return module(multiply(madd), mix(madd)) }
+	return map[string][]byte{"relaxed.wasm": kernels(fused), "fixed.wasm": kernels(separate)}
+}
+
+func main() {
+	for name, data := range modules() {
+		if err := os.WriteFile(name, data, 0o666); err != nil {
+			log.Fatal(err)
+		}
+	}
+}
