@@ -1,0 +1,234 @@
+package extract
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/mistara-dev/mistara/graphcut"
+)
+
+// The terms of the energy. Costs are for one pixel of ink, and are spacings of
+// distance or worth as much. Tuned on the training pages of VML-AHTE and
+// VML-MOC and on generated pages.
+var (
+	aboveCost, belowCost = 0.9, 1.1 // marks and ascenders stand farther off than what hangs below
+	beyondCost           = 0.9
+	strayCost            = 0.85 // for joining no line
+	ruleCost             = 0.2  // the same, for a pixel of a rule or a frame
+	cutCost              = 0.25 // for a cut across a stroke, in spacings of that stroke given to the wrong line
+	pullCost             = 0.4  // for parting from a component that all but touches
+	pullFade             = 0.15 // the gap at which that is halved
+	sureMargin           = 0.4
+)
+
+// A labeller gives atoms to lines by minimising the paper's equation 1. A site
+// is a whole component, or one atom of a component that may have to be split.
+// Components whose line is beyond doubt are settled beforehand.
+type labeller struct {
+	nearest bool // see Options
+	*atlas
+	owner      []int32
+	site       []int32 // for each atom, or settled
+	problem    graphcut.Potts
+	candidates []graphcut.Candidate // of all sites
+	ends       []int                // of each site's candidates
+	loose      []int32              // the components that are whole sites
+	split      []int32              // the atoms that are sites
+
+	costs []graphcut.Candidate // for each atom of the component in hand
+	upTo  []int                // the end of each atom's costs
+	sums  []graphcut.Candidate
+}
+
+const settled = -1
+
+// label sets owner for the atoms of components. Other atoms keep their owners,
+// and pull on their neighbours.
+func (l *labeller) label(ctx context.Context, near *atlas, components, owner []int32) error {
+	l.atlas, l.owner = near, owner
+	l.site = slices.Grow(l.site[:0], len(owner))[:len(owner)]
+	for a := range l.site {
+		l.site[a] = settled
+	}
+	l.candidates, l.ends, l.loose, l.split = l.candidates[:0], l.ends[:0], l.loose[:0], l.split[:0]
+	l.problem.Sites, l.problem.Pairs = l.problem.Sites[:0], l.problem.Pairs[:0]
+	for i, c := range components {
+		if i%256 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		l.addComponent(c)
+	}
+	from := 0
+	for _, end := range l.ends {
+		l.problem.Sites, from = append(l.problem.Sites, l.candidates[from:end]), end
+	}
+	if l.nearest {
+		l.split, l.loose = nil, nil
+	}
+	for _, a := range l.split {
+		l.linkAtom(a)
+	}
+	for _, c := range l.loose {
+		l.linkComponent(c)
+	}
+	labels, _, err := l.problem.Expand(ctx)
+	if err != nil {
+		return err
+	}
+	for a, site := range l.site {
+		if site != settled {
+			owner[a] = int32(labels[site])
+		}
+	}
+	return nil
+}
+
+// measure fills costs with the data cost of each atom for each line in reach.
+func (l *labeller) measure(atoms []int32) {
+	l.costs, l.upTo = l.costs[:0], l.upTo[:0]
+	for _, i := range atoms {
+		a := &l.atoms[i]
+		for _, v := range l.around(a) {
+			t := l.tracks[v.track]
+			above, beyond := t.locate(a.centre(), int(v.leg))
+			d := max(above*aboveCost, -above*belowCost)
+			if beyond > 0 {
+				beyond *= beyondCost
+				d = math.Sqrt(float64(d*d) + float64(beyond*beyond))
+			}
+			if d < reach*t.spacing {
+				l.costs = append(l.costs, graphcut.Candidate{Label: int(v.track), Cost: d / t.spacing})
+			}
+		}
+		l.upTo = append(l.upTo, len(l.costs))
+	}
+}
+
+func (l *labeller) addComponent(c int32) {
+	atoms := l.members.of(int(c))
+	l.measure(atoms)
+
+	// The cost of the whole for each line, and the least if it could be cut freely.
+	area, free, from, outOfReach := 0.0, 0.0, 0, false
+	l.sums = l.sums[:0]
+	for n, i := range atoms {
+		weight, least := float64(l.atoms[i].area), strayCost
+		for _, cost := range l.costs[from:l.upTo[n]] {
+			k := indexOf(l.sums, cost.Label)
+			if k < 0 {
+				k, l.sums = len(l.sums), append(l.sums, graphcut.Candidate{Label: cost.Label})
+			}
+			l.sums[k].Cost += float64(weight * (cost.Cost - reach))
+			least = min(least, cost.Cost)
+		}
+		outOfReach = outOfReach || from == l.upTo[n]
+		area, free, from = area+weight, free+float64(weight*least), l.upTo[n]
+	}
+	for k := range l.sums {
+		l.sums[k].Cost += float64(area * reach)
+	}
+	l.sums = append(l.sums, graphcut.Candidate{Label: noLine, Cost: area * strayCost})
+	best := cheapest(l.sums)
+
+	const thinnest = 0.04 // stroke that is worth a try
+	cut := best.Cost-free > cutCost*thinnest*l.spacing*l.spacing
+	if l.nearest {
+		cut = l.bridges()
+	}
+	if len(l.sums) > 1 && (cut || outOfReach) {
+		l.addAtoms(atoms)
+		return
+	}
+	site := l.addSite(l.sums, best.Cost+float64(sureMargin*area))
+	for _, a := range atoms {
+		l.site[a], l.owner[a] = site, int32(best.Label)
+	}
+	if site != settled {
+		l.loose = append(l.loose, c)
+	}
+}
+
+// bridges reports whether the component just measured reaches the bodies of two lines.
+func (l *labeller) bridges() bool {
+	first := noLine
+	for _, c := range l.costs {
+		if t := l.tracks[c.Label]; c.Cost*t.spacing <= t.body {
+			if first != noLine && c.Label != first {
+				return true
+			}
+			first = c.Label
+		}
+	}
+	return false
+}
+
+// addAtoms makes a site of each of a component's atoms, once they are measured.
+func (l *labeller) addAtoms(atoms []int32) {
+	from, ruled := 0, l.ruled(atoms)
+	for n, i := range atoms {
+		stray := strayCost
+		if ruled != nil && ruled[n] {
+			stray = ruleCost
+		}
+		l.sums = append(append(l.sums[:0], l.costs[from:l.upTo[n]]...), graphcut.Candidate{Label: noLine, Cost: stray})
+		from = l.upTo[n]
+		for k := range l.sums {
+			l.sums[k].Cost *= float64(l.atoms[i].area)
+		}
+		if l.site[i], l.owner[i] = l.addSite(l.sums, math.Inf(1)), noLine; l.site[i] != settled {
+			l.split = append(l.split, i)
+		}
+	}
+}
+
+// addSite adds a site with the candidates that cost at most limit, unless there
+// is only one.
+func (l *labeller) addSite(candidates []graphcut.Candidate, limit float64) int32 {
+	from := len(l.candidates)
+	for _, c := range candidates {
+		if c.Cost <= limit {
+			l.candidates = append(l.candidates, c)
+		}
+	}
+	if len(l.candidates) == from+1 {
+		l.candidates = l.candidates[:from]
+		return settled
+	}
+	l.ends = append(l.ends, len(l.candidates))
+	return int32(len(l.ends) - 1)
+}
+
+// link makes it cost weight for atom a, which is in a site, and atom b to join
+// different lines.
+func (l *labeller) link(a, b int32, weight float64) {
+	if l.site[b] != settled {
+		l.problem.Pairs = append(l.problem.Pairs, graphcut.Pair{A: int(l.site[a]), B: int(l.site[b]), Weight: weight})
+		return
+	}
+	candidates := l.problem.Sites[l.site[a]]
+	for k := range candidates {
+		if candidates[k].Label != int(l.owner[b]) {
+			candidates[k].Cost += weight
+		}
+	}
+}
+
+func indexOf(candidates []graphcut.Candidate, label int) int {
+	for k := len(candidates) - 1; k >= 0; k-- {
+		if candidates[k].Label == label {
+			return k
+		}
+	}
+	return -1
+}
+
+func cheapest(candidates []graphcut.Candidate) graphcut.Candidate {
+	best := candidates[0]
+	for _, c := range candidates[1:] {
+		if c.Cost < best.Cost {
+			best = c
+		}
+	}
+	return best
+}

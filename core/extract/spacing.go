@@ -1,0 +1,159 @@
+package extract
+
+import (
+	"cmp"
+	"image"
+	"math"
+	"slices"
+
+	"github.com/mistara-dev/mistara/core/detect"
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/raster"
+)
+
+const leastSpacing = 6 // pixels
+
+// pageSpacing returns the line spacing that holds for most of the guides'
+// length. It is sure if the guides state it.
+func pageSpacing(guides []detect.Guide, size image.Point) (spacing float64, sure bool) {
+	courses, longer := coursesOf(guides, size), float64(max(size.X, size.Y))
+	var votes []vote
+	for i, g := range guides {
+		if g.Spacing > 0 {
+			votes = append(votes, vote{g.Spacing, courses[i].line.Length()})
+		}
+	}
+	if sure = len(votes) > 0; !sure {
+		const enough = 64
+		for i := 0; i < len(courses); i += 1 + len(courses)/enough {
+			if d := gapBeside(courses, i, longer); d < longer {
+				votes = append(votes, vote{d, courses[i].line.Length()})
+			}
+		}
+	}
+	if len(votes) == 0 {
+		const linesOnAPage = 20
+		return max(leastSpacing, longer/linesOnAPage), false
+	}
+	return max(leastSpacing, min(median(votes), 2*longer)), sure
+}
+
+// spacingFromLetters corrects a spacing that is far from suiting the size of
+// the components, as that of one line or of a few scattered ones can be.
+func spacingFromLetters(spacing float64, guides []detect.Guide, runs []raster.Run, component []int32, n int, size image.Point) float64 {
+	const trusted = 8 // guides
+	if len(guides) >= trusted {
+		return spacing
+	}
+	type box struct{ x0, x1, y0, y1 int32 }
+	boxes := make([]box, 0, n)
+	for i, r := range runs {
+		if int(component[i]) == len(boxes) {
+			boxes = append(boxes, box{r.X0, r.X1, r.Y, r.Y})
+		}
+		b := &boxes[component[i]]
+		b.x0, b.x1, b.y1 = min(b.x0, r.X0), max(b.x1, r.X1), r.Y+1
+	}
+	// A component votes by its length, so that neither dust nor a frame wins.
+	var votes []vote
+	for _, b := range boxes {
+		w, h := float64(b.x1-b.x0), float64(b.y1-b.y0)
+		if side := min(w, h); side > 3 {
+			votes = append(votes, vote{side, min(max(w, h), 3*side)})
+		}
+	}
+	if len(votes) == 0 {
+		return spacing
+	}
+	const least, usual, most = 1, 2.5, 5 // spacings, in letters
+	letter := median(votes)
+	if len(guides) < 2 || spacing > most*letter || spacing < least*letter/2 {
+		return max(leastSpacing, min(usual*letter, 2*float64(max(size.X, size.Y))))
+	}
+	return spacing
+}
+
+// lineSpacings returns the spacing of each guide that is wanted: the one it
+// states, or else the gap beside it, within reason.
+func (s *Sheet) lineSpacings(guides []detect.Guide, wanted []bool) []float64 {
+	var courses []course
+	spacings := make([]float64, len(guides))
+	for i, g := range guides {
+		switch {
+		case g.Spacing > 0:
+			spacings[i] = max(leastSpacing, s.spacing/8, min(g.Spacing, s.spacing*8))
+		case wanted[i]:
+			if courses == nil {
+				courses = coursesOf(guides, s.limit)
+			}
+			spacings[i] = max(leastSpacing, s.spacing/2, gapBeside(courses, i, s.spacing))
+		}
+	}
+	return spacings
+}
+
+// A course is where a guide runs within the picture.
+type course struct {
+	line geom.Polyline
+	box  geom.Rect
+}
+
+func coursesOf(guides []detect.Guide, size image.Point) []course {
+	courses := make([]course, len(guides))
+	for i, g := range guides {
+		line := clip(g.Baseline, size)
+		if line == nil {
+			line = clip(g.BlobLine, size)
+		}
+		courses[i] = course{line, geom.Bounds(line)}
+	}
+	return courses
+}
+
+// gapBeside returns the usual distance from course i to the nearest course
+// that runs abreast of it, or limit if that is less.
+func gapBeside(courses []course, i int, limit float64) float64 {
+	const probes = 5
+	own := courses[i].line
+	if own == nil {
+		return limit
+	}
+	stations := own.Resample(own.Length() / (probes + 1))
+	var gaps []vote
+	for k := 1; k < len(stations)-1; k++ {
+		p, along, gap := stations[k], stations.Tangent(k, 1), limit
+		for j, other := range courses {
+			if j == i || other.line == nil || !other.box.Overlaps(geom.Rect{Min: p, Max: p}.Grow(gap)) {
+				continue
+			}
+			d := other.line.Nearest(p).Sub(p)
+			if across := math.Abs(d.Cross(along)); across > max(leastSpacing/2, 2*math.Abs(d.Dot(along))) {
+				gap = min(gap, d.Len())
+			}
+		}
+		if gap < limit {
+			gaps = append(gaps, vote{gap, 1})
+		}
+	}
+	if len(gaps) < 2 {
+		return limit
+	}
+	return median(gaps)
+}
+
+type vote struct{ value, weight float64 }
+
+// median returns the weighted median of votes, which it sorts.
+func median(votes []vote) float64 {
+	slices.SortFunc(votes, func(a, b vote) int { return cmp.Or(cmp.Compare(a.value, b.value), cmp.Compare(a.weight, b.weight)) })
+	total, seen := 0.0, 0.0
+	for _, v := range votes {
+		total += v.weight
+	}
+	for _, v := range votes {
+		if seen += v.weight; seen > total/2 {
+			return v.value
+		}
+	}
+	return votes[0].value
+}

@@ -1,0 +1,56 @@
+package core
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mistara-dev/mistara/core/detect"
+)
+
+// A Method is a way of finding lines.
+type Method struct {
+	Name, Summary string
+	NeedsModel    bool
+	Layouts       []string // the values that Options.Layout may take; the first is the default
+}
+
+type method struct {
+	Method
+	// open returns the detector, which may also have the methods Model() string,
+	// Device() string and Close() error.
+	open    func(Options) (detect.Detector, error)
+	nearest bool // see extract.Options
+}
+
+// methods is the table of methods. The first is the default.
+var methods = []method{}
+
+// Methods lists the methods, the default first.
+func Methods() []Method {
+	list := make([]Method, len(methods))
+	for i, m := range methods {
+		list[i] = m.Method
+		list[i].Layouts = slices.Clone(m.Layouts)
+	}
+	return list
+}
+
+// methodFor returns the method that opts name, if the rest of them suit it.
+func methodFor(opts Options) (method, error) {
+	var names []string
+	for _, m := range methods {
+		switch names = append(names, m.Name); {
+		case opts.Method != "" && opts.Method != m.Name:
+		case m.NeedsModel && len(opts.Model) == 0:
+			return m, fmt.Errorf("%w: method %s needs a model", ErrOption, m.Name)
+		case opts.Layout != "" && m.Layouts == nil:
+			return m, fmt.Errorf("%w: method %s takes no layout", ErrOption, m.Name)
+		case opts.Layout != "" && !slices.Contains(m.Layouts, opts.Layout):
+			return m, fmt.Errorf("%w: layout %q is not one of %s", ErrOption, opts.Layout, strings.Join(m.Layouts, ", "))
+		default:
+			return m, nil
+		}
+	}
+	return method{}, fmt.Errorf("%w: method %q is not one of %s", ErrOption, opts.Method, strings.Join(names, ", "))
+}
