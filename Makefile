@@ -1,59 +1,76 @@
-# make builds bin/mistara with the web site inside. docs/building.md has the other targets.
+# docs/building.md describes the targets.
 
-GO    ?= go
-BUILD := CGO_ENABLED=0 $(GO) build -trimpath -ldflags='-s -w'
+export CGO_ENABLED = 0
+
+BUILD := go build -ldflags='-s -w'
 WASM  := GOOS=js GOARCH=wasm
 
-.PHONY: all wasm pdfium run test test-go test-wasm test-browser lint bench gpu dist clean
+.PHONY: all wasm pdfium run test test-tools test-go test-wasm test-browser race lint bench gpu dist clean
 
-all: wasm pdfium
+all: wasm
 	$(BUILD) -o bin/ ./cmd/mistara
 
 # Without the commit in it, a module keeps its address in the browser's cache until its code changes.
-wasm:
-	$(WASM) $(BUILD) -buildvcs=false -tags wasmsimd -o static/built/engine.wasm ./wasm/engine
-	if [ -d wasm/viewer ]; then $(WASM) $(BUILD) -buildvcs=false -o static/built/viewer.wasm ./wasm/viewer; fi
-	install -m 644 "$$($(GO) env GOROOT)/lib/wasm/wasm_exec.js" static/built/
+wasm: pdfium
+	$(WASM) $(BUILD) -trimpath -buildvcs=false -tags wasmsimd -o static/built/engine.wasm ./wasm/engine
+	$(WASM) $(BUILD) -trimpath -buildvcs=false -o static/built/viewer.wasm ./wasm/viewer
+	install -m 644 "$$(go env GOROOT)/lib/wasm/wasm_exec.js" static/built/
+	SYSTEMS=js/wasm .ci/licences ./wasm/engine ./wasm/viewer >static/built/licences.txt
 
 # The browser's PDF reader is the one part that comes from npm.
-PDFIUM := static/node_modules/@embedpdf/pdfium
 ifeq ($(shell command -v npm),)
 pdfium:
 	@echo "npm is missing, so the web page of this build will not read PDF files."
 else
 pdfium: static/node_modules
-	cp $(PDFIUM)/dist/index.browser.js static/built/pdfium.js
-	cp $(PDFIUM)/dist/pdfium.wasm static/built/
+	cp $</@embedpdf/pdfium/dist/index.browser.js static/built/pdfium.js
+	cp $</@embedpdf/pdfium/dist/pdfium.wasm static/built/
 endif
+
+%/node_modules: %/package-lock.json
+	@command -v npm >/dev/null || { echo "Missing: Node.js 20 or later, with npm"; exit 1; }
+	cd $* && npm ci --ignore-scripts --loglevel=error
+	touch $@
 
 run: all
 	bin/mistara serve $(ARGS)
 
 test: test-go test-wasm test-browser
 
-test-go:
-	$(GO) test ./...
+test-tools:
+	.ci/install test
+
+test-go: test-tools all
+	go test ./...
 
 # Node 20 has Relaxed SIMD behind a flag, so there the two runs test the two side modules.
-SIMD_TEST = $(WASM) $(GO) test -tags wasmsimd -exec "node $(1) '$(CURDIR)/static/test/run-go.js'" ./core/nn/cpu/internal/kernel
+SIMD_TEST = $(WASM) go test -tags wasmsimd -exec "node $(1) '$(CURDIR)/static/test/run-go.js'" ./core/nn/cpu/internal/kernel
 test-wasm: wasm
 	$(call SIMD_TEST,)
 	$(call SIMD_TEST,$(shell node --v8-options | grep -om1 -e --experimental-wasm-relaxed-simd))
 
-test-browser: all static/node_modules
+test-browser: test-tools all static/node_modules
 	cd static && npm test
 
+# The race detector needs cgo; the product does not.
+race: export CGO_ENABLED = 1
+race:
+	go test -race ./server ./cmd/mistara/internal/batch ./cmd/mistara/internal/iiif
+	go test -race -run 'Table|Report' ./cmd/mistara/internal/evaluate
+
 lint: static/node_modules
-	golangci-lint run
-	$(WASM) golangci-lint run
+	.ci/install lint
+	PATH="$(CURDIR)/.cache/lint/bin:$$PATH" golangci-lint run
+	PATH="$(CURDIR)/.cache/lint/bin:$$PATH" $(WASM) golangci-lint run
 	cd static && npm run lint
 
-bench: all static/node_modules
-	$(GO) run ./cmd/mistara/internal/bench $(ROWS)
+bench: all static/node_modules static/bench/node_modules
+	.ci/install bench
+	go run ./cmd/mistara/internal/bench $(ARGS)
 
-static/node_modules: static/package-lock.json
-	cd static && npm ci
-	touch $@
+dist: all static/node_modules
+	.ci/install dist
+	.ci/dist
 
 clean:
 	rm -rf bin dist static/built/*

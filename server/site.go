@@ -15,6 +15,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/mistara-dev/mistara/core"
 )
 
 // A Site is a fixed set of files that refer to each other by relative
@@ -52,6 +54,9 @@ func New(files fs.FS, models ...Model) (*Site, error) {
 		}
 	}
 	s.files["wasm_exec.js"] = newFile(built("wasm_exec.js"))
+	if licences := built("licences.txt"); licences != nil {
+		s.files["licences.txt"] = newFile(licences)
+	}
 	s.addAssets(built, models)
 	s.stampServiceWorker()
 	return s, nil
@@ -89,7 +94,12 @@ func (s *Site) addAssets(built func(name string) []byte, models []Model) {
 		stem := "models/" + unsafeInAddress.ReplaceAllString(m.Name, "_")
 		fmt.Fprintf(script, "  { name: %s, %s },\n", literal(m.Name), s.addHashed(stem, ".onnx", m.Data))
 	}
-	methods := []string{"fcn"}
+	methods := []string{}
+	for _, m := range core.Methods() {
+		if m.NeedsModel {
+			methods = append(methods, m.Name)
+		}
+	}
 	fmt.Fprintf(script, "];\nexport const methodsWithModel = %s;\n", literal(methods))
 	s.files[assetsScript] = newFile(script.Bytes())
 }

@@ -4,7 +4,7 @@
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { mkdtemp, readFile, rm } from "node:fs/promises";
+import { mkdtemp, readdir, readFile, rm } from "node:fs/promises";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import path from "node:path";
@@ -64,6 +64,17 @@ export async function scratch(t) {
  */
 export async function mistara(...args) {
   return (await promisify(execFile)(program, args, { encoding: "buffer", maxBuffer: 1 << 28 })).stdout;
+}
+
+/**
+ * Generates plain pages and returns their paths. Each JPEG has its PAGE file beside it.
+ * @param {Scope} t
+ * @param {number} count
+ */
+export async function generate(t, count) {
+  const folder = await scratch(t);
+  await mistara("synth", "--kind", "plain", "--count", String(count), "--out", folder);
+  return (await readdir(folder)).filter((name) => name.endsWith(".jpg")).map((name) => path.join(folder, name));
 }
 
 /**

@@ -12,6 +12,8 @@ import { Queue } from "./queue.js";
  * @property {string} [method] "fcn" unless given.
  * @property {string | URL | Blob} [model] The name of one of the site's models, the address of an ONNX file, or the file.
  * @property {"auto" | "cpu" | "gpu"} [backend]
+ * @property {string} [layout] One of the method's layouts.
+ * @property {Direction} [direction]
  * @property {number} [workers] How many Workers share the network's work on one page.
  */
 
@@ -36,7 +38,7 @@ import { Queue } from "./queue.js";
 /**
  * @typedef {object} Description
  * @property {string} version
- * @property {{ name: string, summary: string, needsModel: boolean }[]} methods The first is the default.
+ * @property {{ name: string, summary: string, needsModel: boolean, layouts: string[] }[]} methods The first is the default.
  * @property {{ name: string, extension: string, mediaType: string, needsPicture: boolean }[]} formats
  * @property {string[]} models
  */
@@ -69,11 +71,11 @@ export class Engine {
   /**
    * Finds the lines of a page, and tells which device ran the network.
    * @param {Blob} file
-   * @param {Settings & Source & Control & { direction?: Direction }} [options]
+   * @param {Settings & Source & Control} [options]
    * @returns {Promise<{ result: Result, device: string }>}
    */
   async segment(file, options = {}) {
-    const request = { op: "segment", ...source(file, options), direction: options.direction };
+    const request = { op: "segment", ...source(file, options) };
     return this.#queue.run(
       settings(options).then((chosen) => ({ ...request, ...chosen })),
       options,
@@ -184,11 +186,11 @@ function source(file, { page = 1, name }) {
 /**
  * @param {Settings} options
  */
-async function settings({ method, model, backend, workers = 1 }) {
+async function settings({ method, model, backend, layout, direction, workers = 1 }) {
   if (!Number.isInteger(workers) || workers < 1 || workers > 16) {
     throw new RangeError(`workers must be from 1 to 16, not ${workers}`);
   }
-  const chosen = { method, backend, workers };
+  const chosen = { method, backend, layout, direction, workers };
   if (method && !assets.methodsWithModel.includes(method)) return chosen;
   const file = await modelFile(model ?? "default");
   const modelName = /** @type {File} */ (file).name ?? "model";

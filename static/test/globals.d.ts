@@ -1,0 +1,2 @@
+/** What workbench.js puts on its page. */
+declare var bench: any;
