@@ -1,9 +1,6 @@
 package jpeg
 
-import (
-	"encoding/binary"
-	"math/bits"
-)
+import "math/bits"
 
 // A bitstream is one entropy-coded segment, without its stuffed bytes and in
 // reverse: a plain little-endian load then gives the bits in their order, which
@@ -33,15 +30,15 @@ func (b *bitstream) window() (w *window, at, offset int) {
 // peek returns at least 57 bits from a position on, the first one highest.
 func (w *window) peek(at int) uint64 {
 	i := at >> 3 & (windowBytes - 1)
-	return binary.LittleEndian.Uint64(w[i:i+8]) << (^at & 7)
+	return load((*[8]byte)(w[i:i+8])) << (^at & 7)
 }
 
 // overrun tells whether more bits were read than the segment has.
 func (b *bitstream) overrun() bool { return b.top < b.end-1 }
 
-// load takes the segment at the start of data, and returns what follows it,
+// fill takes the segment at the start of data, and returns what follows it,
 // from its closing marker on (B.1.1.5).
-func (b *bitstream) load(data []byte) []byte {
+func (b *bitstream) fill(data []byte) []byte {
 	const margin = 2 * len(window{})
 	if len(b.buffer) < len(data)+margin {
 		b.buffer = make([]byte, len(data)+margin)
@@ -51,9 +48,9 @@ func (b *bitstream) load(data []byte) []byte {
 	for len(data) > 0 {
 		if len(data) >= 8 {
 			const ones = 0x0101010101010101
-			if v := binary.LittleEndian.Uint64(data); (^v-ones)&v&(ones<<7) == 0 { // no 0xff
+			if v := load((*[8]byte)(data)); (^v-ones)&v&(ones<<7) == 0 { // no 0xff
 				to -= 8
-				binary.LittleEndian.PutUint64(buffer[to:], bits.ReverseBytes64(v))
+				store((*[8]byte)(buffer[to:]), bits.ReverseBytes64(v))
 				data = data[8:]
 				continue
 			}

@@ -1,7 +1,5 @@
 package jpeg
 
-import "encoding/binary"
-
 // The inverse DCT (A.3.3) works on two columns at once, as the 32-bit halves of
 // an int64. It is linear and never shifts, so the halves need no guard between
 // them: a borrow is worth 2⁻²¹ of a grey level.
@@ -77,7 +75,7 @@ func (b *block) flush(dst []uint8, stride, last int) {
 	if last == 0 {
 		flat := uint64(clamp(b[0][0]<<columnBits+level)) * 0x0101010101010101
 		for y := range 8 {
-			binary.LittleEndian.PutUint64(dst[y*stride:], flat)
+			store((*[8]byte)(dst[y*stride:y*stride+8]), flat)
 		}
 		b[0] = [2]int64{}
 		return
@@ -107,7 +105,7 @@ func (b *block) flush(dst []uint8, stride, last int) {
 		}
 		straight := c04>>pixelShift&bytes | c15>>(pixelShift-8)&(bytes<<8)
 		mirrored := c62>>(pixelShift-16)&(bytes<<16) | c73<<(24-pixelShift)&(bytes<<24)
-		binary.LittleEndian.PutUint64(dst[y*stride:], straight|mirrored>>32|mirrored<<32)
+		store((*[8]byte)(dst[y*stride:y*stride+8]), straight|mirrored>>32|mirrored<<32)
 	}
 }
 

@@ -2,24 +2,55 @@ package jpeg
 
 import "math/bits"
 
-// readDC decodes or refines the DC coefficient of block n (G.1.2.1).
-func (s *scan) readDC(b *bitstream, p *part, n int) bool {
-	w, at, _ := b.window()
-	ahead := w.peek(at)
-	value, length := int64(ahead>>63), 1
-	if !s.refining {
-		code := p.dc.first(ahead)
-		if code == 0 {
-			if code = p.dc.long(ahead); code == 0 {
+// readDCs decodes or refines the DC coefficients of count MCUs, from (x, y)
+// rightwards (G.1.2.1).
+func (s *scan) readDCs(b *bitstream, x, y, count int) bool {
+	for ; count > 0; x, count = x+1, count-1 {
+		for i := range s.parts {
+			p := &s.parts[i]
+			w, at, offset := b.window() // A part has 16 blocks at most.
+			for row := y * p.v; row < (y+1)*p.v; row++ {
+				for n := row*p.across + x*p.h; n < row*p.across+(x+1)*p.h; n++ {
+					ahead := w.peek(at)
+					value, length := int64(ahead>>63), 1
+					if !s.refining {
+						code := p.dc.first(ahead)
+						if code == 0 {
+							if code = p.dc.long(ahead); code == 0 {
+								return false
+							}
+						}
+						p.predicted += code.value(ahead)
+						value, length = p.predicted, code.length()
+					}
+					at -= length
+					if n < len(p.dcs) {
+						p.dcs[n] |= int16(value << (s.shift & 15))
+					}
+				}
+			}
+			if b.top = at + offset; b.overrun() {
 				return false
 			}
 		}
-		p.predicted += code.value(ahead)
-		value, length = p.predicted, code.length()
 	}
-	b.top -= length
-	if p.pix != nil {
-		p.dcs[n] |= int16(value << (s.shift & 15))
+	return true
+}
+
+// readBands decodes or refines the band of count blocks, from (x, y) rightwards.
+func (s *scan) readBands(b *bitstream, x, y, count int) bool {
+	p, band := &s.parts[0], s.band()
+	for n, end := y*p.across+x, y*p.across+x+count; n < end; n++ {
+		switch {
+		case s.ended > 0 && (!s.refining || p.nonzero[n]&band == 0):
+			s.ended--
+		case s.refining:
+			if !s.refineBand(b, p, n, band) || b.overrun() {
+				return false
+			}
+		case !s.readBand(b, p, n) || b.overrun():
+			return false
+		}
 	}
 	return true
 }
@@ -29,10 +60,6 @@ func endedBlocks(code symbol, ahead uint64) int { return int(code>>16) + 1 + int
 
 // readBand decodes the first bits of a band of block n (G.1.2.2).
 func (s *scan) readBand(b *bitstream, p *part, n int) bool {
-	if s.ended > 0 {
-		s.ended--
-		return true
-	}
 	w, at, offset := b.window()
 	ac, coefficients, nonzero := p.ac, &p.coefficients[n], p.nonzero[n]
 	ahead, code := w.peek(at), symbol(0)
@@ -61,16 +88,11 @@ func (s *scan) readBand(b *bitstream, p *part, n int) bool {
 // Runs count only the coefficients that are still 0, and each other one that a
 // run passes has a correction bit. Masks find both without visiting them, and
 // the corrections are gathered and applied together.
-func (s *scan) refineBand(b *bitstream, p *part, n int) bool {
-	band := s.band()
+func (s *scan) refineBand(b *bitstream, p *part, n int, band uint64) bool {
 	old := p.nonzero[n] & band
-	if s.ended > 0 && old == 0 {
-		s.ended--
-		return true
-	}
 	w, at, offset := b.window()
 	coefficients, one := &p.coefficients[n], int64(1)<<(s.shift&15)
-	var corrections uint64 // the last one lowest
+	var fresh, corrections uint64 // the last correction is lowest
 	uncorrected, zeros := old, band&^old
 	for s.ended == 0 && zeros|uncorrected != 0 {
 		ahead := w.peek(at)
@@ -89,12 +111,17 @@ func (s *scan) refineBand(b *bitstream, p *part, n int) bool {
 			zeros &= zeros - 1
 		}
 		target := zeros & -zeros // 0 if the run leaves the band
-		corrections, at = w.gather(corrections, at, bits.OnesCount64(uncorrected&(target-1)))
+		if passed := bits.OnesCount64(uncorrected & (target - 1)); passed+code.length() <= 57 {
+			corrections = corrections<<(passed&63) | ahead<<(code&63)>>1>>(^passed&63)
+			at -= passed
+		} else {
+			corrections, at = w.gather(corrections, at, passed)
+		}
 		uncorrected &= -target
 		zeros ^= target
 		if code>>16 != 0 && target != 0 {
 			coefficients[bits.TrailingZeros64(target)&63] = int16((2*code.raw(ahead) - 1) * one)
-			p.nonzero[n] |= target
+			fresh |= target
 		}
 	}
 	if s.ended > 0 {
@@ -102,6 +129,7 @@ func (s *scan) refineBand(b *bitstream, p *part, n int) bool {
 		corrections, at = w.gather(corrections, at, bits.OnesCount64(uncorrected))
 	}
 	b.top = at + offset
+	p.nonzero[n] |= fresh
 	corrections <<= -bits.OnesCount64(old) & 63
 	for ; corrections != 0; old, corrections = old&(old-1), corrections<<1 {
 		c := &coefficients[bits.TrailingZeros64(old)&63]

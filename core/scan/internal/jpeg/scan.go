@@ -1,5 +1,7 @@
 package jpeg
 
+import "cmp"
+
 // maxScans is several times what any encoder writes. Each scan costs a pass
 // over the picture, however few bytes it has.
 const maxScans = 256
@@ -94,48 +96,52 @@ func (d *decoder) decodeScan(s *scan, data []byte) ([]byte, error) {
 		p.h, p.v = 1, 1
 		across, down = d.extent(p.component)
 	}
-	data = d.bits.load(data)
+	decode := s.readMCUs
+	switch {
+	case s.first > 0:
+		decode = s.readBands
+	case d.progressive:
+		decode = s.readDCs
+	}
+	interval := cmp.Or(d.interval, across*down)
+	data = d.bits.fill(data)
 	for y, sinceRestart := 0, 0; y < down; y++ {
-		for x := range across {
-			if sinceRestart == d.interval && d.interval > 0 {
+		for x := 0; x < across; {
+			if sinceRestart == interval {
 				marker, rest := nextMarker(data)
 				if marker < rst0 || marker > rst7 {
 					return nil, brokenScan(data)
 				}
-				data, sinceRestart, s.ended = d.bits.load(rest), 0, 0
+				data, sinceRestart, s.ended = d.bits.fill(rest), 0, 0
 				for i := range s.parts {
 					s.parts[i].predicted = 0
 				}
 			}
-			if !d.decodeMCU(s, x, y) {
+			count := min(across-x, interval-sinceRestart)
+			if !decode(&d.bits, x, y, count) {
 				return nil, brokenScan(data)
 			}
-			sinceRestart++
+			x, sinceRestart = x+count, sinceRestart+count
 		}
 	}
 	return data, nil
 }
 
-func (d *decoder) decodeMCU(s *scan, x, y int) (ok bool) {
-	b := &d.bits
-	for i := range s.parts {
-		p := &s.parts[i]
-		for row := y * p.v; row < (y+1)*p.v; row++ {
-			for column := x * p.h; column < (x+1)*p.h; column++ {
-				switch n := row*p.across + column; {
-				case !d.progressive && p.pix == nil:
-					ok = p.skipBlock(b)
-				case !d.progressive:
-					ok = p.readBlock(b, &s.block, p.pix[8*(8*row*p.across+column):])
-				case s.first == 0:
-					ok = s.readDC(b, p, n)
-				case s.refining:
-					ok = s.refineBand(b, p, n)
-				default:
-					ok = s.readBand(b, p, n)
-				}
-				if !ok || b.overrun() {
-					return false
+// readMCUs decodes count MCUs of a sequential scan, from (x, y) rightwards.
+func (s *scan) readMCUs(b *bitstream, x, y, count int) (ok bool) {
+	for ; count > 0; x, count = x+1, count-1 {
+		for i := range s.parts {
+			p := &s.parts[i]
+			for row := y * p.v; row < (y+1)*p.v; row++ {
+				for column := x * p.h; column < (x+1)*p.h; column++ {
+					if p.pix == nil {
+						ok = p.skipBlock(b)
+					} else {
+						ok = p.readBlock(b, &s.block, p.pix[8*(8*row*p.across+column):])
+					}
+					if !ok || b.overrun() {
+						return false
+					}
 				}
 			}
 		}
