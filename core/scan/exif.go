@@ -1,30 +1,6 @@
 package scan
 
-import (
-	"bytes"
-	"encoding/binary"
-)
-
-const exifPrefix = "Exif\x00\x00"
-
-// exifOrientation returns the orientation tag of an Exif block, or 1 (upright)
-// if it has none that can be read.
-func exifOrientation(exif []byte) int {
-	exif = bytes.TrimPrefix(exif, []byte(exifPrefix))
-	if len(exif) < 8 {
-		return 1
-	}
-	var order binary.ByteOrder = binary.BigEndian
-	if exif[0] == 'I' {
-		order = binary.LittleEndian
-	}
-	for at := int64(order.Uint32(exif[4:])) + 2; at+12 <= int64(len(exif)); at += 12 {
-		if order.Uint16(exif[at:]) == 274 {
-			return int(order.Uint16(exif[at+8:]))
-		}
-	}
-	return 1
-}
+import "encoding/binary"
 
 // pngExif returns the eXIf chunk of a PNG file, if any.
 func pngExif(data []byte) []byte {

@@ -10,11 +10,11 @@ import (
 	"strings"
 
 	"golang.org/x/image/bmp"
-	"golang.org/x/image/tiff"
 	"golang.org/x/image/webp"
 
 	"github.com/mistara-dev/mistara/core/scan/internal/fault"
 	"github.com/mistara-dev/mistara/core/scan/internal/jpeg"
+	"github.com/mistara-dev/mistara/core/scan/internal/tiff"
 )
 
 // single is a file of one page, as the function that decodes it.
@@ -67,12 +67,12 @@ func (l library) explain(err error) error {
 func openJPEG(data []byte) (source, error) {
 	return single(func(colour bool) (image.Image, int, error) {
 		picture, exif, err := jpeg.Decode(data, jpeg.Options{Colour: colour})
-		return picture, exifOrientation(exif), err
+		return picture, tiff.Orientation(exif), err
 	}), nil
 }
 
 func openPNG(data []byte) (source, error) {
-	return library{"PNG", png.DecodeConfig, png.Decode}.open(data, exifOrientation(pngExif(data)))
+	return library{"PNG", png.DecodeConfig, png.Decode}.open(data, tiff.Orientation(pngExif(data)))
 }
 
 func openWebP(data []byte) (source, error) {
@@ -86,11 +86,11 @@ func openWebP(data []byte) (source, error) {
 		}
 		return picture, err
 	}
-	return library{"WebP", webp.DecodeConfig, decode}.open(data, exifOrientation(webpExif(data)))
+	return library{"WebP", webp.DecodeConfig, decode}.open(data, tiff.Orientation(webpExif(data)))
 }
 
 func openTIFF(data []byte) (source, error) {
-	return library{"TIFF", tiff.DecodeConfig, tiff.Decode}.open(data, exifOrientation(data))
+	return tiff.Open(data)
 }
 
 func openGIF(data []byte) (source, error) {
