@@ -19,6 +19,7 @@ var formats = []format{
 	{"PNG", []string{"\x89PNG\r\n\x1a\n"}, openPNG},
 	{"WebP", []string{"RIFF????WEBP"}, openWebP},
 	{"TIFF", []string{"II*\x00", "MM\x00*", "II+\x00", "MM\x00+"}, openTIFF},
+	{"JPEG 2000", []string{"\x00\x00\x00\x0cjP  \r\n\x87\n", "\xff\x4f\xff\x51"}, openJP2},
 	{"GIF", []string{"GIF87a", "GIF89a"}, openGIF},
 	{"BMP", []string{"BM?????????????\x00\x00\x00"}, openBMP},
 	{"HEIC", []string{"????ftyphei", "????ftypmif1"}, nil},

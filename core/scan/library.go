@@ -13,6 +13,7 @@ import (
 	"golang.org/x/image/webp"
 
 	"github.com/mistara-dev/mistara/core/scan/internal/fault"
+	"github.com/mistara-dev/mistara/core/scan/internal/jp2"
 	"github.com/mistara-dev/mistara/core/scan/internal/jpeg"
 	"github.com/mistara-dev/mistara/core/scan/internal/tiff"
 )
@@ -68,6 +69,13 @@ func openJPEG(data []byte) (source, error) {
 	return single(func(colour bool) (image.Image, int, error) {
 		picture, exif, err := jpeg.Decode(data, jpeg.Options{Colour: colour})
 		return picture, tiff.Orientation(exif), err
+	}), nil
+}
+
+func openJP2(data []byte) (source, error) {
+	return single(func(colour bool) (image.Image, int, error) {
+		picture, err := jp2.Decode(data, colour)
+		return picture, 1, err
 	}), nil
 }
 
