@@ -1,8 +1,7 @@
 package extract
 
 import (
-	"cmp"
-	"slices"
+	"image"
 
 	"github.com/mistara-dev/mistara/core/geom"
 )
@@ -52,41 +51,40 @@ func (m *atlas) around(a *atom) []visit {
 	return m.visits[m.start[square]:m.start[square+1]]
 }
 
-// squaresNear lists the squares within reach of t, in rising order.
+// squaresNear lists the squares within reach of t.
 func (k *ink) squaresNear(t *track) []visit {
 	side := float64(k.cell * squareCells)
 	radius := float64(reach*t.spacing) + float64(0.71*side)
-	type approach struct {
-		visit
-		distance float64
+	around := func(l leg) (centre geom.Point, r float64, squares image.Rectangle) {
+		centre, r = l.from.Add(l.along.Mul(l.length/2)), radius+float64(l.length/2)
+		squares = image.Rect(int((centre.X-r)/side), int((centre.Y-r)/side), int((centre.X+r)/side)+1, int((centre.Y+r)/side)+1)
+		return centre, r, squares.Intersect(image.Rect(0, 0, k.squareColumns(), k.squareRows()))
 	}
-	var found []approach
+	var box image.Rectangle
+	for _, l := range t.course {
+		_, _, squares := around(l)
+		box = box.Union(squares)
+	}
+	var visits []visit
+	var distances []float64
+	found := make([]int32, box.Dx()*box.Dy()) // one more than the index of each square's visit
 	for i, l := range t.course {
-		if i%2 == 1 && i < len(t.course)-1 {
-			continue // legs are short, and locate finds its way from one nearby
-		}
-		p, r := l.from.Add(l.along.Mul(l.length/2)), radius+float64(l.length/2)
-		for y := max(0, int((p.Y-r)/side)); y <= min(k.squareRows()-1, int((p.Y+r)/side)); y++ {
-			for x := max(0, int((p.X-r)/side)); x <= min(k.squareColumns()-1, int((p.X+r)/side)); x++ {
-				if d := geom.Pt(float64(x)+0.5, float64(y)+0.5).Mul(side).Dist(p); d < r {
-					found = append(found, approach{visit{square: int32(y*k.squareColumns() + x), leg: int32(i)}, d})
+		centre, r, squares := around(l)
+		for y := squares.Min.Y; y < squares.Max.Y; y++ {
+			for x := squares.Min.X; x < squares.Max.X; x++ {
+				offset := geom.Pt(float64(x)+0.5, float64(y)+0.5).Mul(side).Sub(centre)
+				switch d, n := offset.Dot(offset), &found[(y-box.Min.Y)*box.Dx()+x-box.Min.X]; {
+				case d >= r*r:
+				case *n == 0:
+					visits, distances = append(visits, visit{square: int32(y*k.squareColumns() + x), leg: int32(i)}), append(distances, d)
+					*n = int32(len(visits))
+				case d < distances[*n-1]:
+					visits[*n-1].leg, distances[*n-1] = int32(i), d
 				}
 			}
 		}
 	}
-	slices.SortFunc(found, func(a, b approach) int {
-		if a.square != b.square {
-			return int(a.square - b.square)
-		}
-		return cmp.Or(cmp.Compare(a.distance, b.distance), int(a.leg-b.leg))
-	})
-	var squares []visit
-	for i, f := range found {
-		if i == 0 || found[i-1].square != f.square {
-			squares = append(squares, f.visit)
-		}
-	}
-	return squares
+	return visits
 }
 
 // eachNear calls f with ranges of atoms that together hold all within reach of t.

@@ -48,7 +48,6 @@ func Lines(ctx context.Context, picture *image.Gray, guides []detect.Guide, opts
 // A Sheet keeps the ink of one picture and the lines last cut from it, so that
 // changing a few guides costs little. It is not safe for concurrent use.
 type Sheet struct {
-	picture  *image.Gray
 	threads  int
 	detected bool // guides are a detector's, not a person's
 	*ink
@@ -64,7 +63,7 @@ const noLine = -1
 // NewSheet finds the ink of picture, which must have its origin at (0, 0) and
 // must not change afterwards. guides, which may be empty, only tell the scale.
 func NewSheet(ctx context.Context, picture *image.Gray, guides []detect.Guide, opts Options) (*Sheet, error) {
-	s := &Sheet{picture: picture, threads: opts.Threads, outliners: make([]outliner, parallel.Workers(opts.Threads))}
+	s := &Sheet{threads: opts.Threads, outliners: make([]outliner, parallel.Workers(opts.Threads))}
 	s.labeller.nearest = opts.Nearest
 	size := picture.Rect.Size()
 	spacing, sure := pageSpacing(guides, size)
@@ -76,7 +75,7 @@ func NewSheet(ctx context.Context, picture *image.Gray, guides []detect.Guide, o
 	if !sure {
 		spacing = spacingFromLetters(spacing, guides, runs, component, n, size)
 	}
-	if s.ink, err = newInk(ctx, runs, component, n, size, spacing, s.threads); err != nil {
+	if s.ink, err = newInk(ctx, runs, component, n, picture, spacing, s.threads); err != nil {
 		return nil, err
 	}
 	s.owner = slices.Repeat([]int32{noLine}, len(s.atoms))
@@ -85,8 +84,8 @@ func NewSheet(ctx context.Context, picture *image.Gray, guides []detect.Guide, o
 
 // Cut returns one line for each guide, and tells which of them differ from the
 // last call's. It works only around the guides that have come or gone since.
-// A baseline is kept as it is, but for what lies outside the picture. A guide
-// without points gives the zero Line. The lines' slices belong to s and must
+// A baseline is kept as it is, but for what lies outside the picture and
+// for thinning to 2048 points. A guide without points gives the zero Line. The lines' slices belong to s and must
 // not be written to. After an error s is as it was.
 func (s *Sheet) Cut(ctx context.Context, guides []detect.Guide) (lines []page.Line, changed []bool, err error) {
 	tracks, moved := s.carryOver(guides)

@@ -24,7 +24,8 @@ const (
 // resolution, a line then has about as many atoms, and only painting them
 // touches pixels.
 type ink struct {
-	size          image.Point // of the picture
+	picture       *image.Gray
+	pen           float64     // the usual width of a stroke, in pixels
 	limit         image.Point // the greatest coordinates of a line: the last pixel's, as other tools demand
 	spacing       float64     // the page's usual line spacing, in pixels
 	cell          int         // pixels a side, at most 255
@@ -42,6 +43,7 @@ type atom struct {
 	column, row int32
 	first       int32 // in strokes[row]
 	count, area uint16
+	grey        uint8   // of its darkest pixel, or nearly
 	x, y        float32 // the centroid
 }
 
@@ -52,8 +54,9 @@ func (a *atom) centre() geom.Point { return geom.Pt(float64(a.x), float64(a.y)) 
 
 func (k *ink) strokesOf(a *atom) []stroke { return k.strokes[a.row][a.first:][:a.count] }
 
-func newInk(ctx context.Context, runs []raster.Run, component []int32, n int, size image.Point, spacing float64, threads int) (*ink, error) {
-	k := &ink{size: size, limit: image.Pt(max(1, size.X-1), max(1, size.Y-1)), spacing: spacing}
+func newInk(ctx context.Context, runs []raster.Run, component []int32, n int, picture *image.Gray, spacing float64, threads int) (*ink, error) {
+	size := picture.Rect.Size()
+	k := &ink{picture: picture, pen: penWidth(runs, spacing), limit: image.Pt(max(1, size.X-1), max(1, size.Y-1)), spacing: spacing}
 	k.cell = min(255, max(2, int(math.Round(spacing/cellsPerSpacing)), int(math.Sqrt(float64(size.X)*float64(size.Y)/mostCells))+1))
 	k.columns, k.rows = (size.X+k.cell-1)/k.cell, (size.Y+k.cell-1)/k.cell
 	n = dropDust(runs, component, n, int32(min(spacing*speckSide*spacing*speckSide, 1<<30)))
@@ -78,6 +81,22 @@ func newInk(ctx context.Context, runs []raster.Run, component []int32, n int, si
 	accumulate(k.inCell)
 	k.members = groupBy(of, n)
 	return k, nil
+}
+
+// penWidth returns the length of run that a third of the ink is shorter than,
+// counting only runs that are short enough to cross a stroke.
+func penWidth(runs []raster.Run, spacing float64) float64 {
+	pixels, total := make([]int, max(2, int(spacing/4))+1), 0
+	for _, r := range runs {
+		if n := int(r.X1 - r.X0); n < len(pixels) {
+			pixels[n], total = pixels[n]+n, total+n
+		}
+	}
+	width := 1
+	for seen := pixels[1]; 3*seen < total; seen += pixels[width] {
+		width++
+	}
+	return float64(width)
 }
 
 // dropDust renumbers the components of at least least pixels, gives the runs of
@@ -117,7 +136,7 @@ type sliver struct {
 func (d *dicer) dice(k *ink, row int, runs []raster.Run, component []int32) ([]atom, []stroke) {
 	cell, total := int32(k.cell), 0
 	if d.cells == nil {
-		d.cells, d.column = make([][]sliver, k.columns), make([]int32, k.size.X)
+		d.cells, d.column = make([][]sliver, k.columns), make([]int32, k.picture.Rect.Dx())
 		for x := range d.column {
 			d.column[x] = int32(x) / cell
 		}
@@ -137,7 +156,8 @@ func (d *dicer) dice(k *ink, row int, runs []raster.Run, component []int32) ([]a
 	for c, rest := range d.cells {
 		d.cells[c] = rest[:0]
 		for len(rest) > 0 {
-			a := atom{component: rest[0].component, column: int32(c), row: int32(row), first: int32(len(strokes))}
+			a := atom{component: rest[0].component, column: int32(c), row: int32(row), first: int32(len(strokes)), grey: 255}
+			pixels := k.picture.Pix[row*k.cell*k.picture.Stride+c*k.cell:]
 			others, area, twiceX, twiceY := rest[:0], 0, 0, 0
 			for _, s := range rest {
 				if s.component != a.component {
@@ -146,6 +166,7 @@ func (d *dicer) dice(k *ink, row int, runs []raster.Run, component []int32) ([]a
 				}
 				n := int(s.x1 - s.x0)
 				area, twiceX, twiceY = area+n, twiceX+n*(int(s.x0)+int(s.x1)), twiceY+n*(2*int(s.y)+1)
+				a.grey = min(a.grey, pixels[int(s.y)*k.picture.Stride+int(s.x0)+n/2])
 				strokes = append(strokes, s.stroke)
 			}
 			a.count, a.area = uint16(len(strokes)-int(a.first)), uint16(area)

@@ -8,20 +8,6 @@ import (
 	"github.com/mistara-dev/mistara/graphcut"
 )
 
-// The terms of the energy. Costs are for one pixel of ink, and are spacings of
-// distance or worth as much. Tuned on the training pages of VML-AHTE and
-// VML-MOC and on generated pages.
-var (
-	aboveCost, belowCost = 0.9, 1.1 // marks and ascenders stand farther off than what hangs below
-	beyondCost           = 0.9
-	strayCost            = 0.85 // for joining no line
-	ruleCost             = 0.2  // the same, for a pixel of a rule or a frame
-	cutCost              = 0.25 // for a cut across a stroke, in spacings of that stroke given to the wrong line
-	pullCost             = 0.4  // for parting from a component that all but touches
-	pullFade             = 0.15 // the gap at which that is halved
-	sureMargin           = 0.4
-)
-
 // A labeller gives atoms to lines by minimising the paper's equation 1. A site
 // is a whole component, or one atom of a component that may have to be split.
 // Components whose line is beyond doubt are settled beforehand.
@@ -84,27 +70,6 @@ func (l *labeller) label(ctx context.Context, near *atlas, components, owner []i
 	return nil
 }
 
-// measure fills costs with the data cost of each atom for each line in reach.
-func (l *labeller) measure(atoms []int32) {
-	l.costs, l.upTo = l.costs[:0], l.upTo[:0]
-	for _, i := range atoms {
-		a := &l.atoms[i]
-		for _, v := range l.around(a) {
-			t := l.tracks[v.track]
-			above, beyond := t.locate(a.centre(), int(v.leg))
-			d := max(above*aboveCost, -above*belowCost)
-			if beyond > 0 {
-				beyond *= beyondCost
-				d = math.Sqrt(float64(d*d) + float64(beyond*beyond))
-			}
-			if d < reach*t.spacing {
-				l.costs = append(l.costs, graphcut.Candidate{Label: int(v.track), Cost: d / t.spacing})
-			}
-		}
-		l.upTo = append(l.upTo, len(l.costs))
-	}
-}
-
 func (l *labeller) addComponent(c int32) {
 	atoms := l.members.of(int(c))
 	l.measure(atoms)
@@ -128,7 +93,11 @@ func (l *labeller) addComponent(c int32) {
 	for k := range l.sums {
 		l.sums[k].Cost += float64(area * reach)
 	}
-	l.sums = append(l.sums, graphcut.Candidate{Label: noLine, Cost: area * strayCost})
+	stray := strayCost
+	if len(l.sums) > 0 {
+		stray = l.strayCost(atoms, area, l.tracks[cheapest(l.sums).Label])
+	}
+	l.sums = append(l.sums, graphcut.Candidate{Label: noLine, Cost: area * stray})
 	best := cheapest(l.sums)
 
 	const thinnest = 0.04 // stroke that is worth a try
@@ -137,7 +106,7 @@ func (l *labeller) addComponent(c int32) {
 		cut = l.bridges()
 	}
 	if len(l.sums) > 1 && (cut || outOfReach) {
-		l.addAtoms(atoms)
+		l.addAtoms(atoms, stray)
 		return
 	}
 	site := l.addSite(l.sums, best.Cost+float64(sureMargin*area))
@@ -164,10 +133,10 @@ func (l *labeller) bridges() bool {
 }
 
 // addAtoms makes a site of each of a component's atoms, once they are measured.
-func (l *labeller) addAtoms(atoms []int32) {
+func (l *labeller) addAtoms(atoms []int32, stray float64) {
 	from, ruled := 0, l.ruled(atoms)
 	for n, i := range atoms {
-		stray := strayCost
+		stray := stray
 		if ruled != nil && ruled[n] {
 			stray = ruleCost
 		}

@@ -25,6 +25,7 @@ type outliner struct {
 	shift  int         // a cell is 1<<shift pixels a side
 	origin image.Point // the grid's first cell, counted from the picture's
 	cells  image.Point
+	edge   image.Rectangle // the picture, in cells of the grid
 
 	own, foreign mask // the line's ink and baseline; the ink of other lines
 	keep, avoid  mask // the same with a little room: what must be in and out
@@ -114,6 +115,7 @@ func (o *outliner) frame(k *ink, t *track, atoms []int32) {
 	}
 	first := o.cellOf(geom.Point{})
 	last := o.cellOf(geom.Pt(float64(k.limit.X), float64(k.limit.Y)))
+	o.edge = image.Rectangle{first, last.Add(image.Pt(1, 1))}
 	for y := max(first.Y, 2); y <= min(last.Y, o.cells.Y-3); y++ {
 		o.page.fill(y, max(first.X, 2), min(last.X, o.cells.X-3))
 	}

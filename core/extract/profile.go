@@ -18,6 +18,7 @@ const (
 // so it also sees a faint line between two black ones.
 type profile struct {
 	dark              [2*profileHalf + 1]int // summed, less that of the lightest step
+	paper             int                    // the mean grey of the lightest step
 	lightest, darkest [2*profileHalf + 1]uint8
 }
 
@@ -42,6 +43,7 @@ func newProfile(picture *image.Gray, guide geom.Polyline, spacing float64) *prof
 		}
 	}
 	paper := slices.Min(p.dark[:])
+	p.paper = -paper / len(stations)
 	for k := range p.dark {
 		p.dark[k] -= paper
 	}
@@ -61,6 +63,16 @@ func (p *profile) bare(height float64) bool {
 	const leastContrast = 10 // grey levels
 	first, end := steps(height, 0.2)
 	return slices.Max(p.lightest[first:end])-slices.Min(p.darkest[first:end]) < leastContrast
+}
+
+// ink returns the grey of the darker strokes around height.
+func (p *profile) ink(height float64) int {
+	first, end := steps(height, 0.15)
+	sum := 0
+	for _, grey := range p.darkest[first:end] {
+		sum += int(grey)
+	}
+	return sum / (end - first)
 }
 
 // middle returns the height of the centre of the ink that lies near expected.

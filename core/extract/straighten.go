@@ -104,7 +104,11 @@ func (o *outliner) farthest(from, to int) (far int, near bool) {
 		return (from + to) / 2, false
 	}
 	for i := from + 1; i < to; i++ {
-		x, y := int64(o.ring[i].x-a.x), int64(o.ring[i].y-a.y)
+		c := o.ring[i]
+		if c.x == o.edge.Min.X || c.x == o.edge.Max.X || c.y == o.edge.Min.Y || c.y == o.edge.Max.Y {
+			return i, false // a baseline may lie on the picture's very edge
+		}
+		x, y := int64(c.x-a.x), int64(c.y-a.y)
 		across, ahead := x*dy-y*dx, x*dx+y*dy
 		if d := max(across, -across) + max(0, -ahead, ahead-length); d > most {
 			far, most = i, d

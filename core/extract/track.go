@@ -12,13 +12,17 @@ import (
 
 // A track is a guide made ready for measuring ink against it.
 type track struct {
-	guide   detect.Guide // as it was given
-	line    page.Line    // as it was last cut
-	spacing float64      // pixels
-	body    float64      // pixels from the course to either edge of the letters' bodies
-	course  []leg        // along the middle of the ink; nil if there is to be no line
-	squares []visit      // of the atlas, within reach
+	guide          detect.Guide // as it was given
+	line           page.Line    // as it was last cut
+	spacing        float64      // pixels
+	body           float64      // pixels from the course to either edge of the letters' bodies
+	paper, darkest int          // grey levels
+	course         []leg        // along the middle of the ink; nil if there is to be no line
+	squares        []visit      // of the atlas, within reach
 }
+
+// mostPoints bounds the work that one guide can cause. A guide with more is thinned.
+const mostPoints = 2048
 
 // A leg is a straight piece of a course.
 type leg struct {
@@ -38,7 +42,7 @@ func (s *Sheet) newTrack(g detect.Guide, spacing float64) *track {
 	if given == nil || s.picture.Rect.Empty() {
 		return t
 	}
-	given = given.Resample(spacing / 2)
+	given = given.Resample(max(spacing/2, given.Length()/mostPoints))
 	p := newProfile(s.picture, given, spacing)
 	if s.detected && p.bare(expected) {
 		return t
@@ -46,6 +50,7 @@ func (s *Sheet) newTrack(g detect.Guide, spacing float64) *track {
 	middle := p.middle(expected)
 	foot, head := p.bodies(middle)
 	t.body = min(max((head-foot)/2, 0.1), 0.25) * spacing
+	t.paper, t.darkest = p.paper, p.ink(middle)
 	course := shift(given, middle*spacing)
 
 	tolerance := max(0.5, spacing/64)
@@ -118,6 +123,12 @@ func clip(l geom.Polyline, limit image.Point) geom.Polyline {
 	l = slices.DeleteFunc(slices.Clone(l), func(p geom.Point) bool { return !(math.Abs(p.X) < far && math.Abs(p.Y) < far) })
 	if len(l) == 0 {
 		return nil
+	}
+	if n := len(l); n > mostPoints {
+		for i := range mostPoints {
+			l[i] = l[int64(i)*int64(n-1)/(mostPoints-1)]
+		}
+		l = l[:mostPoints]
 	}
 	w, h := float64(limit.X), float64(limit.Y)
 	clamp := func(p geom.Point) geom.Point { return geom.Pt(min(max(p.X, 0), w), min(max(p.Y, 0), h)) }
