@@ -22,6 +22,7 @@ var formats = []format{
 	{"JPEG 2000", []string{"\x00\x00\x00\x0cjP  \r\n\x87\n", "\xff\x4f\xff\x51"}, openJP2},
 	{"GIF", []string{"GIF87a", "GIF89a"}, openGIF},
 	{"BMP", []string{"BM?????????????\x00\x00\x00"}, openBMP},
+	{"PDF", []string{"%PDF-"}, openPDF},
 	{"HEIC", []string{"????ftyphei", "????ftypmif1"}, nil},
 	{"AVIF", []string{"????ftypavi"}, nil},
 	{"JPEG XL", []string{"\xff\x0a", "\x00\x00\x00\x0cJXL "}, nil},
@@ -29,10 +30,20 @@ var formats = []format{
 	{"Photoshop", []string{"8BPS"}, nil},
 }
 
-// identify returns the format that data starts like.
-func identify(data []byte) (format, error) {
+// Sniff returns nil if a file that starts with head is a picture by its
+// signature, even of a type that [Open] refuses. The first 1024 bytes are enough.
+func Sniff(head []byte) error {
+	if f, _, err := identify(head); f.name == "" {
+		return err
+	}
+	return nil
+}
+
+// identify returns the format that data starts like, and the data from its
+// signature on.
+func identify(data []byte) (format, []byte, error) {
 	if len(data) == 0 {
-		return format{}, fault.New(ErrInvalid, "the file is empty")
+		return format{}, nil, fault.New(ErrInvalid, "the file is empty")
 	}
 	for _, f := range formats {
 		for _, signature := range f.signatures {
@@ -40,15 +51,19 @@ func identify(data []byte) (format, error) {
 				continue
 			}
 			if f.open == nil {
-				return f, fault.New(ErrUnsupported, string(f.name)+" files are not supported: convert this one to PNG, TIFF or JPEG")
+				return f, nil, fault.New(ErrUnsupported, string(f.name)+" files are not supported: convert this one to PNG, TIFF or JPEG")
 			}
-			return f, nil
+			return f, data, nil
 		}
 	}
-	if start := bytes.TrimLeft(data, "\xef\xbb\xbf \t\r\n"); bytes.HasPrefix(start, []byte("<")) {
-		return format{}, fault.New(ErrInvalid, "not an image: it looks like HTML or XML")
+	// Readers of PDF allow some other data before the header.
+	if start := bytes.Index(data[:min(len(data), 1024)], []byte("%PDF-")); start > 0 && !bytes.HasPrefix(data, []byte("PK")) {
+		return identify(data[start:])
 	}
-	return format{}, fault.New(ErrInvalid, "not an image: it is not JPEG, PNG, TIFF, JPEG 2000, PDF, WebP, BMP or GIF")
+	if start := bytes.TrimLeft(data, "\xef\xbb\xbf \t\r\n"); bytes.HasPrefix(start, []byte("<")) {
+		return format{}, nil, fault.New(ErrInvalid, "not an image: it looks like HTML or XML")
+	}
+	return format{}, nil, fault.New(ErrInvalid, "not an image: it is not JPEG, PNG, TIFF, JPEG 2000, PDF, WebP, BMP or GIF")
 }
 
 func startsLike(data []byte, signature string) bool {

@@ -15,6 +15,7 @@ import (
 	"github.com/mistara-dev/mistara/core/scan/internal/fault"
 	"github.com/mistara-dev/mistara/core/scan/internal/jp2"
 	"github.com/mistara-dev/mistara/core/scan/internal/jpeg"
+	"github.com/mistara-dev/mistara/core/scan/internal/pdf"
 	"github.com/mistara-dev/mistara/core/scan/internal/tiff"
 )
 
@@ -100,6 +101,8 @@ func openWebP(data []byte) (source, error) {
 func openTIFF(data []byte) (source, error) {
 	return tiff.Open(data)
 }
+
+func openPDF(data []byte) (source, error) { return pdf.Open(data) }
 
 func openGIF(data []byte) (source, error) {
 	return library{"GIF", gif.DecodeConfig, gif.Decode}.open(data, 1)

@@ -1,5 +1,5 @@
-// Package scan reads the image files that archives hold: JPEG, PNG, WebP, TIFF,
-// BMP and GIF. The content decides the type.
+// Package scan reads the image files that archives hold: JPEG, PNG, TIFF,
+// JPEG 2000, scanned PDF, WebP, BMP and GIF. The content decides the type.
 //
 // Pictures have their origin at (0, 0) and their orientation tag applied. Grey
 // is 0.299 R + 0.587 G + 0.114 B, with transparency over white and no colour
@@ -51,7 +51,7 @@ func Decode(data []byte) (*image.Gray, error) {
 // Open finds the type and the pages of an image file. The document reads from
 // data, which must not change until it is closed.
 func Open(data []byte) (*Document, error) {
-	f, err := identify(data)
+	f, data, err := identify(data)
 	if err != nil {
 		return nil, err
 	}

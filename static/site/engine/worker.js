@@ -1,6 +1,7 @@
 // The Worker: it answers each request with progress messages and then one
 // message with a reply or an error.
 
+import "./pdf.js";
 import { startCore } from "./core.js";
 import { packResult, unpackResult } from "./packing.js";
 
