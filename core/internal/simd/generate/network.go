@@ -7,9 +7,10 @@ const (
 )
 
 // multiply computes C in tiles of 4 rows by 2 vectors. With two vectors of B
-// and one of A that is 11 registers, and V8 has 14 to give on x86-64.
+// and one of A that is 11 registers, and V8 has 14 to give on x86-64. Other
+// tiles and unrolling gain little on Zen 5, where the multipliers are the limit.
 func multiply(madd multiplyAdd) *function {
-	const rows, width, steps = 4, 2, 4
+	const rows, width = 4, 2
 	f := &function{name: "multiply"}
 	c, a, b := f.param(i32), f.param(i32), f.param(i32)
 	m, n, k := f.param(i32), f.param(i32), f.param(i32)
@@ -24,27 +25,21 @@ func multiply(madd multiplyAdd) *function {
 			return statement(sums[i], address, i%width*vectorBytes)
 		})
 	}
-	step := func(s int) code {
-		return seq(
-			unroll(width, func(j int) code { return weights[j].set(load(fromB.get(), j*vectorBytes)) }),
-			fromB.advance(rowB.get()),
-			unroll(rows, func(i int) code {
-				return seq(x.set(loadSplat(fromA[i].get(), s*floatBytes)), unroll(width, func(j int) code {
-					sum := sums[i*width+j]
-					return sum.set(madd(x.get(), weights[j].get(), sum.get()))
-				}))
+	step := seq(
+		unroll(width, func(j int) code { return weights[j].set(load(fromB.get(), j*vectorBytes)) }),
+		fromB.advance(rowB.get()),
+		unroll(rows, func(i int) code {
+			return seq(x.set(loadSplat(fromA[i].get(), 0)), fromA[i].advance(stepA.get()), unroll(width, func(j int) code {
+				sum := sums[i*width+j]
+				return sum.set(madd(x.get(), weights[j].get(), sum.get()))
 			}))
-	}
-	advanceA := func(by code) code { return unroll(rows, func(i int) code { return fromA[i].advance(by) }) }
+		}))
 	tile := seq(
 		eachSum(func(sum local, _ code, _ int) code { return sum.set(zero()) }),
 		unroll(rows, func(i int) code { return fromA[i].set(plus(a.get(), times(rowA.get(), constant(i)))) }),
 		fromB.set(plus(b.get(), column.get())),
 		depthLeft.set(k.get()),
-		// In inference a row of A is contiguous, so its offsets can be constants.
-		when(equal(stepA.get(), constant(floatBytes)),
-			countDown(depthLeft, steps, unroll(steps, step), advanceA(constant(steps*floatBytes)))),
-		countDown(depthLeft, 1, step(0), advanceA(stepA.get())),
+		countDown(depthLeft, 1, step),
 		when(adding.get(), eachSum(func(sum local, address code, offset int) code {
 			return store(address, offset, add(load(address, offset), sum.get()))
 		})),
