@@ -26,6 +26,9 @@ func newLayer(op nn.Op, w *worker) (layer, error) {
 	case nn.UpsampleAdd:
 		return upsampleAdd{}, nil
 	}
+	if l := importedLayer(op); l != nil {
+		return l, nil
+	}
 	return nil, fmt.Errorf("the operator %T does not run on the CPU", op)
 }
 

@@ -1,7 +1,3 @@
-// Package onnx reads and writes networks as ONNX files (opset 13).
-//
-// A file's tensors are [n, c, h, w] with any height and width; the graphs of
-// package nn hold the same values channels last.
 package onnx
 
 import (
@@ -28,12 +24,6 @@ func (m message) nested(field protowire.Number, v []byte) message {
 }
 
 func (m message) text(field protowire.Number, v string) message { return m.nested(field, []byte(v)) }
-
-// Element types of TensorProto.
-const (
-	typeFloat   = 1
-	typeFloat16 = 10
-)
 
 // WriteOptions say how a model is stored.
 type WriteOptions struct {

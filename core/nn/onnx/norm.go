@@ -1,0 +1,116 @@
+package onnx
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mistara-dev/mistara/core/nn"
+	"github.com/mistara-dev/mistara/core/nn/internal/op"
+)
+
+// channelled returns the first input, which must be [n, c, …].
+func (l *lowering) channelled() value {
+	x := l.in(0)
+	require(len(x.dims) >= 2 && slices.Min(x.dims) > 0, ErrInvalid, "an input of shape %v has no channels", x.dims)
+	return x
+}
+
+// grouped returns x as a flow that holds whole channels of x in its own. That is
+// so without a copy when an exporter has reshaped a picture to [n, groups, rest].
+func (l *lowering) grouped(x value) value {
+	if s := l.shapes[x.flow]; !x.flows || s.N != x.dims[0] || s.C%x.dims[1] != 0 {
+		flow := l.laid(x.as(x.dims[0], x.dims[1], 1, product(x.dims[2:])))
+		return value{dims: x.dims, kind: typeFloat, flows: true, flow: flow}
+	}
+	return x
+}
+
+// affine scales and shifts each channel of x, within the node that makes x if
+// it can.
+func (l *lowering) affine(x value, scale, shift []float64) value {
+	x = l.grouped(x)
+	channels := l.shapes[x.flow].C
+	var gains, offsets []float32 // both have the channels last
+	switch o := l.maker(x).(type) {
+	case *op.Normalise:
+		gains, offsets = o.Scale, o.Shift
+	case *op.Depthwise:
+		gains, offsets = o.Weights.Value, o.Bias.Value
+	case *nn.Conv:
+		if o.Relu {
+			break
+		}
+		if o.Bias == nil {
+			o.Bias = &nn.Param{Value: make([]float32, channels)}
+		}
+		gains, offsets = o.Weights.Value, o.Bias.Value
+	}
+	if gains == nil {
+		gains, offsets = slices.Repeat([]float32{1}, l.spend(channels)), make([]float32, channels)
+		c := nn.NewConv(1, 1, 1, 1)
+		c.In, c.Out, c.Weights, c.Bias = channels, channels, &nn.Param{Value: gains}, &nn.Param{Value: offsets}
+		x = l.emit(&op.Depthwise{Conv: *c}, x.flow).as(x.dims...)
+	}
+	l.spend(len(gains))
+	width := channels / len(scale)
+	for i := range gains {
+		gains[i] = float32(float64(gains[i]) * scale[i%channels/width])
+	}
+	for c := range offsets {
+		offsets[c] = float32(float64(offsets[c])*scale[c/width] + shift[c/width])
+	}
+	return x
+}
+
+func (l *lowering) batchNorm() value {
+	l.ignore("momentum", "spatial")
+	require(!l.flag("training_mode"), ErrUnsupported, "it was exported for training; call eval() first")
+	x, epsilon := l.channelled(), l.float("epsilon", 1e-5)
+	n := x.dims[1]
+	scale, shift := slices.Clone(l.perChannel(1, n)), slices.Clone(l.perChannel(2, n))
+	mean, variance := l.perChannel(3, n), l.perChannel(4, n)
+	for c := range n {
+		scale[c] /= math.Sqrt(variance[c] + epsilon)
+		shift[c] -= mean[c] * scale[c]
+	}
+	return l.affine(x, scale, shift)
+}
+
+func (l *lowering) groupNorm() value {
+	l.ignore("stash_type")
+	x := l.channelled()
+	groups, count := x.dims[1], x.dims[1]
+	if l.node.op == "GroupNormalization" {
+		groups = l.int("num_groups", 0)
+		require(groups > 0 && count%groups == 0, ErrInvalid, "%d channels do not make %d groups", count, groups)
+		if l.Opset < 21 {
+			count = groups
+		}
+	}
+	scale, shift := l.perChannel(1, count), l.perChannel(2, count)
+	x = l.grouped(x)
+	channels := l.spend(l.shapes[x.flow].C)
+	o := &op.Normalise{
+		Groups: groups, Epsilon: l.float("epsilon", 1e-5),
+		Scale: slices.Repeat([]float32{1}, channels), Shift: make([]float32, channels),
+	}
+	return l.affine(l.emit(o, x.flow).as(x.dims...), scale, shift)
+}
+
+func (l *lowering) softmax() value {
+	x := l.in(0)
+	dims, axis := x.dims, 0
+	if l.Opset >= 13 {
+		axis = axisOf(l.int("axis", -1), len(dims))
+	} else { // it then spanned the later axes too
+		first := axisOf(l.int("axis", 1), len(dims))
+		x, axis = x.as(product(dims[:first]), product(dims[first:])), 1
+	}
+	x = l.zipped(x, l.reduced(x, axis, true, 1), subtract)
+	powers := l.mapped(x, math.Exp)
+	sum := l.reduced(powers, axis, false, 1)
+	if l.node.op == "LogSoftmax" {
+		return l.zipped(x, l.mapped(sum, math.Log), subtract).as(dims...)
+	}
+	return l.zipped(powers, sum, divide).as(dims...)
+}

@@ -1,0 +1,211 @@
+// Package onnx reads and writes networks as ONNX files.
+//
+// A file's tensors are [n, c, h, w]; the graphs of package nn hold the same
+// values channels last. docs/models.md lists the operators that are read, and
+// the limits.
+package onnx
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+
+	"github.com/mistara-dev/mistara/core/nn"
+)
+
+// Whatever is wrong with a model is one of these, by [errors.Is].
+var (
+	// ErrInvalid means a file that is damaged or no model, or a network whose
+	// parts do not fit one another or the input.
+	ErrInvalid = errors.New("invalid ONNX model")
+	// ErrUnsupported means a valid model that needs something we do not have.
+	ErrUnsupported = errors.New("unsupported ONNX model")
+	// ErrTooLarge means a model past a limit of size, memory or work.
+	ErrTooLarge = errors.New("oversized ONNX model")
+)
+
+// A Model is a network that was read. It is safe for concurrent use.
+type Model struct {
+	Metadata map[string]string
+	Producer string // the program that wrote the file, with its version
+	Opset    int
+	// Input is the shape that the file declares, with 0 where any size will do.
+	Input nn.Shape
+	// Operators counts the nodes of each type.
+	Operators map[string]int
+	// Weights counts the numbers stored.
+	Weights int
+
+	input, output string
+	nodes         []node // those that the output depends on
+	constants     map[string]*stored
+	limits        limits
+}
+
+// Read reads a model with one input. Of several outputs it keeps the first. It
+// checks the file's structure and that every operator is known; whether they fit
+// together shows in [Model.Graph]. The model refers to data, which must not change.
+func Read(data []byte) (_ *Model, err error) {
+	defer catch(&err)
+	f := parse(data)
+	inputs := slices.DeleteFunc(f.inputs, func(p port) bool { return f.constants[p.name] != nil })
+	require(len(inputs) == 1, ErrUnsupported, "it has %d inputs, not one", len(inputs))
+	in := inputs[0]
+	require(isFloat(in.kind), ErrUnsupported, "its input is not of floating-point numbers")
+	if in.dims == nil {
+		in.dims = make([]int, 4)
+	}
+	require(len(in.dims) == 4, ErrUnsupported, "its input has %d axes, not [batch, channels, height, width]", len(in.dims))
+	m := f.model(in.name, 0)
+	m.Input = shapeOf(in.dims)
+	return m, nil
+}
+
+// model returns the part of f that computes one of its outputs.
+func (f *file) model(input string, output int) *Model {
+	m := &Model{
+		Metadata: f.metadata, Producer: f.producer, Opset: f.opset, Operators: map[string]int{},
+		input: input, output: f.outputs[output].name, constants: f.constants, limits: defaultLimits(),
+	}
+	needed := map[string]bool{m.output: true}
+	for _, n := range slices.Backward(f.nodes) {
+		if slices.ContainsFunc(n.outputs, func(name string) bool { return name != "" && needed[name] }) {
+			m.nodes = append(m.nodes, n)
+			for _, name := range n.inputs {
+				needed[name] = true
+			}
+		}
+	}
+	slices.Reverse(m.nodes)
+	for _, n := range m.nodes {
+		require(operatorFor(n.op) != nil, ErrUnsupported, "node %.80q: the operator %.80q is not supported", n.name, n.op)
+		m.Operators[n.op]++
+		if t := n.attributes["value"].tensor; t != nil {
+			m.Weights += t.count
+		}
+	}
+	for _, t := range f.constants {
+		m.Weights += t.count
+	}
+	return m
+}
+
+// Graph returns the network for one shape of input, with the arithmetic on
+// shapes and constants done. Each call returns weights of its own. What [Write]
+// wrote comes back as the graph that it was given, which serves any size.
+func (m *Model) Graph(input nn.Shape) (*nn.Graph, error) {
+	g, _, err := m.graph(input)
+	return g, err
+}
+
+func (m *Model) graph(input nn.Shape) (g *nn.Graph, anySize bool, err error) {
+	defer catch(&err)
+	m.accept(input)
+	l := m.lower(dimsOf(input))
+	require(len(l.result.dims) == 4, ErrUnsupported, "its output is %v, not [batch, channels, height, width]", l.result.dims)
+	g = l.finish()
+	m.limits.check(g, input)
+	return g, !l.tied && !slices.ContainsFunc(g.Nodes, knowsSize), nil
+}
+
+func (m *Model) accept(input nn.Shape) {
+	for i, size := range dimsOf(input) {
+		want, axis := dimsOf(m.Input)[i], []string{"batch size", "number of channels", "height", "width"}[i]
+		require(size > 0, ErrInvalid, "the input is empty")
+		require(want == 0 || want == size, ErrUnsupported, "its %s is fixed at %d, and the input's is %d", axis, want, size)
+	}
+}
+
+// Runner returns a runner for inputs of any shape that the model accepts. It
+// has build make a back end's runner for the shape first, and again for another
+// shape only if the graph depends on it.
+func (m *Model) Runner(first nn.Shape, build func(*nn.Graph) (nn.Runner, error)) (nn.Runner, error) {
+	r := &runner{model: m, build: build}
+	if err := r.prepare(first); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+type runner struct {
+	model   *Model
+	build   func(*nn.Graph) (nn.Runner, error)
+	backend nn.Runner // nil after a failure
+	graph   *nn.Graph
+	shape   nn.Shape
+	anySize bool
+}
+
+func (r *runner) prepare(shape nn.Shape) (err error) {
+	defer catch(&err)
+	switch {
+	case r.backend != nil && shape == r.shape:
+	case r.backend != nil && r.anySize:
+		r.model.accept(shape)
+		r.model.limits.check(r.graph, shape)
+	default:
+		if err := r.Close(); err != nil {
+			return err
+		}
+		if r.graph, r.anySize, err = r.model.graph(shape); err != nil {
+			return err
+		}
+		backend, err := r.build(r.graph)
+		if err != nil {
+			return err
+		}
+		r.backend = backend
+	}
+	r.shape = shape
+	return nil
+}
+
+func (r *runner) Run(ctx context.Context, input nn.Tensor) (nn.Tensor, error) {
+	if err := r.prepare(input.Shape); err != nil {
+		return nn.Tensor{}, err
+	}
+	return r.backend.Run(ctx, input)
+}
+
+func (r *runner) Close() error {
+	backend := r.backend
+	if r.backend = nil; backend == nil {
+		return nil
+	}
+	return backend.Close()
+}
+
+// A refusal unwinds the reader. It never leaves the package as a panic.
+type refusal struct {
+	kind  error
+	cause string
+}
+
+func (r refusal) Error() string { return r.kind.Error() + ": " + r.cause }
+func (r refusal) Unwrap() error { return r.kind }
+
+func refuse(kind error, format string, args ...any) {
+	panic(refusal{kind, fmt.Sprintf(format, args...)})
+}
+
+func require(ok bool, kind error, format string, args ...any) {
+	if !ok {
+		refuse(kind, format, args...)
+	}
+}
+
+// catch turns a refusal into an error. It also keeps a check that we forgot
+// from ending the program; the fuzz test looks for those.
+func catch(err *error) {
+	switch r := recover().(type) {
+	case nil:
+	case refusal:
+		*err = r
+	case runtime.Error:
+		*err = fmt.Errorf("%w: %w", ErrInvalid, r)
+	default:
+		panic(r)
+	}
+}
