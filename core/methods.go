@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mistara-dev/mistara/core/detect"
+	"github.com/mistara-dev/mistara/core/detect/blur"
 )
 
 // A Method is a way of finding lines.
@@ -24,7 +25,15 @@ type method struct {
 }
 
 // methods is the table of methods. The first is the default.
-var methods = []method{}
+var methods = []method{
+	{
+		Method: Method{Name: "blur", Summary: "ridges of the blurred page; needs no model, suits clean pages with level lines", Layouts: blur.Layouts()},
+		open: func(opts Options) (detect.Detector, error) {
+			return blur.New(blur.Options{Layout: opts.Layout, Threads: opts.Threads})
+		},
+		nearest: true,
+	},
+}
 
 // Methods lists the methods, the default first.
 func Methods() []Method {
