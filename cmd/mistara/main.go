@@ -14,13 +14,15 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/mistara-dev/mistara/core"
 )
 
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "mistara",
 		Short:         "Mistara finds the text lines of handwritten pages",
-		Version:       "devel",
+		Version:       core.Version,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
@@ -28,6 +30,7 @@ func newRootCommand() *cobra.Command {
 		// One command a line.
 		newSynthCommand(),
 		newEvalCommand(),
+		newSegmentCommand(),
 		newServeCommand(),
 		newSiteCommand(),
 	} {

@@ -10,9 +10,11 @@ import (
 	"github.com/mistara-dev/mistara/core/page"
 )
 
-// The limits of a file that is read.
+// MaxBytes is the size of the largest file that Read takes.
+const MaxBytes = 64 << 20
+
+// The other limits of a file that is read.
 const (
-	maxBytes      = 64 << 20
 	maxDepth      = 100
 	maxElements   = 2_000_000
 	maxLines      = 200_000 // and as many regions
@@ -30,8 +32,8 @@ var ErrUnknown = errors.New("not a PAGE, ALTO or Mistara JSON file")
 // [page.Page.Resize] brings them to the picture's pixels. A line may lack a
 // baseline or a polygon. Every line and region has an ID of its own.
 func Read(data []byte) (*page.Page, error) {
-	if len(data) > maxBytes {
-		return nil, fmt.Errorf("the file is larger than the limit of %d MiB", maxBytes>>20)
+	if len(data) > MaxBytes {
+		return nil, fmt.Errorf("the file is larger than the limit of %d MiB", MaxBytes>>20)
 	}
 	data, err := toUTF8(data)
 	if err != nil {

@@ -163,7 +163,7 @@ func TestRefusals(t *testing.T) {
 			t.Errorf("%.60q: got %v, want %s", c.file, err, c.want)
 		}
 	}
-	if _, err := Read(make([]byte, maxBytes+1)); err == nil || !strings.Contains(err.Error(), "64 MiB") {
+	if _, err := Read(make([]byte, MaxBytes+1)); err == nil || !strings.Contains(err.Error(), "64 MiB") {
 		t.Errorf("a large file: %v", err)
 	}
 }
