@@ -52,10 +52,16 @@ type Sheet struct {
 	detected bool // guides are a detector's, not a person's
 	*ink
 
-	tracks    []*track
-	owner     []int32 // for each atom, an index into tracks, or noLine
-	outliners []outliner
-	labeller  labeller
+	tracks   []*track
+	owner    []int32 // for each atom, an index into tracks, or noLine
+	workers  []worker
+	labeller labeller
+}
+
+// A worker is the memory with which one goroutine finishes lines.
+type worker struct {
+	outliner
+	joiner
 }
 
 const noLine = -1
@@ -63,7 +69,7 @@ const noLine = -1
 // NewSheet finds the ink of picture, which must have its origin at (0, 0) and
 // must not change afterwards. guides, which may be empty, only tell the scale.
 func NewSheet(ctx context.Context, picture *image.Gray, guides []detect.Guide, opts Options) (*Sheet, error) {
-	s := &Sheet{threads: opts.Threads, outliners: make([]outliner, parallel.Workers(opts.Threads))}
+	s := &Sheet{threads: opts.Threads, workers: make([]worker, parallel.Workers(opts.Threads))}
 	s.labeller.nearest = opts.Nearest
 	size := picture.Rect.Size()
 	spacing, sure := pageSpacing(guides, size)
@@ -125,12 +131,12 @@ func (s *Sheet) Cut(ctx context.Context, guides []detect.Guide) (lines []page.Li
 
 	lines = make([]page.Line, len(guides))
 	held := groupBy(owner, len(tracks))
-	err = parallel.For(ctx, s.threads, len(tracks), func(worker, i int) {
+	err = parallel.For(ctx, s.threads, len(tracks), func(w, i int) {
 		t := tracks[i]
 		lines[i] = t.line
 		if changed[i] && t.course != nil {
-			lines[i].Ink = s.runsOf(held.of(i))
-			lines[i].Polygon = s.outliners[worker].outline(near, owner, i, held.of(i))
+			lines[i].Ink = s.workers[w].runsOf(s.ink, held.of(i))
+			lines[i].Polygon = s.workers[w].outline(near, owner, i, held.of(i))
 		}
 		lines[i].Confidence = guides[i].Confidence
 	})
@@ -182,7 +188,7 @@ func (s *Sheet) unsettled(tracks []*track, come []bool, moved []int32) []int32 {
 			mark(t)
 		}
 	}
-	var components []int32
+	components := make([]int32, 0, len(reached))
 	for c, is := range reached {
 		if is {
 			components = append(components, int32(c))

@@ -127,6 +127,22 @@ func TestGuidesAreKeptOrCompleted(t *testing.T) {
 	}
 }
 
+func TestAHeadingIsAsLargeAsItsLetters(t *testing.T) {
+	picture := paper(500, 700)
+	guides := []detect.Guide{{Baseline: geom.Polyline{{X: 100, Y: 180}, {X: 390, Y: 180}}}}
+	for x := 100; x < 390; x += 60 {
+		blot(picture, x, 80, x+16, 180, 0)
+		blot(picture, x, 55, x+16, 70, 0)
+	}
+	for y := 230; y < 690; y += 50 {
+		guides = append(guides, detect.Guide{Baseline: write(picture, y, 0).Baseline})
+	}
+	heading := mustCut(t, picture, guides, extract.Options{})[0]
+	if first, last := heading.Ink[0].Y, heading.Ink[len(heading.Ink)-1].Y; first != 55 || last != 179 {
+		t.Errorf("the heading's ink is in rows %d to %d, want 55 to 179", first, last)
+	}
+}
+
 func TestOnlyADetectedGuideOnBarePaperIsDropped(t *testing.T) {
 	picture := paper(500, 400)
 	guides := []detect.Guide{write(picture, 100, 0), write(picture, 150, 240), write(picture, 200, 0), write(picture, 300, 255)}

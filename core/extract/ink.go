@@ -187,13 +187,18 @@ func (k *ink) between(row, x0, x1 int) (first, end int32) {
 	return cells[min(max(x0, 0), k.columns)], cells[min(max(x1, 0), k.columns)]
 }
 
+// A joiner is the working memory for turning atoms back into runs.
+type joiner struct {
+	all  []page.Run
+	rows [255][]page.Run // of one row of cells
+}
+
 // runsOf joins the strokes of atoms, which are in rising order, into sorted runs.
-func (k *ink) runsOf(atoms []int32) []page.Run {
+func (j *joiner) runsOf(k *ink, atoms []int32) []page.Run {
 	if len(atoms) == 0 {
 		return nil
 	}
-	var all []page.Run
-	var rows [255][]page.Run
+	all, rows := j.all[:0], &j.rows
 	for n, i := range atoms {
 		a := &k.atoms[i]
 		left, top := a.column*int32(k.cell), a.row*int32(k.cell)
@@ -205,8 +210,8 @@ func (k *ink) runsOf(atoms []int32) []page.Run {
 		}
 		for y, row := range rows[:k.cell] {
 			slices.SortFunc(row, func(a, b page.Run) int { return cmp.Compare(a.X0, b.X0) })
-			for j, r := range row {
-				if j > 0 && row[j-1].X1 == r.X0 {
+			for m, r := range row {
+				if m > 0 && row[m-1].X1 == r.X0 {
 					all[len(all)-1].X1 = r.X1
 				} else {
 					all = append(all, r)
@@ -215,6 +220,7 @@ func (k *ink) runsOf(atoms []int32) []page.Run {
 			rows[y] = row[:0]
 		}
 	}
+	j.all = all
 	return slices.Clone(all)
 }
 

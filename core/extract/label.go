@@ -15,7 +15,7 @@ type labeller struct {
 	nearest bool // see Options
 	*atlas
 	owner      []int32
-	site       []int32 // for each atom, or settled
+	site       []int32 // for each atom
 	problem    graphcut.Potts
 	candidates []graphcut.Candidate // of all sites
 	ends       []int                // of each site's candidates
@@ -27,7 +27,15 @@ type labeller struct {
 	sums  []graphcut.Candidate
 }
 
-const settled = -1
+// What an atom that is in no site may be.
+const (
+	settled = -1
+	waiting = -2 // for a later batch
+)
+
+// batchSites bounds the memory that a page of noise or a black picture takes.
+// A page of text has fewer sites, and is solved in one piece.
+const batchSites = 1 << 15
 
 // label sets owner for the atoms of components. Other atoms keep their owners,
 // and pull on their neighbours.
@@ -37,41 +45,77 @@ func (l *labeller) label(ctx context.Context, near *atlas, components, owner []i
 	for a := range l.site {
 		l.site[a] = settled
 	}
-	l.candidates, l.ends, l.loose, l.split = l.candidates[:0], l.ends[:0], l.loose[:0], l.split[:0]
-	l.problem.Sites, l.problem.Pairs = l.problem.Sites[:0], l.problem.Pairs[:0]
+	for _, c := range components {
+		for _, a := range l.members.of(int(c)) {
+			l.site[a] = waiting
+		}
+	}
+	l.startBatch()
 	for i, c := range components {
+		whole := l.members.of(int(c))
+		var ruled []bool
+		for from := 0; from < len(whole); from += batchSites {
+			atoms := whole[from:min(from+batchSites, len(whole))]
+			if stray, done := l.addComponent(atoms, len(atoms) < len(whole)); !done {
+				if ruled == nil {
+					ruled = l.ruled(whole)
+				}
+				l.addAtoms(atoms, stray, ruled[from:])
+			}
+			if len(l.ends) < batchSites {
+				continue
+			}
+			if err := l.solve(ctx); err != nil {
+				return err
+			}
+		}
 		if i%256 == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		l.addComponent(c)
 	}
+	return l.solve(ctx)
+}
+
+func (l *labeller) startBatch() {
+	l.candidates, l.ends, l.loose, l.split = l.candidates[:0], l.ends[:0], l.loose[:0], l.split[:0]
+	l.problem.Sites, l.problem.Pairs = l.problem.Sites[:0], l.problem.Pairs[:0]
+}
+
+// solve settles the sites of the batch, and starts the next.
+func (l *labeller) solve(ctx context.Context) error {
 	from := 0
 	for _, end := range l.ends {
 		l.problem.Sites, from = append(l.problem.Sites, l.candidates[from:end]), end
 	}
-	if l.nearest {
-		l.split, l.loose = nil, nil
-	}
-	for _, a := range l.split {
-		l.linkAtom(a)
-	}
-	for _, c := range l.loose {
-		l.linkComponent(c)
+	if !l.nearest {
+		for _, a := range l.split {
+			l.linkAtom(a)
+		}
+		for _, c := range l.loose {
+			l.linkComponent(c)
+		}
 	}
 	labels, _, err := l.problem.Expand(ctx)
 	if err != nil {
 		return err
 	}
-	for a, site := range l.site {
-		if site != settled {
-			owner[a] = int32(labels[site])
+	settle := func(atoms []int32) {
+		for _, a := range atoms {
+			l.owner[a], l.site[a] = int32(labels[l.site[a]]), settled
 		}
 	}
+	settle(l.split)
+	for _, c := range l.loose {
+		settle(l.members.of(int(c)))
+	}
+	l.startBatch()
 	return nil
 }
 
-func (l *labeller) addComponent(c int32) {
-	atoms := l.members.of(int(c))
+// addComponent measures the atoms of a component and makes them one site, unless
+// they are only a part of it or it may have to be split. It returns what it
+// costs them to join no line.
+func (l *labeller) addComponent(atoms []int32, part bool) (stray float64, done bool) {
 	l.measure(atoms)
 
 	// The cost of the whole for each line, and the least if it could be cut freely.
@@ -93,7 +137,7 @@ func (l *labeller) addComponent(c int32) {
 	for k := range l.sums {
 		l.sums[k].Cost += float64(area * reach)
 	}
-	stray := strayCost
+	stray = strayCost
 	if len(l.sums) > 0 {
 		stray = l.strayCost(atoms, area, l.tracks[cheapest(l.sums).Label])
 	}
@@ -105,17 +149,21 @@ func (l *labeller) addComponent(c int32) {
 	if l.nearest {
 		cut = l.bridges()
 	}
-	if len(l.sums) > 1 && (cut || outOfReach) {
-		l.addAtoms(atoms, stray)
-		return
+	if len(l.sums) > 1 && (cut || outOfReach || part) {
+		return stray, false
 	}
-	site := l.addSite(l.sums, best.Cost+float64(sureMargin*area))
+	margin := sureMargin * area
+	if stray < (smudgeCost+strayCost)/2 {
+		margin = 0 // not worth a search for neighbours
+	}
+	site := l.addSite(l.sums, best.Cost+float64(margin))
 	for _, a := range atoms {
 		l.site[a], l.owner[a] = site, int32(best.Label)
 	}
 	if site != settled {
-		l.loose = append(l.loose, c)
+		l.loose = append(l.loose, l.atoms[atoms[0]].component)
 	}
+	return stray, true
 }
 
 // bridges reports whether the component just measured reaches the bodies of two lines.
@@ -133,11 +181,11 @@ func (l *labeller) bridges() bool {
 }
 
 // addAtoms makes a site of each of a component's atoms, once they are measured.
-func (l *labeller) addAtoms(atoms []int32, stray float64) {
-	from, ruled := 0, l.ruled(atoms)
+func (l *labeller) addAtoms(atoms []int32, stray float64, ruled []bool) {
+	from := 0
 	for n, i := range atoms {
 		stray := stray
-		if ruled != nil && ruled[n] {
+		if ruled[n] {
 			stray = ruleCost
 		}
 		l.sums = append(append(l.sums[:0], l.costs[from:l.upTo[n]]...), graphcut.Candidate{Label: noLine, Cost: stray})
@@ -171,6 +219,9 @@ func (l *labeller) addSite(candidates []graphcut.Candidate, limit float64) int32
 // link makes it cost weight for atom a, which is in a site, and atom b to join
 // different lines.
 func (l *labeller) link(a, b int32, weight float64) {
+	if l.site[b] == waiting {
+		return
+	}
 	if l.site[b] != settled {
 		l.problem.Pairs = append(l.problem.Pairs, graphcut.Pair{A: int(l.site[a]), B: int(l.site[b]), Weight: weight})
 		return

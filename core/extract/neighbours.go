@@ -116,13 +116,13 @@ func (k *ink) areaUpTo(component int32, limit float64) float64 {
 
 // ruled tells which of a component's atoms lie in an unbroken row or column of
 // cells that is longer than any stroke of a letter: rules, frames, the edge of
-// the leaf, stains and pictures. It returns nil if none does.
+// the leaf, stains and pictures.
 func (k *ink) ruled(atoms []int32) []bool {
 	const longestStroke = 3.5
 	least := int(longestStroke * k.spacing / float64(k.cell))
-	var ruled []bool
+	ruled := make([]bool, len(atoms))
 	if len(atoms) < least {
-		return nil
+		return ruled
 	}
 	var chain []int32
 	for _, i := range atoms {
@@ -136,9 +136,6 @@ func (k *ink) ruled(atoms []int32) []bool {
 			}
 			if len(chain) < least {
 				continue
-			}
-			if ruled == nil {
-				ruled = make([]bool, len(atoms))
 			}
 			for _, j := range chain {
 				n, _ := slices.BinarySearch(atoms, j)

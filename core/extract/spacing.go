@@ -26,7 +26,7 @@ func pageSpacing(guides []detect.Guide, size image.Point) (spacing float64, sure
 	if sure = len(votes) > 0; !sure {
 		const enough = 64
 		for i := 0; i < len(courses); i += 1 + len(courses)/enough {
-			if d := gapBeside(courses, i, longer); d < longer {
+			if d := gapBeside(courses, i, longer, false); d < longer {
 				votes = append(votes, vote{d, courses[i].line.Length()})
 			}
 		}
@@ -86,10 +86,48 @@ func (s *Sheet) lineSpacings(guides []detect.Guide, wanted []bool) []float64 {
 			if courses == nil {
 				courses = coursesOf(guides, s.limit)
 			}
-			spacings[i] = max(leastSpacing, s.spacing/2, gapBeside(courses, i, s.spacing))
+			spacings[i] = max(leastSpacing, s.spacing/2, gapBeside(courses, i, s.spacing, false))
+			// A heading or an initial has large letters, and room for them.
+			const mostTimes, roomy, tall = 6, 1.5, 0.9
+			if room := gapBeside(courses, i, mostTimes*s.spacing, true); room > roomy*s.spacing {
+				if height := s.letterHeight(courses[i].line); height > tall*s.spacing {
+					spacings[i] = min(room, 2*height)
+				}
+			}
 		}
 	}
 	return spacings
+}
+
+// letterHeight returns the usual height, in pixels, of the components that stand
+// on line; 0 if they are too few to be its text.
+func (k *ink) letterHeight(line geom.Polyline) float64 {
+	const rise, mostAtoms = 2, 4096 // cells
+	cell := float64(k.cell)
+	stations := line.Resample(max(cell, line.Length()/mostPoints))
+	heights := map[int32]float64{}
+	var votes []vote
+	for i, p := range stations {
+		up := stations.Tangent(i, 4).Up()
+		at := p.Add(up.Mul(rise * cell))
+		x := int(at.X / cell)
+		for a, end := k.between(int(at.Y/cell), x, x+1); a < end; a++ {
+			c := k.atoms[a].component
+			if members := k.members.of(int(c)); heights[c] == 0 && len(members) <= mostAtoms {
+				low, high := math.Inf(1), math.Inf(-1)
+				for _, b := range members {
+					d := k.atoms[b].centre().Dot(up)
+					low, high = min(low, d), max(high, d)
+				}
+				heights[c] = high - low + cell
+			}
+			votes = append(votes, vote{heights[c], 1})
+		}
+	}
+	if len(votes) <= len(stations)/8 {
+		return 0
+	}
+	return median(votes)
 }
 
 // A course is where a guide runs within the picture.
@@ -111,8 +149,8 @@ func coursesOf(guides []detect.Guide, size image.Point) []course {
 }
 
 // gapBeside returns the usual distance from course i to the nearest course
-// that runs abreast of it, or limit if that is less.
-func gapBeside(courses []course, i int, limit float64) float64 {
+// that runs abreast of it, on either side or only above, or limit if that is less.
+func gapBeside(courses []course, i int, limit float64, onlyAbove bool) float64 {
 	const probes = 5
 	own := courses[i].line
 	if own == nil {
@@ -127,7 +165,11 @@ func gapBeside(courses []course, i int, limit float64) float64 {
 				continue
 			}
 			d := other.line.Nearest(p).Sub(p)
-			if across := math.Abs(d.Cross(along)); across > max(leastSpacing/2, 2*math.Abs(d.Dot(along))) {
+			across := d.Cross(along)
+			if !onlyAbove {
+				across = math.Abs(across)
+			}
+			if across > max(leastSpacing/2, 2*math.Abs(d.Dot(along))) {
 				gap = min(gap, d.Len())
 			}
 		}
