@@ -35,7 +35,7 @@ func setRegions(p *page.Page, blocks []block) {
 		regions = append(regions, page.Region{ID: id, Type: b.zone, Polygon: enclose(points, p.Width, p.Height)})
 	}
 	copy(p.Lines, lines)
-	p.Regions = append(regions, kept...)
+	p.Regions = slices.Concat(regions, kept)
 }
 
 // enclose returns a convex ring of whole pixels around points. It stands a

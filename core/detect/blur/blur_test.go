@@ -91,6 +91,26 @@ func TestScaleAndSkew(t *testing.T) {
 	}
 }
 
+// With a line or two there is no spacing to measure.
+func TestFewLines(t *testing.T) {
+	for seed := range uint64(3) {
+		for n := 1; n <= 3; n++ {
+			source, truth := generate(synth.Plain, seed)
+			picture := image.NewGray(source.Rect)
+			draw.Draw(picture, picture.Rect, image.White, image.Point{}, draw.Src)
+			truth.Lines = truth.Lines[:n]
+			for _, l := range truth.Lines {
+				for _, r := range l.Ink {
+					clear(picture.Pix[int(r.Y)*picture.Stride:][r.X0:r.X1])
+				}
+			}
+			if f := metric.Compare(truth, segment(picture, ""), nil).Baselines.F(); f < 0.95 {
+				t.Errorf("%d lines of page %d: F is %.3f", n, seed, f)
+			}
+		}
+	}
+}
+
 func TestPagesWithoutWriting(t *testing.T) {
 	for _, kind := range []synth.Kind{synth.Blank, synth.Chart} {
 		for seed := range uint64(6) {

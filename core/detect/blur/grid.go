@@ -76,7 +76,7 @@ func (g *grid) eraseUprights() {
 	skip := int(1/g.height) + 1 // cells lower than a pixel leave rows empty
 	for _, column := range g.columns {
 		start, last := 0, -skip-1
-		for y := 0; y < len(column)+skip+1; y++ {
+		for y := range len(column) + skip + 1 {
 			if y < len(column) && column[y] > 0 {
 				if y-last > skip {
 					start = y

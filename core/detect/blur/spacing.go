@@ -93,13 +93,13 @@ func firstPeak(c []float32) float64 {
 	rises, valley := make([]float32, len(c)), c[0]
 	for i := 1; i < len(c)-1; i++ {
 		valley = min(valley, c[i])
-		if c[i] > c[i-1] && c[i] >= c[i+1] && c[i] > leastPeak*c[0] {
+		if c[i] > c[i-1] && c[i] >= c[i+1] && c[i] > -leastPeak*c[0] {
 			rises[i] = c[i] - valley
 		}
 	}
-	highest := slices.Max(rises)
+	best := slices.Index(rises, slices.Max(rises))
 	for i, rise := range rises {
-		if rise > rival*highest {
+		if rise > rival*rises[best] && c[best] > leastPeak*c[0] {
 			return summit(c, i)
 		}
 	}
