@@ -7,6 +7,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/detect/blur"
+	"github.com/mistara-dev/mistara/core/detect/fcn"
 )
 
 // A Method is a way of finding lines.
@@ -26,6 +27,12 @@ type method struct {
 
 // methods is the table of methods. The first is the default.
 var methods = []method{
+	{
+		Method: Method{Name: "fcn", Summary: "a neural network and graph cuts; for any script, angle and layout", NeedsModel: true},
+		open: func(opts Options) (detect.Detector, error) {
+			return fcn.New(opts.Model, fcn.Options{Backend: opts.Backend, Threads: opts.Threads})
+		},
+	},
 	{
 		Method: Method{Name: "blur", Summary: "ridges of the blurred page; needs no model, suits clean pages with level lines", Layouts: blur.Layouts()},
 		open: func(opts Options) (detect.Detector, error) {

@@ -33,6 +33,7 @@ func newRootCommand() *cobra.Command {
 		newSegmentCommand(),
 		newServeCommand(),
 		newSiteCommand(),
+		newTrainCommand(),
 	} {
 		root.AddCommand(command)
 	}

@@ -78,7 +78,10 @@ func (m *machine) forward(ctx context.Context, input nn.Tensor, learn bool) (nn.
 			return nn.Tensor{}, err
 		}
 		m.plan = plan
-		sized(&m.arena, plan.Size)
+		if plan.Size > len(m.arena) {
+			m.arena = nil // let the collector have it first
+			preferHugePages(sized(&m.arena, plan.Size))
+		}
 	}
 	out := m.tensor(nn.Input, m.plan.Offsets)
 	copy(out.Data, input.Data)

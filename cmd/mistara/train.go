@@ -1,0 +1,102 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mistara-dev/mistara/core/train"
+	"github.com/mistara-dev/mistara/models"
+)
+
+func newTrainCommand() *cobra.Command {
+	var opts train.Options
+	var method, from, credits string
+	var minutes float64
+	command := &cobra.Command{
+		Use:   "train --out MODEL.onnx PAGES...",
+		Short: "Train a model on annotated pages",
+		Long: `Train a model on folders or zips of pictures with PAGE or ALTO files, as
+eScriptorium, Transkribus and Mistara's viewer export them.
+
+A fifth of the pages is set aside to choose the best model. A report with curves
+and overlays goes to MODEL.onnx.html. After Ctrl-C or a crash, the same command
+goes on from MODEL.onnx.checkpoint.`,
+		Example: `  mistara train --from default --minutes 10 --out ours.onnx corrected/
+  mistara train --steps 20000 --seed 1 --shares 3,1 --out new.onnx real/ generated/`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			switch {
+			case method != "fcn":
+				return usagef("the method %q has no network to train; fcn has", method)
+			case !(minutes > 0 && minutes < 1e6) || opts.Steps < 0 || !(opts.Rate >= 0):
+				return usagef("--minutes, --steps and --rate take positive numbers")
+			case len(opts.Shares) > 0 && len(opts.Shares) != len(args):
+				return usagef("--shares has %d numbers for %d inputs", len(opts.Shares), len(args))
+			case !slices.Contains([]string{"auto", "cpu", "gpu"}, opts.Backend):
+				return usagef("--backend is auto, cpu or gpu, not %q", opts.Backend)
+			}
+			opts.Inputs, opts.Duration = args, time.Duration(minutes*float64(time.Minute))
+			if from == "default" {
+				opts.From = models.Default()
+			} else if from != "" {
+				if opts.From, err = os.ReadFile(from); err != nil {
+					return err
+				}
+			}
+			if credits != "" {
+				text, err := os.ReadFile(credits)
+				if err != nil {
+					return err
+				}
+				opts.Credits = string(text)
+			}
+			return runTraining(cmd, opts)
+		},
+	}
+	flags := command.Flags()
+	flags.StringVar(&opts.Out, "out", "", "write the model to this `file`")
+	flags.StringVar(&method, "method", "fcn", "the `method` whose network is trained")
+	flags.StringVar(&from, "from", "", "start from this `model`: a file, or \"default\" (otherwise from random weights)")
+	flags.Float64Var(&minutes, "minutes", 10, "train for so long")
+	flags.IntVar(&opts.Steps, "steps", 0, "train for so many steps instead, which makes a run repeatable")
+	flags.Uint64Var(&opts.Seed, "seed", 0, "seed of the random weights and patches")
+	flags.Float64Var(&opts.Rate, "rate", 0, "highest learning rate (default 0.003, or 0.001 with --from)")
+	flags.Float64SliceVar(&opts.Shares, "shares", nil, "each input's share of the patches, such as 3,1")
+	flags.BoolVar(&opts.KeepBlank, "keep-blank", false, "learn from pages without lines as blank ones, rather than skip them")
+	flags.StringVar(&opts.Name, "name", "", "the model's name (default: that of its file)")
+	flags.StringVar(&credits, "credits", "", "a text `file` that credits the pages' makers, stored in the model")
+	flags.BoolVar(&opts.Float32, "float32", false, "store weights as float32, not float16")
+	flags.StringVar(&opts.Backend, "backend", "auto", "auto, cpu or gpu")
+	flags.IntVar(&opts.Threads, "jobs", 0, "use so many cores (default: all)")
+	command.MarkFlagsMutuallyExclusive("minutes", "steps")
+	cobra.CheckErr(command.MarkFlagRequired("out"))
+	return command
+}
+
+func runTraining(cmd *cobra.Command, opts train.Options) error {
+	status := newTrainingStatus(cmd.ErrOrStderr())
+	opts.Watch = status.watch()
+	outcome, err := train.Run(cmd.Context(), opts)
+	status.clear()
+	if errors.Is(err, context.Canceled) {
+		return fmt.Errorf("%w; the same command goes on from here", err)
+	} else if err != nil {
+		return err
+	}
+	out := cmd.OutOrStdout()
+	if outcome.Before != nil {
+		fmt.Fprintf(out, "before: %s\n", describeScore(*outcome.Before))
+	}
+	fmt.Fprintf(out, "after:  %s\n", describeScore(outcome.After))
+	if !outcome.Improved {
+		fmt.Fprintf(out, "Training did not beat the starting model on the pages set aside, so %s is that model, unchanged.\n", opts.Out)
+	}
+	fmt.Fprintf(out, "model:  %s\nreport: %s.html\n", opts.Out, opts.Out)
+	return nil
+}

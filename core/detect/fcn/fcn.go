@@ -1,0 +1,104 @@
+// Package fcn finds blob lines with a fully convolutional network, after Kurar
+// Barakat et al., "Text line extraction using fully convolutional network and
+// energy minimization" (2021), section 4.1.
+//
+// The network looks at a page twice. A small view tells how large the writing
+// is and which way it runs. The second view is scaled and turned to suit the
+// network, and the lines are traced in its maps.
+package fcn
+
+import (
+	"context"
+	"image"
+	"math"
+
+	"github.com/mistara-dev/mistara/core/detect"
+	"github.com/mistara-dev/mistara/core/internal/linemap"
+)
+
+// Options say where the network runs.
+type Options struct {
+	Backend string // auto (the default), cpu, gpu or gorgonia
+	Threads int    // for one page; 0 means every core
+}
+
+// A Detector is the fcn method with one model.
+type Detector struct{ network *network }
+
+// New prepares an ONNX model.
+func New(model []byte, opts Options) (*Detector, error) {
+	n, err := newNetwork(model, opts)
+	if err != nil {
+		return nil, err
+	}
+	return &Detector{n}, nil
+}
+
+// Model returns the model's name and the start of its SHA-256 digest.
+func (d *Detector) Model() string { return d.network.name }
+
+// Device tells where the network last ran.
+func (d *Detector) Device() string { return d.network.device() }
+
+// Close frees what the back end holds. No Detect may be running.
+func (d *Detector) Close() error { return d.network.close() }
+
+const (
+	// firstSide is the long side of the first view, in pixels.
+	firstSide = 640
+	// mostViews bounds the search for the right scale and angle.
+	mostViews = 4
+	// A view will do if its scale is within so many octaves of the best, and
+	// its angle within so many radians.
+	scaleSlack = 0.3
+	angleSlack = 0.2
+)
+
+// Detect implements detect.Detector.
+func (d *Detector) Detect(ctx context.Context, picture *image.Gray, progress func(done float64)) ([]detect.Guide, error) {
+	size := picture.Rect.Size()
+	if size.X < 1 || size.Y < 1 {
+		return nil, ctx.Err()
+	}
+	s, err := d.network.acquire()
+	if err != nil {
+		return nil, err
+	}
+	defer d.network.release(s)
+
+	v := newView(size, firstSide/float64(max(size.X, size.Y)), 0)
+	for look, from := 1, 0.0; ; look++ {
+		// How many views there will be is not known, so later ones share what is left.
+		to := from + (1-from)*0.8
+		if look == 1 {
+			to = 0.2
+		}
+		m, err := s.predict(ctx, v.render(picture), func(done float64) {
+			if progress != nil {
+				progress(from + (to-from)*done)
+			}
+		})
+		if err != nil {
+			return nil, err
+		}
+		from = to
+		next := better(size, v, m, look)
+		if look == mostViews || look > 1 && math.Abs(math.Log2(next.scale/v.scale)) < scaleSlack &&
+			math.Abs(math.Remainder(next.angle-v.angle, 2*math.Pi)) < angleSlack {
+			return v.guides(m, findLines(m)), nil
+		}
+		v = next
+	}
+}
+
+// better returns the view that suits the writing seen in v.
+func better(size image.Point, v view, m maps, look int) view {
+	w, found := survey(m)
+	switch {
+	case found:
+		return newView(size, v.scale*linemap.Spacing/w.spacing, v.angle+w.angle)
+	case look == 1: // a blank leaf, or writing too small for the first view
+		return newView(size, max(v.scale, min(1, 2*v.scale)), 0)
+	}
+	return v
+}

@@ -1,0 +1,62 @@
+package fcn
+
+import (
+	"math"
+
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/internal/linemap"
+)
+
+// writing describes the main text of a view.
+type writing struct {
+	spacing float64 // in the view's pixels
+	angle   float64 // of its baselines; 0 if they run every way
+}
+
+const (
+	// leastBlobPixels is about a short word.
+	leastBlobPixels = 12
+	// A page is turned only if its lines agree on an axis to this degree, and
+	// turned over only if they agree that well on being upside down.
+	leastAgreement = 0.5
+	leastInversion = 0.1
+)
+
+// survey measures the writing in m, if there is any.
+func survey(m maps) (_ writing, found bool) {
+	const binsPerOctave, lowest = 32, -2.5
+	var sizes [4.5*binsPerOctave + 1]float64
+	var axis, run geom.Point
+	count := 0
+	for i := range m.H * m.W {
+		pixel := m.pixel(i)
+		if !(pixel[linemap.Blob] > 0) {
+			continue
+		}
+		count++
+		sizes[int((octaves(pixel)-lowest)*binsPerOctave)]++
+		axis = axis.Add(geom.Pt(float64(pixel[linemap.AxisCos]), float64(pixel[linemap.AxisSin])))
+		run = run.Add(geom.Pt(float64(pixel[linemap.RunCos]), float64(pixel[linemap.RunSin])))
+	}
+	if count < leastBlobPixels {
+		return writing{}, false
+	}
+
+	// The network is better with writing that is too large than too small, so
+	// take a size a little below the median. Interpolating within the bin
+	// keeps the scale from jumping between back ends that round differently.
+	bin, rest := 0, 0.4*float64(count)
+	for ; rest > sizes[bin]; bin++ {
+		rest -= sizes[bin]
+	}
+	w := writing{spacing: linemap.Spacing * math.Exp2(lowest+(float64(bin)+rest/sizes[bin])/binsPerOctave)}
+	if axis.Len() > leastAgreement*float64(count) {
+		along := halfAngle(axis)
+		// A level line is upright unless it clearly is not. For a steep one either way is as likely.
+		if along.Dot(run) < -leastInversion*along.X*float64(count) {
+			along = along.Mul(-1)
+		}
+		w.angle = math.Atan2(along.Y, along.X)
+	}
+	return w, true
+}

@@ -1,0 +1,18 @@
+package cpu
+
+import (
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// preferHugePages asks for a new arena to be backed by 2 MiB pages, which Go's
+// heap is not by default. It saves page faults and address translations.
+func preferHugePages(arena []float32) {
+	const hugePage = 2 << 20
+	memory := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(arena))), 4*len(arena))
+	skip := int(-uintptr(unsafe.Pointer(unsafe.SliceData(memory))) % hugePage)
+	if size := (len(memory) - skip) &^ (hugePage - 1); size > 0 {
+		_ = unix.Madvise(memory[skip:][:size], unix.MADV_HUGEPAGE) // a refusal only costs time
+	}
+}

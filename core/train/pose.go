@@ -1,0 +1,80 @@
+package train
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/internal/linemap"
+)
+
+// A pose says which part of a page a patch shows, and how it is distorted.
+// From the patch to the page: a turn, a bend, and then a slant and a scale.
+type pose struct {
+	turn, unturn   geom.Affine // the patch's middle goes to the origin
+	radius         float64     // of the bend, in patch pixels; 0 for none
+	place, unplace geom.Affine
+	zoom           float64 // patch pixels to a page pixel
+}
+
+func between(r *rand.Rand, low, high float64) float64 { return low + (high-low)*r.Float64() }
+
+func chance(r *rand.Rand, p float64) bool { return r.Float64() < p }
+
+// randomPose shows the page around centre, where lines are spacing apart, in a
+// patch of the given side.
+func randomPose(r *rand.Rand, side int, centre geom.Point, spacing float64) pose {
+	// The detector scales and turns a page before it looks for lines, so most
+	// patches are near its size and upright. The others serve its first look,
+	// and glosses and notes.
+	octaves := 0.25 * r.NormFloat64()
+	if chance(r, 0.18) {
+		octaves = between(r, -1.8, 1.2)
+	}
+	var angle float64
+	switch u := r.Float64(); {
+	case u < 0.70:
+		angle = 0.04 * r.NormFloat64()
+	case u < 0.78:
+		angle = between(r, -0.45, 0.45)
+	case u < 0.90:
+		angle = float64(1+r.IntN(3))*math.Pi/2 + 0.04*r.NormFloat64()
+	default:
+		angle = between(r, -math.Pi, math.Pi)
+	}
+	p := pose{zoom: linemap.Spacing / spacing * math.Exp2(octaves)}
+	sin, cos := math.Sincos(angle)
+	p.turn = geom.Affine{X: geom.Pt(cos, sin), Y: geom.Pt(-sin, cos)}
+	p.turn.Origin = p.turn.Turn(geom.Pt(-float64(side)/2, -float64(side)/2))
+	if chance(r, 0.12) {
+		// The curved lines of Kurar Barakat et al., section 5.4. The tightest
+		// bend has its centre just outside the patch.
+		p.radius = 0.75 * float64(side) / between(r, 0.1, 1) * float64(1-2*r.IntN(2))
+	}
+	stretch := math.Exp2(0.16 * r.NormFloat64())
+	p.place = geom.Affine{Origin: centre, X: geom.Pt(stretch/p.zoom, 0), Y: geom.Pt(0.12*r.NormFloat64()/p.zoom, 1/p.zoom)}
+	p.unturn, p.unplace = p.turn.Inverse(), p.place.Inverse()
+	return p
+}
+
+func (p *pose) toPage(q geom.Point) geom.Point {
+	q = p.turn.Apply(q)
+	if r := p.radius; r != 0 {
+		below := (r - q.Y) / r
+		q = geom.Pt(r*math.Atan2(q.X/r, below), r-r*math.Hypot(q.X/r, below))
+	}
+	return p.place.Apply(q)
+}
+
+// toPatch undoes toPage. ok is false for a point that a bend would wrap around.
+func (p *pose) toPatch(q geom.Point) (_ geom.Point, ok bool) {
+	q = p.unplace.Apply(q)
+	if r := p.radius; r != 0 {
+		if math.Abs(q.X/r) > 2 || q.Y/r >= 1 {
+			return q, false
+		}
+		sin, cos := math.Sincos(q.X / r)
+		q = geom.Pt((r-q.Y)*sin, r-(r-q.Y)*cos)
+	}
+	return p.unturn.Apply(q), true
+}

@@ -1,0 +1,163 @@
+// Package train teaches the network of the fcn method from annotated pages.
+//
+// A run reads PAGE and ALTO files beside their pictures, sets some pages aside,
+// and learns from randomly distorted patches of the others. It keeps the model
+// that finds the lines of the pages set aside best.
+package train
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"runtime"
+	"time"
+
+	"github.com/mistara-dev/mistara/core/atomicfile"
+	"github.com/mistara-dev/mistara/core/metric"
+)
+
+// Options describe a run. Inputs and Out are needed.
+type Options struct {
+	Inputs []string // folders and zips
+	// Shares, if given, holds each input's share of the patches. Pages are then
+	// set aside from the first input alone.
+	Shares []float64
+	// KeepBlank learns from pages without lines as blank ones. Otherwise they
+	// are skipped, as not yet annotated.
+	KeepBlank bool
+
+	// Out is the model's path. The checkpoint is Out + ".checkpoint", and the
+	// report Out + ".html".
+	Out  string
+	From []byte // a model to start from; nil for random weights
+
+	Steps    int           // the length of the run; if 0, Duration is
+	Duration time.Duration // 0 means ten minutes
+	Rate     float64       // the highest learning rate; 0 means 0.003, or 0.001 with From
+	Seed     uint64
+
+	Name    string // for the model's metadata; the default is Out's stem
+	Credits string // who made the pages and their labels
+	Float32 bool   // store weights at full precision, in twice the bytes
+
+	Backend string // auto (the default), cpu or gpu
+	Threads int    // 0 means every core
+	Watch   Watch
+}
+
+// A Watch is told how a run goes. Any of its functions may be nil.
+type Watch struct {
+	Reading func(done, pages int)
+	Found   func(Inventory)
+	Started func(device string, step int) // step is 0 unless the run resumes
+	Stepped func(step int, loss float64, done float64, left time.Duration)
+	Scored  func(Point)
+}
+
+// A Point is the state of a run at one of its validations.
+type Point struct {
+	Step  int
+	Loss  float64 // the recent mean; 0 at step 0
+	Score metric.BaselineScore
+}
+
+// An Outcome tells how a run ended.
+type Outcome struct {
+	Before *metric.BaselineScore // of the starting model, if there was one
+	After  metric.BaselineScore  // of the model at Out
+	// Improved is false if no step beat the starting model. Out then holds that model, unchanged.
+	Improved bool
+	Steps    int
+}
+
+// Run trains a model and writes it to opts.Out. If ctx ends first, it saves a
+// checkpoint, from which a run with the same options goes on. With the same
+// pages, Seed, Steps and Threads, one machine always makes the same weights.
+func Run(ctx context.Context, opts Options) (_ *Outcome, err error) {
+	if err := opts.complete(); err != nil {
+		return nil, err
+	}
+	r := &run{Options: opts, side: patchSide}
+	defer func() { err = errors.Join(err, r.Close()) }()
+	if err := r.prepare(ctx); err != nil {
+		return nil, err
+	}
+	if err := r.learn(ctx); err != nil {
+		return nil, err
+	}
+	outcome, model := r.outcome(), r.state.Best
+	if !outcome.Improved {
+		model = opts.From
+	}
+	if err := writeFile(opts.Out, model); err != nil {
+		return nil, err
+	}
+	if err := r.report(ctx, outcome, model); err != nil {
+		return nil, err
+	}
+	if err := os.Remove(r.checkpointPath()); !errors.Is(err, os.ErrNotExist) {
+		return outcome, err
+	}
+	return outcome, nil
+}
+
+func writeFile(path string, data []byte) error {
+	return atomicfile.Write(path, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+}
+
+// complete checks the options and fills in the defaults.
+func (o *Options) complete() error {
+	switch {
+	case len(o.Inputs) == 0 || o.Out == "":
+		return errors.New("training needs pages and a path for the model")
+	case len(o.Shares) != 0 && len(o.Shares) != len(o.Inputs):
+		return fmt.Errorf("%d shares for %d inputs", len(o.Shares), len(o.Inputs))
+	case o.Steps < 0 || o.Duration < 0 || !(o.Rate >= 0):
+		return errors.New("steps, duration and rate cannot be negative")
+	}
+	for _, share := range o.Shares {
+		if !(share > 0) || math.IsInf(share, 0) {
+			return fmt.Errorf("a share of %v is not a positive number", share)
+		}
+	}
+	if o.Steps == 0 && o.Duration == 0 {
+		o.Duration = 10 * time.Minute
+	}
+	if o.Rate == 0 {
+		if o.Rate = 0.003; o.From != nil {
+			o.Rate = 0.001
+		}
+	}
+	if o.Threads <= 0 {
+		o.Threads = runtime.GOMAXPROCS(0)
+	}
+	if o.Name == "" {
+		o.Name = stem(o.Out)
+	}
+	o.Watch.complete()
+	return nil
+}
+
+func (w *Watch) complete() {
+	if w.Reading == nil {
+		w.Reading = func(int, int) {}
+	}
+	if w.Found == nil {
+		w.Found = func(Inventory) {}
+	}
+	if w.Started == nil {
+		w.Started = func(string, int) {}
+	}
+	if w.Stepped == nil {
+		w.Stepped = func(int, float64, float64, time.Duration) {}
+	}
+	if w.Scored == nil {
+		w.Scored = func(Point) {}
+	}
+}

@@ -1,0 +1,157 @@
+package train
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"image"
+	"strconv"
+	"strings"
+
+	"github.com/mistara-dev/mistara/core/detect/fcn"
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/metric"
+	"github.com/mistara-dev/mistara/core/nn"
+	"github.com/mistara-dev/mistara/core/nn/onnx"
+)
+
+// A trial is what a model made of one page that was set aside.
+type trial struct {
+	picture      *image.Gray
+	truth, found []geom.Polyline
+	metric.BaselineScore
+}
+
+// try runs a model on the pages set aside.
+func (r *run) try(ctx context.Context, model []byte, each func(i int, t trial) error) (err error) {
+	detector, err := fcn.New(model, fcn.Options{Backend: "cpu", Threads: r.Threads})
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, detector.Close()) }()
+	for i, s := range r.data.aside {
+		picture, truth, err := s.load()
+		if err != nil {
+			return fmt.Errorf("%s: %w", s.name, err)
+		}
+		guides, err := detector.Detect(ctx, picture, nil)
+		if err != nil {
+			return fmt.Errorf("%s: %w", s.name, err)
+		}
+		t := trial{picture: picture}
+		labels, _ := labelPage(picture, truth)
+		for _, l := range labels {
+			t.truth = append(t.truth, l.shifted(l.baseline))
+		}
+		for _, g := range guides {
+			t.found = append(t.found, g.Baseline)
+		}
+		t.Precision, t.Recall = metric.Baselines(t.truth, t.found)
+		if err := each(i, t); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *run) score(ctx context.Context, model []byte) (mean metric.BaselineScore, err error) {
+	err = r.try(ctx, model, func(_ int, t trial) error {
+		mean.Precision += t.Precision / float64(len(r.data.aside))
+		mean.Recall += t.Recall / float64(len(r.data.aside))
+		return nil
+	})
+	return mean, err
+}
+
+// validate scores the present weights. If they are the best so far, it keeps
+// them, and writes them out so that they can be tried while the run goes on.
+func (r *run) validate(ctx context.Context) error {
+	if err := r.learner.Sync(); err != nil {
+		return err
+	}
+	folded, err := nn.Fold(r.graph)
+	if err != nil {
+		return err
+	}
+	write := onnx.WriteOptions{Metadata: r.metadata(), Half: !r.Float32}
+	model, err := onnx.Write(folded, write)
+	if err != nil {
+		return err
+	}
+	score, err := r.score(ctx, model)
+	if err != nil {
+		return err
+	}
+	point := Point{r.state.Step, r.loss, score}
+	r.state.History = append(r.state.History, point)
+	r.Watch.Scored(point)
+	if r.best() != point {
+		return nil
+	}
+	write.Metadata[linemap.KeyScores] = fmt.Sprintf("cBAD F %.4f (P %.4f, R %.4f) on %d pages set aside",
+		score.F(), score.Precision, score.Recall, len(r.data.aside))
+	if r.state.Best, err = onnx.Write(folded, write); err != nil {
+		return err
+	}
+	return writeFile(r.Out, r.state.Best)
+}
+
+// scoreNoise is a difference in F that a few pages cannot tell from chance.
+// Within it, a later model is preferred, since it has learnt more.
+const scoreNoise = 0.003
+
+// best returns the validation whose model is kept. It never scores below the starting model.
+func (r *run) best() Point {
+	history := r.state.History
+	best, highest := history[0], 0.0
+	for _, p := range history {
+		f := p.Score.F()
+		highest = max(highest, f)
+		if f >= highest-scoreNoise && (r.From == nil || f > history[0].Score.F()) {
+			best = p
+		}
+	}
+	return best
+}
+
+func (r *run) outcome() *Outcome {
+	o := &Outcome{After: r.best().Score, Improved: r.state.Best != nil, Steps: r.state.Step}
+	if r.From != nil {
+		o.Before = &r.state.History[0].Score
+	}
+	return o
+}
+
+func (r *run) metadata() map[string]string {
+	origin := "random weights"
+	if r.From != nil {
+		origin = "an earlier model"
+	}
+	credits := r.credits // the starting model's data keeps its credit
+	if !strings.Contains(credits, r.Credits) {
+		credits = strings.TrimSpace(r.Credits + "\n\n" + credits)
+	}
+	return map[string]string{
+		linemap.KeyFormat:        strconv.Itoa(linemap.Format),
+		linemap.KeyMethod:        "fcn",
+		linemap.KeyName:          r.Name,
+		linemap.KeyPreprocessing: linemap.Preprocessing,
+		linemap.KeyCredits:       credits,
+		linemap.KeyTraining: fmt.Sprintf("%d steps from %s on %d pages with %d lines, seed %d",
+			r.state.Step, origin, r.data.Pages, r.data.Lines, r.Seed),
+	}
+}
+
+// readStart returns the graph of a model to go on from, and its credits.
+func readStart(data []byte, side int) (*nn.Graph, string, error) {
+	model, err := onnx.Read(data)
+	if err != nil {
+		return nil, "", err
+	}
+	if model.Metadata[linemap.KeyMethod] != "fcn" || model.Metadata[linemap.KeyFormat] != strconv.Itoa(linemap.Format) {
+		return nil, "", errors.New("only an fcn model that this version of Mistara could have made can be trained further")
+	}
+	g, err := model.Graph(nn.Shape{N: 1, H: side, W: side, C: 1})
+	return g, model.Metadata[linemap.KeyCredits], err
+}
