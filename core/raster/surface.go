@@ -16,7 +16,7 @@ type surface struct {
 }
 
 const (
-	samplesAcross = 8  // of a square
+	samplesAcross = 6  // of a square
 	inkPercent    = 36 // of the way from the paper to the darkest ink nearby
 	// Less contrast than each of these is never ink.
 	leastContrast, leastPercent, leastGrains = 7, 6, 5
@@ -24,7 +24,7 @@ const (
 
 func newSurface(ctx context.Context, picture *image.Gray, spacing, threads int) (*surface, error) {
 	size := picture.Rect.Size()
-	s := &surface{side: max(8, min(spacing/2, max(size.X, size.Y)))}
+	s := &surface{side: max(2*samplesAcross, min(spacing/2, max(size.X, size.Y)))}
 	s.columns, s.rows = (size.X+s.side-1)/s.side, (size.Y+s.side-1)/s.side
 	n := s.columns * s.rows
 	s.level = make([]uint8, n)
@@ -33,7 +33,7 @@ func newSurface(ctx context.Context, picture *image.Gray, spacing, threads int) 
 		for column := range s.columns {
 			square := image.Rect(column*s.side, row*s.side, min(size.X, (column+1)*s.side), min(size.Y, (row+1)*s.side))
 			i := row*s.columns + column
-			paper[i], darkest[i], grain[i], grey[i] = survey(picture, square, s.side/samplesAcross)
+			paper[i], darkest[i], grain[i], grey[i] = survey(picture, square, (s.side+samplesAcross/2)/samplesAcross)
 		}
 	})
 	if err != nil {
@@ -71,7 +71,7 @@ func survey(picture *image.Gray, square image.Rectangle, step int) (paper, darke
 		row := picture.Pix[y*picture.Stride:][square.Min.X:square.Max.X]
 		for x := 0; x < len(row); x += step {
 			v := int(row[x])
-			samples[uint8(n)] = row[x]
+			samples[n] = row[x]
 			n, sum, least, between = n+1, sum+v, min(least, v), between|(v+1)&0xfe
 		}
 	}
