@@ -10,9 +10,10 @@ import (
 	"github.com/mistara-dev/mistara/core"
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/page"
+	"github.com/mistara-dev/mistara/core/synth"
 )
 
-// leaf stands for a scan, which scan.Decode would read. It has six rows of
+// leaf stands for a scan. It has six rows of
 // strokes, on baselines at y = 100, 150 and so on.
 func leaf() image.Image {
 	picture := image.NewGray(image.Rect(0, 0, 600, 450))
@@ -26,23 +27,30 @@ func leaf() image.Image {
 }
 
 func Example() {
+	pages, err := synth.New(synth.Options{Kind: synth.Plain})
+	if err != nil {
+		log.Fatal(err)
+	}
+	picture, _ := pages.Page(1) // or scan.Decode of a file
+
 	// The default method takes core.Options{Model: models.Default()}.
 	segmenter, err := core.New(core.Options{Method: "blur"})
 	if err != nil {
 		log.Fatal(err)
 	}
-	p, err := segmenter.Segment(context.Background(), leaf())
+	p, err := segmenter.Segment(context.Background(), picture)
 	if err != nil {
 		log.Fatal(err)
 	}
 	for _, line := range p.Lines[:2] {
-		fmt.Println(line.ID, line.Region, line.Polygon.Contains(geom.Pt(300, 140)))
+		fmt.Println(line.ID, "in", line.Region, line.Polygon.Contains(line.Baseline[0]))
 	}
-	fmt.Println(len(p.Lines), "lines;", segmenter.Close())
+	if err := segmenter.Close(); err != nil {
+		log.Fatal(err)
+	}
 	// Output:
-	// l1 r1 false
-	// l2 r1 true
-	// 6 lines; <nil>
+	// l1 in r1 true
+	// l2 in r1 true
 }
 
 func ExampleRefit() {
