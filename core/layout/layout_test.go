@@ -110,10 +110,11 @@ func TestArrange(t *testing.T) {
 	}{
 		{"columns", "", columns, "Main:a Main:bcdef Main:ghijk Main:z"},
 		{"columns from the right", page.RightToLeft, columns, "Main:a Main:ghijk Main:bcdef Main:z"},
-		{"a broken row", "", `
+		{"broken rows", "", `
 			aaaaaaaaaaaa
 			bbbb  cccccc
-			dddddddddddd`, "Main:abcd"},
+			dddd  eeeeee
+			ffffffffffff`, "Main:abcdef"},
 		{"a letter", "", `
 			        aaaa
 			bbbb

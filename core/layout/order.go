@@ -61,19 +61,28 @@ func (f *flow) order(precedes func(right, left, last *line) bool) []*line {
 func (f *flow) inHigherRow(right, left, _ *line) bool { return right.drop(left) > sameRow*f.spacing }
 
 // endsAbove reports whether right is read before left in running text: it is
-// when it and the lines under it end above left, as the date of a letter does.
-// A column that is being read is not left for a shorter one, though.
+// when it and the lines under it end above left, as the date of a letter does,
+// or are only the ends of a few broken rows. A column that is being read is not left
+// for a shorter one, though.
 func (f *flow) endsAbove(right, left, last *line) bool {
 	const longestWalk = 64
 	continues := last != nil && f.follows(last, left)
-	for rows := 1; rows < longestWalk; rows++ {
-		if right.drop(left) < sameRow*f.spacing || continues && rows >= columnRows {
+	if !f.inHigherRow(right, left, last) {
+		return false
+	}
+	for rows, beside := 1, false; rows < longestWalk; rows++ {
+		beside = beside || !f.inHigherRow(right, left, last)
+		if rows >= columnRows && (beside || continues) {
 			return false
 		}
-		if len(right.below) == 0 || right.below[0].to.left <= left.right {
-			return true
+		if len(right.below) == 0 {
+			return !beside
 		}
-		right = right.below[0].to
+		next := right.below[0]
+		if next.to.left <= left.right {
+			return !beside || next.gap < nearGap*f.spacing
+		}
+		right = next.to
 	}
 	return false
 }
