@@ -2,9 +2,15 @@ package main
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/mistara-dev/mistara/core"
+	"github.com/mistara-dev/mistara/models"
 	"github.com/mistara-dev/mistara/server"
 	"github.com/mistara-dev/mistara/static"
 )
@@ -36,5 +42,56 @@ static host, under any sub-path. An earlier site in the folder is replaced.`,
 }
 
 func newSite(modelDir string) (*server.Site, error) {
-	return server.New(static.Files())
+	offered, err := siteModels(modelDir)
+	if err != nil {
+		return nil, err
+	}
+	return server.New(static.Files(), offered...)
+}
+
+// siteModels returns the default model, and then those in dir, if it is not empty.
+func siteModels(dir string) ([]server.Model, error) {
+	offered := []server.Model{{Name: "default", Data: models.Default()}}
+	if dir == "" {
+		return offered, nil
+	}
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return nil, fmt.Errorf("--models: %w", err)
+	}
+	entries = slices.DeleteFunc(entries, func(e os.DirEntry) bool {
+		return e.IsDir() || strings.HasPrefix(e.Name(), ".") || !strings.EqualFold(filepath.Ext(e.Name()), ".onnx")
+	})
+	if len(entries) == 0 {
+		return nil, fmt.Errorf("--models: %s holds no .onnx file", dir)
+	}
+	for _, entry := range entries {
+		model, err := readSiteModel(filepath.Join(dir, entry.Name()))
+		switch {
+		case err != nil:
+			return nil, err
+		case model.Name == offered[0].Name:
+			offered[0] = model
+		default:
+			offered = append(offered, model)
+		}
+	}
+	return offered, nil
+}
+
+// readSiteModel refuses a file that the browser could not run, so that only
+// models are ever given out.
+func readSiteModel(path string) (server.Model, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return server.Model{}, err
+	}
+	if len(data) == 0 {
+		return server.Model{}, fmt.Errorf("%s: the file is empty", path)
+	}
+	segmenter, err := core.New(core.Options{Model: data, Backend: "cpu"})
+	if err != nil {
+		return server.Model{}, fmt.Errorf("%s: %w", path, err)
+	}
+	return server.Model{Name: strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)), Data: data}, segmenter.Close()
 }

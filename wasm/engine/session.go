@@ -93,7 +93,9 @@ func (s *session) prepare(request js.Value) error {
 	var segmenter *core.Segmenter
 	var err error
 	if wanted.modelKey != 0 {
-		options.Model, err = read(request, "model")
+		if options.Model, err = read(request, "model"); err == nil && len(options.Model) == 0 {
+			err = errors.New("the file is empty")
+		}
 	}
 	if err == nil {
 		segmenter, err = core.New(options)
