@@ -1,0 +1,47 @@
+// The types of <mistara-viewer>. docs/embedding.md describes its attributes.
+
+/** Pixels of the full-size picture: x to the right, y down. */
+export type ViewerPoint = [x: number, y: number];
+
+export interface ViewerLine {
+  id: string;
+  baseline: ViewerPoint[];
+  polygon: ViewerPoint[];
+  confidence: number;
+  /** The transcription of a result that was given; may be empty. */
+  text: string;
+}
+
+/** The `detail` of each event. Pages are counted from 1. No event bubbles. */
+export interface ViewerEvents {
+  /** `src` or `manifest` has been read. */
+  ready: { pages: number; label: string };
+  pagechange: { page: number; label: string };
+  /** A page's lines have been found, read or corrected. They are in reading order. */
+  result: { page: number; width: number; height: number; lines: ViewerLine[] };
+  selection: { page: number; id: string | null };
+  error: { message: string };
+}
+
+export interface MistaraViewer extends Omit<HTMLElement, "addEventListener"> {
+  /** The page in view, or 0 while there is none. */
+  readonly page: number;
+  readonly pageCount: number;
+  goToPage(page: number): Promise<void>;
+  /** Selects a line of the page in view once its lines are there, or none for null. */
+  selectLine(id: string | null): Promise<void>;
+  /** The page in view, in a format of the command line; "page" unless given. */
+  export(format?: string): Promise<Blob>;
+  addEventListener: (<Name extends keyof ViewerEvents>(
+    type: Name,
+    listener: (event: CustomEvent<ViewerEvents[Name]>) => void,
+    options?: boolean | AddEventListenerOptions,
+  ) => void) &
+    HTMLElement["addEventListener"];
+}
+
+declare global {
+  interface HTMLElementTagNameMap {
+    "mistara-viewer": MistaraViewer;
+  }
+}

@@ -1,0 +1,139 @@
+// Draws one line of the page as if it had been written straight.
+
+import { levelFor, scaled, tilesOf } from "./pyramid.js";
+
+/** @import { Line, Point } from "../../result.js" */
+/** @import { Picture } from "./pictures.js" */
+/** @import { Area } from "./pyramid.js" */
+
+const slice = 6; // pixels of the strip that are turned as one
+const maxSide = 4000;
+
+/**
+ * @param {Picture} picture
+ * @param {Line} line
+ * @param {number} maxWidth In device pixels.
+ * @param {number} maxHeight
+ */
+export async function straighten(picture, line, maxWidth, maxHeight) {
+  const course = new Course(line.baseline.length > 1 ? line.baseline : footOf(line.polygon));
+  const heights = line.polygon.map((point) => course.heightOf(point));
+  const above = 1.1 * heights.reduce((a, b) => Math.max(a, b), 8);
+  const below = 1.1 * heights.reduce((a, b) => Math.max(a, -b), above / 4);
+  const margin = above / 4;
+  const length = course.length + 2 * margin;
+  const scale = Math.min(maxHeight / (above + below), maxWidth / length);
+
+  const reach = Math.max(above, below);
+  const [left, top, right, bottom] = boundsOf(course.points);
+  /** @type {Area} */
+  const area = [left - reach, top - reach, right + reach, bottom + reach];
+  const source = await crop(picture, area, Math.min(scale, maxSide / Math.max(area[2] - area[0], area[3] - area[1])));
+
+  const pen = penFor(length * scale, (above + below) * scale);
+  for (let x = 0; x < pen.canvas.width; x += slice) {
+    const along = (x + slice / 2) / scale - margin;
+    const [[px, py], [ax, ay], [bx, by]] = [along, along - above, along + above].map((at) => course.at(at));
+    pen.save();
+    pen.beginPath();
+    pen.rect(x, 0, slice, pen.canvas.height);
+    pen.clip();
+    pen.translate(x + slice / 2, above * scale);
+    pen.rotate(-Math.atan2(by - ay, bx - ax));
+    pen.scale(scale, scale);
+    pen.drawImage(source, area[0] - px, area[1] - py, area[2] - area[0], area[3] - area[1]);
+    pen.restore();
+  }
+  return pen.canvas;
+}
+
+/** A baseline, measured along its length. */
+export class Course {
+  /** @param {Point[]} points Two or more. */
+  constructor(points) {
+    this.points = points;
+    this.pieces = points.slice(1).map(([x, y], i) => {
+      const [dx, dy] = [x - points[i][0], y - points[i][1]];
+      const length = Math.hypot(dx, dy) || 1e-9;
+      return { from: points[i], dx: dx / length, dy: dy / length, length };
+    });
+    this.length = this.pieces.reduce((sum, { length }) => sum + length, 0);
+  }
+
+  /**
+   * @param {number} distance From the start. Beyond its ends the course runs straight on.
+   * @returns {Point}
+   */
+  at(distance) {
+    let i = 0;
+    for (; i < this.pieces.length - 1 && distance > this.pieces[i].length; i++) distance -= this.pieces[i].length;
+    const { from, dx, dy } = this.pieces[i];
+    return [from[0] + dx * distance, from[1] + dy * distance];
+  }
+
+  /**
+   * How far a point lies on the letters' side of the nearest piece.
+   * @param {Point} point
+   */
+  heightOf([x, y]) {
+    let [least, height] = [Infinity, 0];
+    for (const { from, dx, dy, length } of this.pieces) {
+      const along = (x - from[0]) * dx + (y - from[1]) * dy;
+      const up = (x - from[0]) * dy - (y - from[1]) * dx;
+      const distance = Math.hypot(up, Math.max(0, -along, along - length));
+      if (distance < least) [least, height] = [distance, up];
+    }
+    return height;
+  }
+}
+
+/**
+ * @param {Picture} picture
+ * @param {Area} area Of the page.
+ * @param {number} scale
+ */
+async function crop(picture, area, scale) {
+  const { pyramid } = picture;
+  const [toFullX, toFullY] = [pyramid.width / picture.width, pyramid.height / picture.height];
+  const level = levelFor(pyramid, scale / toFullX);
+  const full = scaled(area, toFullX, toFullY);
+  const pen = penFor((full[2] - full[0]) / level.factor, (full[3] - full[1]) / level.factor);
+  await Promise.all(
+    tilesOf(pyramid, level, full).map(async (tile) => {
+      const [x, y] = [0, 1].map((axis) => tile.area[axis] / level.factor - Math.round(full[axis] / level.factor));
+      pen.putImageData(await picture.pixels(tile), x, y);
+    }),
+  );
+  return pen.canvas;
+}
+
+/**
+ * @param {number} width
+ * @param {number} height
+ */
+function penFor(width, height) {
+  const canvas = Object.assign(document.createElement("canvas"), { width: Math.ceil(width), height: Math.ceil(height) });
+  return /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d", { willReadFrequently: true }));
+}
+
+/**
+ * @param {Point[]} points
+ * @returns {Area}
+ */
+function boundsOf(points) {
+  return points.reduce(
+    ([left, top, right, bottom], [x, y]) => [Math.min(left, x), Math.min(top, y), Math.max(right, x), Math.max(bottom, y)],
+    /** @type {Area} */ ([Infinity, Infinity, -Infinity, -Infinity]),
+  );
+}
+
+/**
+ * Stands in for the baseline of a line that has only a polygon.
+ * @param {Point[]} polygon
+ * @returns {Point[]}
+ */
+function footOf(polygon) {
+  const [left, top, right, bottom] = boundsOf(polygon);
+  const y = bottom - (bottom - top) / 4;
+  return [[left, y], [right, y]];
+}

@@ -1,0 +1,130 @@
+// Keeps the canvas supplied with the tiles that are in view.
+
+import { tint } from "./ink.js";
+import { levelFor, overlap, scaled, tilesOf } from "./pyramid.js";
+
+/** @import { Line } from "../../result.js" */
+/** @import { Stage, View } from "../canvas.js" */
+/** @import { Picture } from "./pictures.js" */
+/** @import { Area, Tile } from "./pyramid.js" */
+
+const spareTiles = 48; // kept beyond those in view, at 1 MB each
+const atOnce = 4;
+
+let lastId = 0;
+
+export class Tiles {
+  /**
+   * What the canvas holds, the most recently seen last.
+   * @type {Map<string, { id: number, tile: Tile, ink: Line[] | undefined }>}
+   */
+  #held = new Map();
+  /** @type {Set<string>} */ #loading = new Set();
+  /** @type {Set<string>} */ #failed = new Set();
+  /** @type {Tile[]} */ #wanted = [];
+  /** @type {Area} */ #seen = [0, 0, 0, 0];
+  /** @type {Line[] | undefined} */ #ink;
+  #shown = "";
+  #closed = false;
+  #picture;
+  #stage;
+  #overview;
+  #report;
+
+  /**
+   * @param {Picture} picture
+   * @param {Stage} stage
+   * @param {(error: Error) => void} report Hears of the first tile that fails.
+   */
+  constructor(picture, stage, report) {
+    this.#picture = picture;
+    this.#stage = stage;
+    this.#report = report;
+    const { pyramid } = picture;
+    this.#overview = tilesOf(pyramid, pyramid.levels[pyramid.levels.length - 1], [0, 0, Infinity, Infinity]);
+    this.#update();
+  }
+
+  /** Whether every tile in view has come, or failed. */
+  get settled() {
+    return this.#wanted.length > 0 && this.#loading.size === 0;
+  }
+
+  /** @param {View} view */
+  look({ area, scale, moving }) {
+    const { pyramid, width, height } = this.#picture;
+    const seen = (this.#seen = scaled(area, pyramid.width / width, pyramid.height / height));
+    // Levels that a glide only passes through are not worth fetching.
+    const level = levelFor(pyramid, ((scale * devicePixelRatio * width) / pyramid.width) * (moving ? 0.6 : 1));
+    /** @param {Tile} tile */
+    const offCentre = ({ area }) => Math.hypot(area[0] + area[2] - seen[0] - seen[2], area[1] + area[3] - seen[1] - seen[3]);
+    this.#wanted = tilesOf(pyramid, level, seen).sort((a, b) => offCentre(a) - offCentre(b));
+    this.#update();
+  }
+
+  /** @param {Line[] | undefined} lines Whose ink is to be coloured. */
+  colour(lines) {
+    this.#ink = lines;
+    this.#update();
+  }
+
+  close() {
+    this.#closed = true;
+    for (const { id } of this.#held.values()) this.#stage.dropTile(id);
+  }
+
+  #update() {
+    if (this.#closed) return;
+    const needed = [...this.#overview, ...this.#wanted];
+    for (const tile of needed) {
+      const held = this.#held.get(tile.key);
+      if (held && this.#held.delete(tile.key)) this.#held.set(tile.key, held);
+      const fresh = held && held.ink === this.#ink;
+      if (!fresh && this.#loading.size < atOnce && !this.#loading.has(tile.key) && !this.#failed.has(tile.key)) this.#load(tile);
+    }
+    for (const [key, { id }] of this.#held) {
+      if (this.#held.size <= needed.length + spareTiles) break;
+      this.#held.delete(key);
+      this.#stage.dropTile(id);
+    }
+    this.#show();
+  }
+
+  /** Shows the wanted tiles, over whatever can stand in for those still to come. */
+  #show() {
+    const factor = this.#wanted[0]?.factor ?? 0;
+    const ready = this.#wanted.flatMap(({ key }) => this.#held.get(key) ?? []);
+    const standIns = [...this.#held.values()]
+      .filter(({ tile }) => tile.factor !== factor && tile.factor >= factor / 2 && overlap(tile.area, this.#seen))
+      .sort((a, b) => b.tile.factor - a.tile.factor);
+    const shown = ready.length < this.#wanted.length ? [...standIns, ...ready] : ready;
+    const ids = shown.map(({ id }) => id).sort().join();
+    if (ids === this.#shown) return; // or each frame would ask for another
+    this.#shown = ids;
+    this.#stage.showTiles(shown.map(({ id, tile }) => [id, ...this.#onPage(tile)]));
+  }
+
+  /** @param {Tile} tile */
+  #onPage({ area }) {
+    const { pyramid, width, height } = this.#picture;
+    return scaled(area, width / pyramid.width, height / pyramid.height);
+  }
+
+  /** @param {Tile} tile */
+  async #load(tile) {
+    this.#loading.add(tile.key);
+    try {
+      const pixels = await this.#picture.pixels(tile);
+      if (this.#closed) return;
+      if (this.#ink) tint(pixels, this.#onPage(tile), this.#ink);
+      const id = this.#held.get(tile.key)?.id ?? ++lastId;
+      this.#held.set(tile.key, { id, tile, ink: this.#ink });
+      this.#stage.putTile(id, pixels);
+    } catch (error) {
+      if (this.#failed.size === 0 && !this.#closed) this.#report(/** @type {Error} */ (error));
+      this.#failed.add(tile.key);
+    }
+    this.#loading.delete(tile.key);
+    this.#update();
+  }
+}

@@ -1,0 +1,80 @@
+// The list of lines in reading order, and the strip that shows the selected one straight.
+
+import { straighten } from "../picture/straighten.js";
+import { colourOf, isDoubtful } from "../work/lines.js";
+import { batched, byId, make, scrollTo, setText } from "./dom.js";
+
+/** @import { Line } from "../../result.js" */
+/** @import { Workbench } from "../workbench.js" */
+
+/** @param {Workbench} bench */
+export function bindLines({ desk }) {
+  const list = byId("line-list");
+  /** @type {Line[] | undefined} */
+  let listed;
+
+  /**
+   * @param {Line} line
+   * @param {number} index
+   */
+  function option(line, index) {
+    const number = make("span", { className: "number" }, String(index + 1));
+    number.style.borderColor = `#${colourOf(index).toString(16).padStart(6, "0")}`;
+    const text = make("span", { className: line.text ? "text" : "text muted", dir: "auto" }, line.text || line.type || line.id);
+    const item = make("li", { id: `line-${index}`, role: "option", onclick: () => desk.select(line.id) }, number, text);
+    if (isDoubtful(line)) item.append(make("span", { className: "badge" }, "doubtful"));
+    return item;
+  }
+
+  desk.changed.on(
+    batched(() => {
+      const lines = desk.result?.lines;
+      if (lines !== listed) list.replaceChildren(...(lines ?? []).map(option));
+      listed = lines;
+      list.hidden = !lines?.length;
+      setText("line-count", lines ? String(lines.length) : "");
+      const at = lines?.findIndex(({ id }) => id === desk.selected) ?? -1;
+      [...list.children].forEach((item, index) => (item.ariaSelected = String(index === at)));
+      if (at < 0) list.removeAttribute("aria-activedescendant");
+      else list.setAttribute("aria-activedescendant", `line-${at}`);
+      scrollTo(list, list.children[at]);
+    }),
+  );
+
+  list.addEventListener("keydown", (event) => {
+    const lines = listed ?? [];
+    const at = lines.findIndex(({ id }) => id === desk.selected);
+    const to = { ArrowUp: at - 1, ArrowDown: at + 1, Home: 0, End: lines.length - 1 }[event.key];
+    if (to === undefined || event.shiftKey) return;
+    event.preventDefault();
+    if (lines[to]) desk.select(lines[to].id);
+  });
+}
+
+/** @param {Workbench} bench */
+export function bindStrip({ desk }) {
+  const strip = byId("strip");
+  /** @type {Line | undefined} */
+  let shown;
+  let drawing = false;
+
+  async function draw() {
+    const { line, picture } = desk;
+    if (drawing || line === shown || !picture) return;
+    if (line?.id !== shown?.id) strip.replaceChildren();
+    shown = line;
+    if (!line || line.baseline.length + line.polygon.length < 2) return;
+    drawing = true;
+    // On a phone a long line scrolls rather than shrinks beyond reading.
+    const [width, height] = [Math.max(strip.clientWidth, 700), strip.clientHeight].map((length) => length * devicePixelRatio);
+    const canvas = await straighten(picture, line, width, height).catch(() => undefined); // The tiles report their own failures.
+    drawing = false;
+    if (canvas && desk.line?.id === line.id) {
+      canvas.style.width = `${canvas.width / devicePixelRatio}px`;
+      strip.dir = desk.result?.direction ?? "ltr";
+      strip.replaceChildren(canvas);
+    }
+    draw();
+  }
+  desk.changed.on(() => setTimeout(draw)); // after the strip has been laid out
+}

@@ -1,0 +1,144 @@
+// The ways in which a scholar opens pages, and closes them again.
+
+import { webAddress } from "../download.js";
+import { pagesAt } from "../work/intake.js";
+import { byId, confirmed, make, setText } from "./dom.js";
+
+/** @import { Entry } from "../work/intake.js" */
+/** @import { Workbench } from "../workbench.js" */
+/** @import { Commands } from "./commands.js" */
+
+/**
+ * @param {FileSystemEntry} entry
+ * @returns {Promise<Entry[]>}
+ */
+async function walk(entry) {
+  if (entry.isFile) {
+    const file = await new Promise((resolve, reject) => /** @type {FileSystemFileEntry} */ (entry).file(resolve, reject));
+    return [{ path: entry.fullPath.slice(1), file }];
+  }
+  const reader = /** @type {FileSystemDirectoryEntry} */ (entry).createReader();
+  const found = [];
+  for (let batch; (batch = await new Promise((resolve, reject) => reader.readEntries(resolve, reject))).length > 0; ) {
+    for (const child of batch) found.push(...(await walk(child)));
+  }
+  return found;
+}
+
+/**
+ * What was dropped or pasted. The items must be taken before the event ends.
+ * @param {DataTransfer} transfer
+ */
+async function entriesOf(transfer) {
+  const taken = [...transfer.items].filter(({ kind }) => kind === "file").map((item) => {
+    const [entry, file] = [item.webkitGetAsEntry(), item.getAsFile()];
+    return entry?.isDirectory ? walk(entry) : file ? [{ path: file.name, file }] : [];
+  });
+  return (await Promise.all(taken)).flat();
+}
+
+/** @param {string} text A IIIF logo, when dragged, carries its manifest's address as a parameter. */
+function addressIn(text) {
+  const { href, searchParams } = webAddress(text.trim());
+  return searchParams.get("manifest") ?? searchParams.get("iiif-content") ?? href;
+}
+
+/**
+ * @param {Workbench} bench
+ * @returns {Commands}
+ */
+export function opening(bench) {
+  const { book, desk, report } = bench;
+  const dialog = byId("address-dialog", HTMLDialogElement);
+  const field = byId("address", HTMLInputElement);
+
+  /** @param {string} text */
+  async function openAddress(text) {
+    field.value = text;
+    if (!dialog.open) dialog.showModal();
+    setText("address-error", "");
+    byId("address-progress").hidden = false;
+    try {
+      const found = await pagesAt(addressIn(text), bench.download, bench.engine);
+      if (!dialog.open || field.value !== text) return;
+      if (Array.isArray(found)) {
+        dialog.close();
+        desk.open(book.add(found)[0]);
+      } else {
+        const choices = found.members.map(({ id, label }) => make("button", { type: "button", dir: "auto", onclick: () => openAddress(id) }, label));
+        byId("members").replaceChildren(make("p", {}, `This is a collection. ${choices.length > 0 ? "Choose from it:" : "It is empty."}`), ...choices);
+      }
+    } catch (error) {
+      setText("address-error", /** @type {Error} */ (error).message);
+    } finally {
+      byId("address-progress").hidden = true;
+    }
+  }
+  byId("address-open").addEventListener("click", (event) => {
+    event.preventDefault();
+    openAddress(field.value);
+  });
+  dialog.addEventListener("close", () => byId("members").replaceChildren());
+
+  for (const picker of [byId("files", HTMLInputElement), byId("folder", HTMLInputElement)]) {
+    picker.addEventListener("change", () => {
+      bench.openFiles([...(picker.files ?? [])].map((file) => ({ path: file.webkitRelativePath || file.name, file }))).catch(report);
+      picker.value = "";
+    });
+  }
+
+  /**
+   * @param {Event} event
+   * @param {DataTransfer | null} transfer
+   */
+  function receive(event, transfer) {
+    const text = transfer?.getData("text/plain").trim() ?? "";
+    if (transfer?.types.includes("Files")) entriesOf(transfer).then((entries) => bench.openFiles(entries)).catch(report);
+    else if (event.target !== field && /^https?:\/\/\S+$/.test(text)) openAddress(text);
+    else return;
+    event.preventDefault();
+  }
+  window.addEventListener("paste", (event) => receive(event, event.clipboardData));
+  window.addEventListener("dragover", (event) => {
+    event.preventDefault();
+    document.body.classList.add("dropping");
+  });
+  window.addEventListener("dragleave", (event) => event.relatedTarget || document.body.classList.remove("dropping"));
+  window.addEventListener("drop", (event) => {
+    document.body.classList.remove("dropping");
+    receive(event, event.dataTransfer);
+  });
+
+  return {
+    files: { label: "Open files", keys: ["Ctrl+o"], run: () => byId("files").click() },
+    folder: { label: "Open a folder", run: () => byId("folder").click() },
+    address: { label: "Open a IIIF address", run: () => dialog.showModal() },
+    sample: {
+      label: "Open a generated page",
+      async run() {
+        const file = new File([await bench.download(new URL("sample.jpg", document.baseURI).href)], "generated-sample.jpg");
+        await bench.openFiles([{ path: file.name, file }]);
+      },
+    },
+    close: {
+      label: "Close this page",
+      enabled: () => desk.sheet,
+      async run() {
+        const { place, desk: { sheet } } = bench;
+        const detail = "Its corrections are lost unless you have exported them.";
+        if (!sheet || (sheet.summary?.corrected && !(await confirmed("Close this page?", detail, "Close it")))) return;
+        book.remove(sheet);
+        desk.open(book.sheets[place] ?? book.sheets[place - 1]);
+      },
+    },
+    forget: {
+      label: "Forget everything",
+      async run() {
+        const detail = "Every page, line and setting that this browser keeps for Mistara is erased. Your own files are not touched.";
+        if (!(await confirmed("Forget everything?", detail, "Forget everything"))) return;
+        await book.forget();
+        location.reload(); // which also ends the Workers that have seen the pages
+      },
+    },
+  };
+}

@@ -1,0 +1,66 @@
+// The layers, and the choice of method, model and direction.
+
+import * as assets from "../../assets.js";
+import { byId, make, setText } from "./dom.js";
+import { notify } from "./notices.js";
+
+/** @import { Direction } from "../../result.js" */
+/** @import { Workbench } from "../workbench.js" */
+
+/** @param {Workbench} bench */
+export async function bindLayers({ desk, store, report }) {
+  const boxes = [...byId("layers").querySelectorAll("input")];
+  const apply = () => desk.set({ layers: { ...desk.layers, ...Object.fromEntries(boxes.map(({ name, checked }) => [name, checked])) } });
+  byId("layers").addEventListener("change", () => {
+    apply();
+    store?.write([["settings", "layers", desk.layers]]).catch(report);
+  });
+  const layers = { ...desk.layers, ...(await store?.get("settings", "layers")) };
+  for (const box of boxes) box.checked = layers[box.name];
+  apply();
+}
+
+/** @param {Workbench} bench */
+export async function bindFinding(bench) {
+  const { desk, pool, store, report } = bench;
+  const [method, model, direction] = ["method", "model", "direction"].map((id) => byId(id, HTMLSelectElement));
+  const openedFile = "/"; // the value of its option, which no model of the site can be named
+  /** @type {File | undefined} */
+  let modelFile;
+
+  async function render() {
+    const { methods, models } = await bench.describe();
+    const { settings } = pool;
+    if (settings.model instanceof File) modelFile = settings.model;
+    const chosen = methods.find(({ name }) => name === settings.method) ?? methods[0];
+    method.replaceChildren(...methods.map(({ name }) => make("option", { value: name, selected: name === chosen.name }, name)));
+    model.replaceChildren(...models.map((name) => make("option", { value: name, selected: name === settings.model }, name)));
+    if (modelFile) model.append(make("option", { value: openedFile, selected: settings.model === modelFile }, modelFile.name));
+    model.disabled = !chosen.needsModel;
+    direction.value = settings.direction ?? "ltr";
+    setText("method-summary", chosen.summary.replace(/^./, (letter) => letter.toUpperCase()));
+  }
+
+  /** @param {typeof pool.settings} changes */
+  function change(changes) {
+    pool.settings = { ...pool.settings, ...changes };
+    store?.write([["settings", "finding", pool.settings]]).catch(report);
+    render().catch(report);
+    // Corrections give way only when that is asked for.
+    if (desk.sheet && desk.picture && !desk.sheet.summary?.corrected && !desk.sheet.given) bench.redo(desk.sheet);
+  }
+
+  method.addEventListener("change", () => change({ method: method.value }));
+  model.addEventListener("change", () => change({ model: model.value === openedFile ? modelFile : model.value }));
+  direction.addEventListener("change", () => change({ direction: /** @type {Direction} */ (direction.value) }));
+  bench.modelOpened.on((file) => {
+    change({ method: "fcn", model: file });
+    notify(`Lines are now found with ${file.name}.`, { label: "Use the default model", run: () => change({ model: undefined }) });
+  });
+  byId("finding").addEventListener("toggle", () => render().catch(report));
+
+  // A model that the site no longer offers must not make every page fail.
+  const stored = await store?.get("settings", "finding");
+  if (typeof stored?.model === "string" && !assets.models.some(({ name }) => name === stored.model)) delete stored.model;
+  if (stored) pool.settings = stored;
+}
