@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mistara-dev/mistara/core"
+	"github.com/mistara-dev/mistara/models"
 )
 
 func newRootCommand() *cobra.Command {
@@ -26,6 +27,8 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	cobra.AddTemplateFunc("defaultModel", defaultModel)
+	root.SetVersionTemplate("mistara {{.Version}}, model {{defaultModel}}\n")
 	for _, command := range []*cobra.Command{
 		// One command a line.
 		newSynthCommand(),
@@ -38,6 +41,15 @@ func newRootCommand() *cobra.Command {
 		root.AddCommand(command)
 	}
 	return root
+}
+
+// defaultModel names the built-in model as results do.
+func defaultModel() (string, error) {
+	s, err := core.New(core.Options{Model: models.Default(), Backend: "cpu", Threads: 1})
+	if err != nil {
+		return "", err
+	}
+	return s.Producer().Model, s.Close()
 }
 
 func main() {

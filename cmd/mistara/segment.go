@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -20,7 +19,10 @@ import (
 	"github.com/mistara-dev/mistara/core"
 	"github.com/mistara-dev/mistara/core/format"
 	"github.com/mistara-dev/mistara/core/page"
+	"github.com/mistara-dev/mistara/models"
 )
+
+var backends = []string{"auto", "cpu", "gpu", "gorgonia"}
 
 type segmentFlags struct {
 	batch   batch.Options
@@ -64,7 +66,7 @@ on. Results that exist are kept, so the same command resumes a batch.`,
 	}
 	flags.StringVarP(&f.batch.Out, "out", "o", "", "write the results to this `folder`")
 	flags.StringSliceVarP(&f.formats, "format", "f", formats[:1], "the `formats` to write, apart by commas")
-	flags.StringVar(&f.core.Method, "method", cmp.Or(methods...), "the `method` of finding lines")
+	flags.StringVar(&f.core.Method, "method", methods[0], "the `method` of finding lines")
 	flags.StringVar(&f.model, "model", "", "use this ONNX `file` in place of the built-in model")
 	flags.StringVar(&f.core.Backend, "backend", "auto", "the `engine` that runs the network")
 	flags.StringVar(&f.core.Layout, "layout", "", "the page `grammar` of the method blur")
@@ -77,7 +79,7 @@ on. Results that exist are kept, so the same command resumes a batch.`,
 	flags.StringVar(&f.batch.Report, "report", "", "add a row of JSON for each page to this `file`")
 	flags.BoolVarP(&f.batch.Quiet, "quiet", "q", false, "print only failures")
 	for name, values := range map[string][]string{
-		"format": formats, "method": methods, "layout": layouts, "direction": {"ltr", "rtl"}, "backend": {"auto", "cpu", "gpu", "gorgonia"},
+		"format": formats, "method": methods, "layout": layouts, "direction": {"ltr", "rtl"}, "backend": backends,
 	} {
 		flags.Lookup(name).Usage += ": " + choice(name, values)
 	}
@@ -153,6 +155,8 @@ func (f *segmentFlags) batchOptions(command *cobra.Command) (batch.Options, erro
 		return opts, usagef("--jobs must be from 1 to %d", mostJobs)
 	case d != "" && d != page.LeftToRight && d != page.RightToLeft:
 		return opts, usagef("--direction must be ltr or rtl")
+	case !slices.Contains(backends, f.core.Backend):
+		return opts, usagef("--backend must be one of %s", strings.Join(backends, ", "))
 	case len(opts.Formats) == 0:
 		return opts, usagef("--format names no format")
 	case opts.Out == "" && len(opts.Formats) > 1:
@@ -166,14 +170,16 @@ func (f *segmentFlags) batchOptions(command *cobra.Command) (batch.Options, erro
 func (f *segmentFlags) finder() (*batch.Finder, error) {
 	opts := f.core
 	opts.Threads = 1
-	if f.model != "" {
-		if slices.ContainsFunc(core.Methods(), func(m core.Method) bool { return m.Name == opts.Method && !m.NeedsModel }) {
-			return nil, usagef("the method %s takes no --model", opts.Method)
-		}
-		var err error
-		if opts.Model, err = os.ReadFile(f.model); err != nil {
+	var err error
+	switch needed := slices.ContainsFunc(core.Methods(), func(m core.Method) bool { return m.Name == opts.Method && m.NeedsModel }); {
+	case f.model != "" && !needed:
+		return nil, usagef("the method %q takes no --model", opts.Method)
+	case f.model != "":
+		if opts.Model, err = readModel(f.model); err != nil {
 			return nil, err
 		}
+	case needed:
+		opts.Model = models.Default()
 	}
 	finder, err := batch.NewFinder(opts)
 	switch {
@@ -188,4 +194,17 @@ func (f *segmentFlags) finder() (*batch.Finder, error) {
 func isTerminal(w io.Writer) bool {
 	f, ok := w.(*os.File)
 	return ok && term.IsTerminal(int(f.Fd()))
+}
+
+func readModel(path string) ([]byte, error) {
+	const limit = 1 << 30
+	switch info, err := os.Stat(path); {
+	case err != nil:
+		return nil, fmt.Errorf("%s: %w", path, errors.Unwrap(err))
+	case info.Size() > limit:
+		return nil, fmt.Errorf("%s: the model is larger than the limit of %d MiB", path, limit>>20)
+	case info.Mode().IsRegular() && info.Size() == 0:
+		return nil, fmt.Errorf("%s: the file is empty", path)
+	}
+	return os.ReadFile(path)
 }
