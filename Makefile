@@ -38,7 +38,7 @@ run: all
 test: test-go test-wasm test-browser
 
 test-tools:
-	.ci/install test
+	.ci/install test gpu
 
 test-go: test-tools all
 	go test ./...
@@ -67,6 +67,10 @@ lint: static/node_modules
 bench: all static/node_modules static/bench/node_modules
 	.ci/install bench
 	go run ./cmd/mistara/internal/bench $(ARGS)
+
+# With CI set, what cannot be installed is an error.
+gpu:
+	CI=true .ci/install gpu
 
 dist: all static/node_modules
 	.ci/install dist

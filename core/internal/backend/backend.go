@@ -1,5 +1,8 @@
 // Package backend turns the name of a back end into something that runs or
 // trains a graph.
+//
+// The name gpu takes any adapter, and is an error where there is none. The name
+// auto takes a GPU only if it is hardware, gives the CPU's numbers and is faster.
 package backend
 
 import (
@@ -7,6 +10,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/cpu"
+	"github.com/mistara-dev/mistara/core/nn/gpu"
 )
 
 // A Runner is an nn.Runner that can tell where it runs now.
@@ -25,39 +29,84 @@ type onCPU struct{}
 
 func (onCPU) Device() string { return "CPU (" + cpu.Instructions() + ")" }
 
-func check(name string) error {
-	if name != "" && name != "auto" && name != "cpu" {
-		return fmt.Errorf("unknown back end %q", name)
-	}
-	return nil
+type cpuRunner struct {
+	nn.Runner
+	onCPU
 }
 
-// NewRunner prepares g for inference. The empty name means auto.
+type cpuLearner struct {
+	nn.Learner
+	onCPU
+}
+
+type gpuRunner struct{ *gpu.Runner }
+
+func (r gpuRunner) Device() string { return "GPU (" + r.Adapter() + ")" }
+
+type gpuLearner struct{ *gpu.Learner }
+
+func (l gpuLearner) Device() string { return "GPU (" + l.Adapter() + ")" }
+
+// NewRunner prepares g for inference. The empty name means auto. If a GPU fails
+// later, the runner goes on with the CPU.
 func NewRunner(name string, g *nn.Graph, threads int) (Runner, error) {
-	if err := check(name); err != nil {
-		return nil, err
+	openCPU := func() (Runner, error) {
+		r, err := cpu.NewRunner(g, threads)
+		return cpuRunner{Runner: r}, err
 	}
-	r, err := cpu.NewRunner(g, threads)
+	openGPU := func() (Runner, error) {
+		r, err := gpu.NewRunner(g, gpu.Options{Software: name == "gpu"})
+		return gpuRunner{r}, err
+	}
+	var r Runner
+	var err error
+	switch name {
+	case "cpu":
+		r, err = openCPU()
+	case "gpu":
+		r, err = openGPU()
+		r = &fallback{gpu: r, openCPU: openCPU}
+	case "", "auto":
+		r, err = openCPU()
+		r = &auto{Runner: r, openCPU: openCPU, openGPU: openGPU, timed: stopwatch}
+	default:
+		err = fmt.Errorf("unknown back end %q", name)
+	}
 	if err != nil {
 		return nil, err
 	}
-	return struct {
-		nn.Runner
-		onCPU
-	}{Runner: r}, nil
+	return r, nil
 }
 
-// NewLearner prepares g for training. The empty name means auto.
+// NewLearner prepares g for training. The empty name means auto. A GPU that
+// fails later takes the newest weights with it, so that is an error.
 func NewLearner(name string, g *nn.Graph, heads []nn.Head, threads int) (Learner, error) {
-	if err := check(name); err != nil {
-		return nil, err
+	openCPU := func(g *nn.Graph) (Learner, error) {
+		l, err := cpu.NewLearner(g, heads, threads)
+		if err != nil {
+			return nil, err
+		}
+		return cpuLearner{Learner: l}, nil
 	}
-	l, err := cpu.NewLearner(g, heads, threads)
-	if err != nil {
-		return nil, err
+	openGPU := func(g *nn.Graph) (Learner, error) {
+		l, err := gpu.NewLearner(g, heads, gpu.Options{Software: name == "gpu"})
+		if err != nil {
+			return nil, err
+		}
+		return gpuLearner{l}, nil
 	}
-	return struct {
-		nn.Learner
-		onCPU
-	}{Learner: l}, nil
+	switch name {
+	case "cpu":
+		return openCPU(g)
+	case "gpu":
+		return openGPU(g)
+	case "", "auto":
+		if learnsBetter(g, trialPatches, openGPU, openCPU, stopwatch) {
+			if l, err := openGPU(g); err == nil {
+				return l, nil
+			}
+		}
+		return openCPU(g)
+	}
+	return nil, fmt.Errorf("no back end %q can train", name)
 }

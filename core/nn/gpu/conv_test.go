@@ -3,9 +3,9 @@ package gpu
 import (
 	"math"
 	"math/rand/v2"
-	"os"
 	"testing"
 
+	"github.com/mistara-dev/mistara/core/internal/testenv"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/gpu/internal/device"
 )
@@ -13,15 +13,6 @@ import (
 // These tests also run in Chromium: see static/test/gpu.test.js.
 
 var anyAdapter = Options{Software: true}
-
-// needGPU skips a test whose device did not open, or fails it in CI.
-func needGPU(t testing.TB, err error) {
-	t.Helper()
-	if err != nil && os.Getenv("CI") == "" {
-		t.Skip(err)
-	}
-	must(t, err)
-}
 
 func must(t testing.TB, err error) {
 	t.Helper()
@@ -32,8 +23,9 @@ func must(t testing.TB, err error) {
 
 // openMachine returns a machine for many graphs, which then share its compiled shaders.
 func openMachine(t *testing.T) *machine {
+	testenv.GPU(t)
 	m := &machine{}
-	needGPU(t, m.open(&nn.Graph{}, anyAdapter))
+	must(t, m.open(&nn.Graph{}, anyAdapter))
 	t.Cleanup(func() { must(t, m.Close()) })
 	return m
 }

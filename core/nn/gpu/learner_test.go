@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mistara-dev/mistara/core/internal/testenv"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/cpu"
 )
@@ -69,8 +70,9 @@ func assertSameState(t *testing.T, got, want *nn.Graph, share float64) {
 
 func TestLearningFollowsTheCPU(t *testing.T) {
 	g, reference := oddNet(), oddNet()
+	testenv.GPU(t)
 	onGPU, err := NewLearner(g, oddHeads, anyAdapter)
-	needGPU(t, err)
+	must(t, err)
 	defer func() { must(t, onGPU.Close()) }()
 	onCPU, err := cpu.NewLearner(reference, oddHeads, 1)
 	must(t, err)
@@ -117,8 +119,9 @@ func TestLearnerRefusesWhatDoesNotFit(t *testing.T) {
 	if _, err := NewLearner(folded, oddHeads, anyAdapter); err == nil || !strings.Contains(err.Error(), "cannot be trained") {
 		t.Errorf("a folded graph gave %v", err)
 	}
+	testenv.GPU(t)
 	l, err := NewLearner(oddNet(), oddHeads[:2], anyAdapter)
-	needGPU(t, err)
+	must(t, err)
 	if _, err := l.Step(randomBatch(rand.New(rand.NewPCG(4, 4)), 1, 8, 8), adamW(1)); err == nil || !strings.Contains(err.Error(), "2 heads") {
 		t.Errorf("too few heads gave %v", err)
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mistara-dev/mistara/core/internal/testenv"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/cpu"
 	"github.com/mistara-dev/mistara/core/nn/gpu/internal/device"
@@ -57,8 +58,9 @@ func assertEqualsCPU(t *testing.T, r *Runner, shape nn.Shape) {
 func TestRunner(t *testing.T) {
 	g, err := nn.Fold(oddNet())
 	must(t, err)
+	testenv.GPU(t)
 	r, err := NewRunner(g, anyAdapter)
-	needGPU(t, err)
+	must(t, err)
 	t.Log(r.Adapter())
 	s := &spy{Device: r.device, maxBuffer: 1 << 20, beforeRun: func() {}}
 	r.device = s
