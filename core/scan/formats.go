@@ -2,8 +2,13 @@ package scan
 
 import (
 	"bytes"
+	"image"
 
 	"github.com/mistara-dev/mistara/core/scan/internal/fault"
+	"github.com/mistara-dev/mistara/core/scan/internal/jp2"
+	"github.com/mistara-dev/mistara/core/scan/internal/jpeg"
+	"github.com/mistara-dev/mistara/core/scan/internal/pdf"
+	"github.com/mistara-dev/mistara/core/scan/internal/tiff"
 )
 
 // A format is a type of file and the ways in which it starts. A "?" in a
@@ -77,3 +82,28 @@ func startsLike(data []byte, signature string) bool {
 	}
 	return true
 }
+
+// single is a file of one page, as the function that decodes it.
+type single func(colour bool) (picture image.Image, orientation int, err error)
+
+func (single) Pages() int { return 1 }
+
+func (s single) Page(_ int, colour bool) (image.Image, int, error) { return s(colour) }
+
+func openJPEG(data []byte) (source, error) {
+	return single(func(colour bool) (image.Image, int, error) {
+		picture, exif, err := jpeg.Decode(data, jpeg.Options{Colour: colour})
+		return picture, tiff.Orientation(exif), err
+	}), nil
+}
+
+func openJP2(data []byte) (source, error) {
+	return single(func(colour bool) (image.Image, int, error) {
+		picture, err := jp2.Decode(data, colour)
+		return picture, 1, err
+	}), nil
+}
+
+func openTIFF(data []byte) (source, error) { return tiff.Open(data) }
+
+func openPDF(data []byte) (source, error) { return pdf.Open(data) }

@@ -2,8 +2,10 @@ package scan
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"image"
+	"image/draw"
 	"image/gif"
 	"image/png"
 	"io"
@@ -13,28 +15,20 @@ import (
 	"golang.org/x/image/webp"
 
 	"github.com/mistara-dev/mistara/core/scan/internal/fault"
-	"github.com/mistara-dev/mistara/core/scan/internal/jp2"
-	"github.com/mistara-dev/mistara/core/scan/internal/jpeg"
-	"github.com/mistara-dev/mistara/core/scan/internal/pdf"
 	"github.com/mistara-dev/mistara/core/scan/internal/tiff"
 )
-
-// single is a file of one page, as the function that decodes it.
-type single func(colour bool) (picture image.Image, orientation int, err error)
-
-func (single) Pages() int { return 1 }
-
-func (s single) Page(_ int, colour bool) (image.Image, int, error) { return s(colour) }
 
 // A library is a decoder from Go's own packages.
 type library struct {
 	format fault.Format
 	config func(io.Reader) (image.Config, error)
 	decode func(io.Reader) (image.Image, error)
+	// density, if not 0, is the most pixels that a byte of the file can hold.
+	density float64
 }
 
 // open checks the size that the header states, and leaves the pixels for later.
-func (l library) open(data []byte, orientation int) (source, error) {
+func (l library) open(data, exif []byte) (source, error) {
 	config, err := l.config(bytes.NewReader(data))
 	if err != nil {
 		return nil, l.explain(err)
@@ -42,49 +36,54 @@ func (l library) open(data []byte, orientation int) (source, error) {
 	if err := l.format.CheckSize(config.Width, config.Height); err != nil {
 		return nil, err
 	}
+	if l.density > 0 && float64(config.Width*config.Height) > l.density*float64(len(data)) {
+		return nil, l.format.Truncated()
+	}
 	return single(func(bool) (image.Image, int, error) {
 		picture, err := l.decode(bytes.NewReader(data))
 		if err != nil {
 			return nil, 0, l.explain(err)
 		}
-		return picture, orientation, nil
+		if whole := image.Rect(0, 0, config.Width, config.Height); picture.Bounds() != whole { // a frame of a GIF
+			screen := image.NewRGBA(whole)
+			draw.Draw(screen, whole, picture, image.Point{}, draw.Src)
+			picture = screen
+		}
+		return picture, tiff.Orientation(exif), nil
 	}), nil
 }
 
-// explain sorts a library's error into one of our kinds. Some libraries wrap
-// an early end as text only.
+// explain sorts a library's error into one of our kinds. It goes by the text,
+// since these libraries wrap little.
 func (l library) explain(err error) error {
 	text := err.Error()
-	cause := text[strings.LastIndex(text, ": ")+1:]
-	cause = strings.TrimSpace(cause)
+	cause := strings.TrimSpace(text[strings.LastIndex(text, ":")+1:])
 	switch {
-	case errors.Is(err, io.EOF), strings.Contains(text, "EOF"), strings.Contains(text, "not enough"), strings.Contains(text, "short"):
+	case strings.Contains(text, "EOF"), strings.Contains(text, "not enough"), strings.Contains(text, "short"):
 		return l.format.Truncated()
+	case errors.Is(err, bmp.ErrUnsupported):
+		return l.format.Unsupported("compression, 16 bits a pixel or an old header")
 	case strings.Contains(text, "unsupported"):
 		return l.format.Unsupported("%s", cause)
 	}
 	return l.format.Invalid("%s", cause)
 }
 
-func openJPEG(data []byte) (source, error) {
-	return single(func(colour bool) (image.Image, int, error) {
-		picture, exif, err := jpeg.Decode(data, jpeg.Options{Colour: colour})
-		return picture, tiff.Orientation(exif), err
-	}), nil
-}
-
-func openJP2(data []byte) (source, error) {
-	return single(func(colour bool) (image.Image, int, error) {
-		picture, err := jp2.Decode(data, colour)
-		return picture, 1, err
-	}), nil
-}
-
 func openPNG(data []byte) (source, error) {
-	return library{"PNG", png.DecodeConfig, png.Decode}.open(data, tiff.Orientation(pngExif(data)))
+	const deflateRatio = 1032 // at best
+	density := 0.0
+	if len(data) > 25 { // by the bit depth and the colour type
+		channels := [8]float64{0: 1, 2: 3, 3: 1, 4: 2, 6: 4}[data[25]&7]
+		density = 8 * deflateRatio / (channels * float64(data[24]))
+	}
+	return library{"PNG", png.DecodeConfig, png.Decode, density}.open(data, pngExif(data))
 }
 
 func openWebP(data []byte) (source, error) {
+	const format fault.Format = "WebP"
+	if webpChunk(data, "ANIM") != nil {
+		return nil, format.Unsupported("animation")
+	}
 	decode := func(r io.Reader) (image.Image, error) {
 		picture, err := webp.Decode(r)
 		switch p := picture.(type) {
@@ -95,21 +94,19 @@ func openWebP(data []byte) (source, error) {
 		}
 		return picture, err
 	}
-	return library{"WebP", webp.DecodeConfig, decode}.open(data, tiff.Orientation(webpExif(data)))
+	return library{format, webp.DecodeConfig, decode, 0}.open(data, webpChunk(data, "EXIF"))
 }
-
-func openTIFF(data []byte) (source, error) {
-	return tiff.Open(data)
-}
-
-func openPDF(data []byte) (source, error) { return pdf.Open(data) }
 
 func openGIF(data []byte) (source, error) {
-	return library{"GIF", gif.DecodeConfig, gif.Decode}.open(data, 1)
+	return library{"GIF", gif.DecodeConfig, gif.Decode, 0}.open(data, nil)
 }
 
 func openBMP(data []byte) (source, error) {
-	return library{"BMP", bmp.DecodeConfig, bmp.Decode}.open(data, 1)
+	density := 0.0
+	if len(data) >= 30 { // by the bits a pixel
+		density = 8 / float64(binary.LittleEndian.Uint16(data[28:]))
+	}
+	return library{"BMP", bmp.DecodeConfig, bmp.Decode, density}.open(data, nil)
 }
 
 // widenRange turns the studio range of lossy WebP (BT.601: luma 16 to 235,

@@ -49,12 +49,14 @@ func Decode(data []byte) (*image.Gray, error) {
 }
 
 // Open finds the type and the pages of an image file. The document reads from
-// data, which must not change until it is closed.
-func Open(data []byte) (*Document, error) {
+// data, which must not change until it is closed. Damage to a page shows when
+// that page is decoded.
+func Open(data []byte) (_ *Document, err error) {
 	f, data, err := identify(data)
 	if err != nil {
 		return nil, err
 	}
+	defer survive(f.name, &err)
 	s, err := f.open(data)
 	if err != nil {
 		return nil, err
@@ -92,16 +94,20 @@ func (d *Document) page(i int, colour bool) (picture image.Image, orientation in
 	if i < 0 || i >= d.Pages() {
 		return nil, 0, fmt.Errorf("no page %d: the file has %d", i+1, d.Pages())
 	}
-	// One bad file must not end a batch, whatever a library makes of it.
-	defer func() {
-		if r := recover(); r != nil {
-			err = d.format.Invalid("the decoder gave up: %v", r)
-		}
-	}()
+	defer survive(d.format, &err)
 	return d.source.Page(i, colour)
 }
 
-// Close releases what the document holds.
+// survive turns a panic into an error. One bad file must not end a batch,
+// whatever a library makes of it.
+func survive(format fault.Format, err *error) {
+	if r := recover(); r != nil {
+		*err = format.Invalid("the decoder gave up: %v", r)
+	}
+}
+
+// Close releases what the document holds. For PDF that is memory which the
+// garbage collector does not free.
 func (d *Document) Close() error {
 	if c, ok := d.source.(interface{ Close() error }); ok {
 		return c.Close()

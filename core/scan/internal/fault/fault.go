@@ -22,14 +22,14 @@ const MaxPages = 100_000
 // MaxSide is the most pixels that a page may have across or down.
 const MaxSide = 1 << 17
 
-// MaxPixels returns the most pixels that a page may have. It is lower where
-// the address space is 4 GiB.
-func MaxPixels() int {
+// MaxPixels is the most pixels that a page may have: fewer where the address
+// space is 4 GiB. Only fuzzing changes it.
+var MaxPixels = func() int {
 	if runtime.GOARCH == "wasm" || strconv.IntSize == 32 {
 		return 150_000_000
 	}
 	return 500_000_000
-}
+}()
 
 type fault struct {
 	kind error
@@ -73,8 +73,8 @@ func (f Format) CheckSize(width, height int) error {
 		return f.Invalid("a size of %d×%d pixels", width, height)
 	case width > MaxSide || height > MaxSide:
 		return f.TooLarge("%d×%d pixels, and the limit is %d a side", width, height, MaxSide)
-	case int64(width)*int64(height) > int64(MaxPixels()):
-		return f.TooLarge("%d×%d pixels, and the limit is %d megapixels", width, height, MaxPixels()/1_000_000)
+	case int64(width)*int64(height) > int64(MaxPixels):
+		return f.TooLarge("%d×%d pixels, and the limit is %d megapixels", width, height, MaxPixels/1_000_000)
 	}
 	return nil
 }

@@ -73,7 +73,7 @@ func newPage(d directory) (*page, error) {
 	}
 	p.across = (w + p.tile.X - 1) / p.tile.X
 	p.tiles = p.across * ((h + p.tile.Y - 1) / p.tile.Y)
-	if int64(p.tiles)*int64(p.tile.X*p.tile.Y)/4 > int64(fault.MaxPixels()) {
+	if int64(p.tiles)*int64(p.tile.X*p.tile.Y)/4 > int64(fault.MaxPixels) {
 		return nil, format.TooLarge("its tiles reach far beyond the picture")
 	}
 	if p.compression == oldJPEG {
@@ -86,15 +86,25 @@ func newPage(d directory) (*page, error) {
 	if d.number(tagPlanar, 1) == 2 {
 		p.planes = p.pixels.samples
 	}
+	return p, p.checkTiles()
+}
+
+// checkTiles finds most damage before memory is taken. Blank tiles may share
+// their data, but not so much that reading it all takes quadratic time.
+func (p *page) checkTiles() error {
 	if p.offsets.count/p.planes < p.tiles {
-		return nil, format.Invalid("strips or tiles are missing")
+		return format.Invalid("strips or tiles are missing")
 	}
+	room := int64(len(p.file.data)) + 16*int64(p.bounds.Dx()*p.bounds.Dy())
 	for i := range p.tiles * p.planes {
-		if p.offsets.at(i) >= uint64(len(d.file.data)) {
-			return nil, format.Truncated()
+		if p.offsets.at(i) >= uint64(len(p.file.data)) {
+			return format.Truncated()
+		}
+		if room -= int64(len(p.bytes(i))); room < 0 {
+			return format.Invalid("its strips or tiles overlap")
 		}
 	}
-	return p, nil
+	return nil
 }
 
 // bytes returns the data of a tile. Some writers overstate or omit its length,

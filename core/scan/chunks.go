@@ -17,14 +17,14 @@ func pngExif(data []byte) []byte {
 	return nil
 }
 
-// webpExif returns the EXIF chunk of a WebP file, if any.
-func webpExif(data []byte) []byte {
+// webpChunk returns the named chunk of a WebP file, if any.
+func webpChunk(data []byte, name string) []byte {
 	for rest := data[12:]; len(rest) >= 8; {
 		size := int64(binary.LittleEndian.Uint32(rest[4:]))
 		if size > int64(len(rest)-8) {
 			break
 		}
-		if string(rest[:4]) == "EXIF" {
+		if string(rest[:4]) == name {
 			return rest[8 : 8+size]
 		}
 		rest = rest[min(8+size+size&1, int64(len(rest))):]

@@ -1,0 +1,195 @@
+package scan_test
+
+import (
+	"bytes"
+	"fmt"
+	"image"
+	"image/color"
+	"image/draw"
+	"image/png"
+	"io"
+	"math"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/mistara-dev/mistara/core/internal/testenv"
+	"github.com/mistara-dev/mistara/core/scan"
+)
+
+// pattern has flat paper, ramps, hard strokes and noise, and no symmetry.
+func pattern(w, h int) *image.RGBA {
+	p, r := image.NewRGBA(image.Rect(0, 0, w, h)), rand.New(rand.NewPCG(1, 2))
+	for y := range h {
+		for x := range w {
+			c := color.RGBA{uint8(250 - 90*x/w), uint8(120 + 100*y/h), uint8(90 + 60*(x+y)/(w+h)), 255}
+			switch {
+			case x < w/3 && y < h/2:
+				c = color.RGBA{255, 255, 255, 255}
+			case (x*x/9+3*y)%23 < 4:
+				c = color.RGBA{20, 0, 40, 255}
+			case y > 2*h/3:
+				c.R, c.G = c.R-uint8(r.IntN(60)), c.G-uint8(r.IntN(90))
+			}
+			p.SetRGBA(x, y, c)
+		}
+	}
+	return p
+}
+
+func grey(picture image.Image) *image.Gray {
+	g := image.NewGray(picture.Bounds())
+	draw.Draw(g, g.Rect, picture, g.Rect.Min, draw.Src)
+	return g
+}
+
+func rgba(picture image.Image) *image.RGBA {
+	p := image.NewRGBA(picture.Bounds())
+	draw.Draw(p, p.Rect, picture, p.Rect.Min, draw.Src)
+	return p
+}
+
+func bilevel(picture image.Image) *image.Gray {
+	g := grey(picture)
+	for i, v := range g.Pix {
+		g.Pix[i] = v >> 7 * 255
+	}
+	return g
+}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func encoded(encode func(io.Writer, image.Image) error, picture image.Image) []byte {
+	var b bytes.Buffer
+	if err := encode(&b, picture); err != nil {
+		panic(err)
+	}
+	return b.Bytes()
+}
+
+func asPNG(picture image.Image) []byte {
+	return encoded((&png.Encoder{CompressionLevel: png.BestSpeed}).Encode, picture)
+}
+
+// asPNM writes a picture for the encoders that read nothing else.
+func asPNM(picture image.Image) []byte {
+	size := picture.Bounds().Size()
+	if g, ok := picture.(*image.Gray); ok {
+		return append(fmt.Appendf(nil, "P5\n%d %d\n255\n", size.X, size.Y), g.Pix...)
+	}
+	return append(fmt.Appendf(nil, "P6\n%d %d\n255\n", size.X, size.Y), rgb(picture)...)
+}
+
+func rgb(picture image.Image) (samples []byte) {
+	for p := rgba(picture).Pix; len(p) > 0; p = p[4:] {
+		samples = append(samples, p[:3]...)
+	}
+	return samples
+}
+
+// asPBM writes a black-and-white picture with one bit a pixel.
+func asPBM(g *image.Gray) []byte {
+	stride := (g.Rect.Dx() + 7) / 8
+	bits := make([]byte, stride*g.Rect.Dy())
+	for i, v := range g.Pix {
+		x, y := i%g.Stride, i/g.Stride
+		bits[y*stride+x/8] |= ^v & 0x80 >> (x % 8)
+	}
+	return append(fmt.Appendf(nil, "P4\n%d %d\n", g.Rect.Dx(), g.Rect.Dy()), bits...)
+}
+
+// convert runs a command on data. Its words "in.*" and "out.*" are files.
+func convert(t *testing.T, data []byte, command string) []byte {
+	t.Helper()
+	words := strings.Fields(command)
+	cmd := exec.Command(testenv.Tool(t, words[0]), words[1:]...)
+	cmd.Dir = t.TempDir()
+	var out string
+	for _, word := range words {
+		if strings.HasPrefix(word, "out.") {
+			out = filepath.Join(cmd.Dir, word)
+		} else if strings.HasPrefix(word, "in.") {
+			if err := os.WriteFile(filepath.Join(cmd.Dir, word), data, 0o600); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	if said, err := cmd.CombinedOutput(); err != nil {
+		t.Fatalf("%s: %v\n%s", command, err, said)
+	}
+	return must(os.ReadFile(out))
+}
+
+func open(t *testing.T, data []byte) *scan.Document {
+	t.Helper()
+	d, err := scan.Open(data)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if err := d.Close(); err != nil {
+			t.Error(err)
+		}
+	})
+	return d
+}
+
+// checkGray wants every pixel of the first page within the given levels.
+func checkGray(t *testing.T, data []byte, want image.Image, within int) {
+	t.Helper()
+	got, err := scan.Decode(data)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got.Rect != want.Bounds() || got.Stride != got.Rect.Dx() {
+		t.Fatalf("bounds %v and stride %d, want %v", got.Rect, got.Stride, want.Bounds())
+	}
+	checkSamples(t, "grey", got.Pix, grey(want).Pix, within)
+}
+
+func checkColour(t *testing.T, data []byte, want image.Image, within int) {
+	t.Helper()
+	got, err := open(t, data).Colour(0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got.Bounds() != want.Bounds() {
+		t.Fatalf("bounds %v, want %v", got.Bounds(), want.Bounds())
+	}
+	checkSamples(t, "colour", rgba(got).Pix, rgba(want).Pix, within)
+}
+
+func checkSamples(t *testing.T, what string, got, want []uint8, within int) {
+	t.Helper()
+	for i := range want {
+		if math.Abs(float64(got[i])-float64(want[i])) > float64(within) {
+			t.Errorf("%s sample %d is %d, want %d within %d", what, i, got[i], want[i], within)
+			return
+		}
+	}
+}
+
+func mean(g *image.Gray) float64 {
+	sum := 0
+	for _, v := range g.Pix {
+		sum += int(v)
+	}
+	return float64(sum) / float64(len(g.Pix))
+}
+
+// indexed gives a grey picture a palette, so that GIF keeps every level.
+func indexed(g *image.Gray) *image.Paletted {
+	p := &image.Paletted{Pix: g.Pix, Stride: g.Stride, Rect: g.Rect}
+	for v := range 256 {
+		p.Palette = append(p.Palette, color.Gray{uint8(v)})
+	}
+	return p
+}
