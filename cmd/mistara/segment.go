@@ -53,17 +53,11 @@ on. Results that exist are kept, so the same command resumes a batch.`,
 	}
 	flags := command.Flags()
 	flags.SortFlags = false
-	choice := func(name string, values []string) string {
-		_ = command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp))
-		return strings.Join(values, ", ")
-	}
-	var methods, layouts, formats []string
+	var methods, layouts []string
 	for _, m := range core.Methods() {
 		methods, layouts = append(methods, m.Name), append(layouts, m.Layouts...)
 	}
-	for _, f := range format.All() {
-		formats = append(formats, f.Name)
-	}
+	formats := formatNames()
 	flags.StringVarP(&f.batch.Out, "out", "o", "", "write the results to this `folder`")
 	flags.StringSliceVarP(&f.formats, "format", "f", formats[:1], "the `formats` to write, apart by commas")
 	flags.StringVar(&f.core.Method, "method", methods[0], "the `method` of finding lines")
@@ -81,13 +75,21 @@ on. Results that exist are kept, so the same command resumes a batch.`,
 	for name, values := range map[string][]string{
 		"format": formats, "method": methods, "layout": layouts, "direction": {"ltr", "rtl"}, "backend": backends,
 	} {
-		flags.Lookup(name).Usage += ": " + choice(name, values)
+		flags.Lookup(name).Usage += ": " + strings.Join(values, ", ")
+		_ = command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp))
 	}
 	_ = errors.Join(command.MarkFlagDirname("out"), command.MarkFlagDirname("lines"), command.MarkFlagFilename("model", "onnx"))
 	for _, name := range []string{"method", "model", "backend", "layout"} {
 		command.MarkFlagsMutuallyExclusive("lines", name)
 	}
 	return command
+}
+
+func formatNames() (names []string) {
+	for _, f := range format.All() {
+		names = append(names, f.Name)
+	}
+	return names
 }
 
 func (f *segmentFlags) run(command *cobra.Command, args []string) error {
@@ -133,7 +135,7 @@ func (f *segmentFlags) batchOptions(command *cobra.Command) (batch.Options, erro
 		all := format.All()
 		i := slices.IndexFunc(all, func(f format.Format) bool { return strings.EqualFold(f.Name, strings.TrimSpace(name)) })
 		if i < 0 {
-			return opts, usagef("unknown format %q", name)
+			return opts, usagef("unknown format %q: there are %s", name, strings.Join(formatNames(), ", "))
 		}
 		if !slices.Contains(opts.Formats, all[i]) {
 			opts.Formats = append(opts.Formats, all[i])
@@ -197,7 +199,7 @@ func isTerminal(w io.Writer) bool {
 }
 
 func readModel(path string) ([]byte, error) {
-	const limit = 1 << 30
+	const limit = 256 << 20 // the ONNX reader's, which sees a file only once it is in memory
 	switch info, err := os.Stat(path); {
 	case err != nil:
 		return nil, fmt.Errorf("%s: %w", path, errors.Unwrap(err))

@@ -82,7 +82,7 @@ func writeOverlay(w io.Writer, p *page.Page, opts Options) error {
 		if l.Baseline != nil {
 			start = l.Baseline[0]
 		}
-		out.badge(strconv.Itoa(i+1), image.Pt(int(start.X), int(start.Y)), 2*stroke, rampOf(i)+ramp)
+		out.badge(strconv.Itoa(i+1), image.Pt(int(start.X), int(start.Y)), 1+stroke*3/2, rampOf(i)+ramp)
 	}
 	return encodePNG(w, out.Paletted)
 }

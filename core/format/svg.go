@@ -16,7 +16,7 @@ var hues = [...]color.RGBA{
 }
 
 // strokeWidth keeps a stroke visible when the whole page is on a screen.
-func strokeWidth(p *page.Page) int { return max(1, max(p.Width, p.Height)/1200) }
+func strokeWidth(p *page.Page) int { return max(1, max(p.Width, p.Height)/1000) }
 
 // writeSVG writes a transparent layer to lay over the picture.
 func writeSVG(w io.Writer, p *page.Page, _ Options) error {
