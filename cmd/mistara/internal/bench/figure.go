@@ -45,6 +45,7 @@ type figure struct {
 	timings
 	leastSpeed float64 // our speed as a multiple of the peer's
 	mostTime   float64 // our time as a multiple of the peer's
+	memory     peaks   // in place of the times and their target
 }
 
 const tableHead = `| Work | Peer | Ours | Peer's | Ratio (range) | Target | Met |
@@ -52,6 +53,9 @@ const tableHead = `| Work | Peer | Ours | Peer's | Ratio (range) | Target | Met 
 `
 
 func (f figure) String() string {
+	if f.memory.most > 0 {
+		return fmt.Sprintf("| %s | %s | %s |", f.work, f.peer, f.memory.columns())
+	}
 	ratios := make([]float64, len(f.ours))
 	for i := range ratios {
 		if ratios[i] = float64(f.theirs[i]) / float64(f.ours[i]); f.mostTime > 0 {

@@ -30,6 +30,10 @@ type row struct {
 func rows() []row {
 	return []row{
 		{"maxflow", maxFlowRow},
+		{"batch", batchRow},
+		{"cores", coresRow},
+		{"largepage", largePageRow},
+		{"growth", growthRow},
 	}
 }
 
