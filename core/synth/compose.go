@@ -17,6 +17,12 @@ const (
 func (s *sheet) compose() {
 	h := s.newHand(s.spacing)
 	text := s.inset(s.leaf, 0.06, 0.15)
+	if s.wild && (s.chance(0.06) || s.script.name == Latin && s.chance(0.2) || s.kind == Blank && s.chance(0.4)) {
+		s.stationery()
+	}
+	if s.wild && !slices.Contains([]Kind{Margins, Scattered, Spread}, s.kind) && s.chance(0.2) {
+		s.decorate(text)
+	}
 	switch s.kind {
 	case Blank, Chart:
 		if s.wild && s.chance(0.5) {
@@ -144,6 +150,9 @@ func (s *sheet) column(h hand, r geom.Rect, m manner) {
 	}
 	glossHand, halves := s.newHand(s.spacing), s.spacing*s.between(0.6, 2.6)
 	glossHand.body, glossHand.reach, glossHand.flourishes = max(4.5, h.body*s.between(0.42, 0.6)), 1, 0
+	if s.wild && s.script.name == Latin && s.chance(0.5) { // the writer's own corrections
+		glossHand = h.scaled(s.between(0.65, 0.95))
+	}
 	illustrated := s.wild && s.script.name != Chinese && m.bend == 0 && s.chance(0.15)
 
 	for y, opens := 0.8*pitch, true; y < size.Y-0.25*pitch; y += pitch * (1 + s.within(0.07*h.unrest)) {
@@ -204,6 +213,9 @@ func (s *sheet) table(h hand, r geom.Rect) {
 		return
 	}
 	cells, ink := s.split(r, 4+s.IntN(2), 0), s.between(0.3, 0.8)
+	if last := len(cells) - 1; s.wild && !s.script.rightToLeft { // columns of figures
+		cells = slices.Concat(cells[:last-1], s.split(cells[last-1], 2+s.IntN(3), 0), s.split(cells[last], 3+s.IntN(2), 0))
+	}
 	s.frame(r)
 	for _, c := range cells {
 		s.rule(c.Min, geom.Pt(c.Min.X, c.Max.Y), 1.4, ink)
@@ -214,7 +226,11 @@ func (s *sheet) table(h hand, r geom.Rect) {
 			s.rule(geom.Pt(r.Min.X, y), geom.Pt(r.Max.X, y), 1, 0.6*ink)
 		}
 		for _, c := range cells {
-			if pad := s.spacing * s.between(0.25, 0.6); s.chance(0.85) {
+			pad := s.spacing * s.between(0.25, 0.6)
+			if s.wild {
+				pad = min(pad*s.between(0.2, 1), (c.Max.X-c.Min.X)/5)
+			}
+			if s.chance(0.85) {
 				s.write(h, defaultLine, level(y-0.3*pitch), span{from: c.Min.X + pad, to: c.Max.X - pad})
 			}
 		}

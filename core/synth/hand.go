@@ -67,6 +67,9 @@ func (s *sheet) newHand(spacing float64) hand {
 		h.unrest, h.reach, h.flourishes, h.ink = 0.35, min(h.reach, 1.1), 0, 0.88
 		h.slant = min(h.slant, 0.2)
 	}
+	if s.wild && script.name == Latin && d.chance(0.25) { // print, so that it is not taken for a caption
+		h.unrest, h.reach, h.slant, h.joins, h.flourishes = 0.02, 1, 0, false, 0
+	}
 	stroke := h.face.vocabulary().stroke
 	pixels := max(1.2, spacing*d.between(0.035, 0.085))
 	if !s.wild {

@@ -70,6 +70,11 @@ func (s *sheet) fill(h *hand, sp span) []scrawl {
 		if s.chance(h.marks) {
 			w = pick(s.dice, vocabulary.marked)
 		}
+		if room < 5*h.body && len(w.glyphs) > 1 && !s.script.rightToLeft { // a figure or a sign in a narrow cell
+			w.glyphs = w.glyphs[:1+s.IntN(2)]
+			last := w.glyphs[len(w.glyphs)-1]
+			w.width = max(0.5, last.at.X+last.bounds.Max.X)
+		}
 		start, width := used, w.width*h.body*h.stretch*(1+s.within(0.12*h.unrest))
 		if len(slots) > 0 {
 			start += h.body * (h.space + s.within(0.5*h.unrest*max(0.3, h.space)))
@@ -105,7 +110,7 @@ func (s *sheet) write(h hand, lineType string, c course, spans ...span) {
 		words = append(words, s.fill(&h, sp)...)
 	}
 	outline, from, to := envelope(words, h.body)
-	if to-from < h.body {
+	if to-from < 0.6*h.body {
 		return
 	}
 	r := s.newRail(c, from, to, &h)
@@ -115,9 +120,13 @@ func (s *sheet) write(h hand, lineType string, c course, spans ...span) {
 			return
 		}
 	}
+	base := 0.0
+	if s.script.name == Arabic { // its baseline is drawn through the strokes that join the letters
+		base = 0.42 * h.body
+	}
 	s.truth.Lines = append(s.truth.Lines, page.Line{
 		Type: lineType, Confidence: 1, Polygon: outline,
-		Baseline: r.trace(from, to, 0), BlobLine: r.trace(from, to, h.body/2),
+		Baseline: r.trace(from, to, base), BlobLine: r.trace(from, to, h.body/2),
 	})
 	for _, w := range words {
 		ink := h.ink * (1 - 0.3*h.unrest*s.Float64()*s.Float64())
@@ -129,6 +138,11 @@ func (s *sheet) write(h hand, lineType string, c course, spans ...span) {
 			}
 			s.paint(shape, ink, len(s.truth.Lines))
 		}
+	}
+	if s.wild && s.script.name == Latin && s.chance(0.08) { // words struck out
+		start := s.between(from, to)
+		stroke := r.trace(start, min(to, start+s.spacing*s.between(1, 5)), h.body*s.between(0.3, 0.7))
+		s.paint([]geom.Polygon{ribbon(stroke.Resample(5), s.between(1.2, 0.4*h.body+1.2), false)}, h.ink, 0)
 	}
 }
 

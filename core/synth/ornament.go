@@ -75,3 +75,59 @@ func spiral(centre geom.Point, radius, shrink, turns float64) geom.Polyline {
 	}
 	return path
 }
+
+// stationery prints the lines or squares of an exercise book on the whole leaf.
+func (s *sheet) stationery() {
+	pitch, ink := s.spacing*pick(s.dice, []float64{0.25, 0.5, 0.5, 1}), s.between(0.08, 0.4)
+	every := 1 + s.IntN(5) // of which one line is stronger
+	for i, y := 0, s.leaf.Min.Y+pitch; y < s.leaf.Max.Y; i, y = i+1, y+pitch {
+		weight := 1.0
+		if i%every == 0 {
+			weight = s.between(1, 1.8)
+		}
+		s.rule(geom.Pt(s.leaf.Min.X, y), geom.Pt(s.leaf.Max.X, y), weight, ink*weight)
+	}
+	if s.chance(0.7) {
+		pitch = max(pitch, s.spacing/2)
+		for x := s.leaf.Min.X + pitch; x < s.leaf.Max.X; x += pitch {
+			s.rule(geom.Pt(x, s.leaf.Min.Y), geom.Pt(x, s.leaf.Max.Y), 1, ink)
+		}
+	}
+}
+
+// filigree draws a stem with a repeated pattern of curls, leaves and dots, as
+// in a border, a finial or the pen-work of an initial.
+func (s *sheet) filigree(from, to geom.Point, width float64) {
+	along, ink := to.Sub(from).Unit(), s.between(0.4, 0.9)
+	if s.chance(0.7) {
+		s.rule(from, to, s.between(0.8, 2), ink)
+	}
+	motifs, mirrored := []int{s.IntN(3), s.IntN(3)}, s.chance(0.6)
+	for i, p := range (geom.Polyline{from, to}).Resample(width * s.between(0.5, 1.4)) {
+		for side := -1.0; side <= 1; side += 2 {
+			if !mirrored && (i%2 == 0) == (side > 0) {
+				continue
+			}
+			arm := along.Up().Mul(side * width * s.between(0.35, 0.55))
+			switch tip := p.Add(arm).Add(along.Mul(width / 3)); motifs[i%2] {
+			case 0:
+				s.draw(spiral(p.Add(arm.Mul(0.6)), width*s.between(0.2, 0.35), 0.15, s.between(1, 2)), 1.1, ink)
+			case 1:
+				s.paint([]geom.Polygon{ribbon(curve(s.warp(p), s.warp(p.Add(arm)), s.warp(tip)), width/5, true)}, ink, 0)
+			default:
+				s.draw(spiral(tip, 1.2, 1, 1), 2.4, ink)
+			}
+		}
+	}
+}
+
+// decorate puts filigree in the margins around text.
+func (s *sheet) decorate(text geom.Rect) {
+	width := s.spacing * s.between(0.4, 1)
+	ring := corners(text.Grow(s.spacing*0.6 + width/2))
+	for i, p := range ring {
+		if q := ring[(i+1)%len(ring)]; s.chance(0.5) {
+			s.filigree(p.Lerp(q, s.between(0, 0.3)), q.Lerp(p, s.between(0, 0.3)), width)
+		}
+	}
+}

@@ -45,7 +45,9 @@ func (s *sheet) photograph() *image.Gray {
 			picture.Pix[i] = uint8(min(255, max(0, light+speck*float32(grain))))
 		}
 	}
-	if float64(s.height)-s.leaf.Max.Y >= chartRoom {
+	if s.captioned != nowhere {
+		s.caption(picture)
+	} else if float64(s.height)-s.leaf.Max.Y >= chartRoom {
 		s.chart(picture)
 	}
 	return picture

@@ -34,6 +34,7 @@ var scripts = []*script{
 			"Joscelyn-Regular.otf", "Blankenburg_UNZ1A.ttf", "Breip.ttf", "dkg.ttf", "dkgIt.ttf", "Kristi.ttf",
 			"DancingScript-Regular.otf", "Ecolier-court.ttf", "KaushanScript-Regular.otf",
 			"EBGaramond12-Italic.otf", "JunicodeTwoBeta-Medium.otf", "Joscelyn-Regular.otf",
+			"NotoSans-Regular.ttf", "NotoSans-Regular.ttf",
 		},
 	},
 	{

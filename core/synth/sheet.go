@@ -23,9 +23,10 @@ type sheet struct {
 
 	width, height int
 	leaf          geom.Rect // the paper; around it lies the scanner's bed
-	spacing       float64   // of the main text, in pixels
-	gapShare      float64   // of word gaps that are wide
-	skew, cockle  float64   // the turn of the writing in radians; its warp in pixels
+	captioned     edge
+	spacing       float64 // of the main text, in pixels
+	gapShare      float64 // of word gaps that are wide
+	skew, cockle  float64 // the turn of the writing in radians; its warp in pixels
 
 	ink   []float32 // how much light each pixel's ink takes away
 	owner []uint16  // the number of the line that inked each pixel, from 1
@@ -57,6 +58,16 @@ func newSheet(d dice, kind Kind, wild bool, script *script, faces []*typeface) *
 		s.leaf.Max = s.leaf.Max.Sub(geom.Pt(d.between(0, 35), d.between(0, 35)))
 		if kind == Chart || d.chance(0.15) {
 			s.leaf.Max.Y -= chartRoom
+		}
+	}
+	if wild && float64(s.height)-s.leaf.Max.Y < chartRoom && d.chance(0.3) {
+		switch s.captioned = pick(d, []edge{left, right, below}); s.captioned {
+		case left:
+			s.leaf.Min.X += captionRoom
+		case right:
+			s.leaf.Max.X -= captionRoom
+		default:
+			s.leaf.Max.Y -= captionRoom
 		}
 	}
 	s.ink, s.owner = make([]float32, s.width*s.height), make([]uint16, s.width*s.height)

@@ -8,7 +8,7 @@
 //
 //   - Latin: fonts-blankenburg fonts-breip fonts-dancingscript
 //     fonts-dkg-handwriting fonts-ebgaramond fonts-ecolier-court fonts-joscelyn
-//     fonts-junicode fonts-kaushanscript fonts-kristi
+//     fonts-junicode fonts-kaushanscript fonts-kristi fonts-noto-core
 //   - Arabic: fonts-arabeyes fonts-farsiweb fonts-hosny-amiri fonts-nafees
 //     fonts-noto-core fonts-sil-lateef fonts-sil-scheherazade
 //   - Greek: fonts-gfs-complutum fonts-gfs-gazis fonts-gfs-olga fonts-gfs-porson
@@ -52,8 +52,8 @@ const (
 
 // kinds gives each kind's share of mixed pages.
 var kinds = []weighted[Kind]{
-	{Plain, 24}, {TwoColumns, 8}, {Spread, 6}, {Table, 4}, {Verse, 8}, {Margins, 18},
-	{Glossed, 7}, {Curved, 5}, {Scattered, 7}, {WideGaps, 5}, {Faded, 4}, {Blank, 2},
+	{Plain, 24}, {TwoColumns, 8}, {Spread, 6}, {Table, 8}, {Verse, 8}, {Margins, 18},
+	{Glossed, 9}, {Curved, 5}, {Scattered, 7}, {WideGaps, 5}, {Faded, 4}, {Blank, 3},
 	{Chart, 2}, {Showpiece, 0},
 }
 

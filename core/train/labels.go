@@ -144,12 +144,13 @@ const widestSpacing = 5.5
 // measureBodies finds the band of each line's letter bodies in the picture,
 // and from it sets the blob line. It returns the usual spacing, corrected.
 func measureBodies(picture *image.Gray, labels []label, usual float64) float64 {
-	middles, heights, lengths := make([]float64, len(labels)), make([]float64, len(labels)), make([]float64, len(labels))
+	middles, heights, feet, lengths := make([]float64, len(labels)), make([]float64, len(labels)), make([]float64, len(labels)), make([]float64, len(labels))
 	for i, l := range labels {
-		middles[i], heights[i] = body(picture, l)
+		middles[i], heights[i], feet[i] = body(picture, l)
 		lengths[i] = l.course.Length()
 	}
 	middle, height := median(middles, lengths, 0), median(heights, lengths, usual/3)
+	foot := median(feet, lengths, 0)
 	narrow := min(1, max(0.5, widestSpacing*height/usual))
 	for i := range labels {
 		l := &labels[i]
@@ -157,15 +158,17 @@ func measureBodies(picture *image.Gray, labels []label, usual float64) float64 {
 		trust := min(1, 0.3+lengths[i]/(6*l.spacing))
 		l.blob = trust*middles[i] + (1-trust)*middle*min(1, l.spacing/usual)
 		if !l.drawn {
-			l.baseline = l.blob - min(0.4*heights[i], 0.15*l.spacing)
+			l.baseline = l.blob - foot*min(1, l.spacing/usual)
 		}
 		l.spacing *= narrow
 	}
 	return usual * narrow
 }
 
-// body returns the middle and the height of the darkest band along a line.
-func body(picture *image.Gray, l label) (middle, height float64) {
+// body returns the middle and the height of the darkest band along a line, and
+// how far below its middle a baseline would be drawn: at the foot of a broad
+// band, as in Latin, and through a sharp one, as in Arabic.
+func body(picture *image.Gray, l label) (middle, height, foot float64) {
 	const bins = 36
 	low, step := -0.35*l.spacing, 1.2*l.spacing/bins
 	if !l.drawn {
@@ -203,7 +206,11 @@ func body(picture *image.Gray, l label) (middle, height float64) {
 		sum += smooth[k] - half
 		moment += (smooth[k] - half) * float64(k)
 	}
-	return low + step*moment/sum, step * float64(to-from+1)
+	plateau := peak
+	for plateau > from && smooth[plateau-1] > half+0.8*(smooth[peak]-half) {
+		plateau--
+	}
+	return low + step*moment/sum, step * float64(to-from+1), step * max(0, moment/sum-float64(plateau))
 }
 
 // median returns the median of values under weights, which may be nil, or

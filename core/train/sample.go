@@ -73,12 +73,22 @@ func (s *sampler) cut(r *rand.Rand, greys []byte) (*sheet, []label, pose, error)
 // randomCentre picks a place on a page, of which a patch shows about so many pixels across.
 func randomCentre(r *rand.Rand, sh *sheet, labels []label, across float64) geom.Point {
 	size := sh.pictures[0].size
-	if len(labels) == 0 || chance(r, 0.2) { // margins, pictures and edges too
-		return geom.Pt(between(r, 0.03, 0.97)*float64(size.X), between(r, 0.03, 0.97)*float64(size.Y))
+	if len(labels) == 0 || chance(r, 0.22) { // margins, pictures and edges too
+		return geom.Pt(r.Float64()*float64(size.X), r.Float64()*float64(size.Y))
 	}
-	// Every line has the same chance, since a short one counts as much as a long one.
+	// The middle of a long line is soon learnt. Mistakes are made at short
+	// lines and at ends, so those are shown more often.
 	course := labels[r.IntN(len(labels))].course
-	return course[r.IntN(len(course))].Add(geom.Pt(between(r, -0.3, 0.3), between(r, -0.3, 0.3)).Mul(across))
+	for range r.IntN(5) {
+		if other := labels[r.IntN(len(labels))].course; len(other) < len(course) {
+			course = other
+		}
+	}
+	at := r.IntN(len(course))
+	if chance(r, 0.3) {
+		at = r.IntN(2) * (len(course) - 1)
+	}
+	return course[at].Add(geom.Pt(between(r, -0.3, 0.3), between(r, -0.3, 0.3)).Mul(across))
 }
 
 // meshStep is the length over which a bent row of a patch is taken as straight.
