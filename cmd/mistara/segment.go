@@ -59,7 +59,7 @@ on. Results that exist are kept, so the same command resumes a batch.`,
 	}
 	formats := formatNames()
 	flags.StringVarP(&f.batch.Out, "out", "o", "", "write the results to this `folder`")
-	flags.StringSliceVarP(&f.formats, "format", "f", formats[:1], "the `formats` to write, apart by commas")
+	flags.StringSliceVarP(&f.formats, "format", "f", formats[:1], "the `formats` to write, separated by commas")
 	flags.StringVar(&f.core.Method, "method", methods[0], "the `method` of finding lines")
 	flags.StringVar(&f.model, "model", "", "use this ONNX `file` in place of the built-in model")
 	flags.StringVar(&f.core.Backend, "backend", "auto", "the `engine` that runs the network")
