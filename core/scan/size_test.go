@@ -42,7 +42,7 @@ func TestMapOf300Megapixels(t *testing.T) {
 }
 
 func TestMemoryOf19Megapixels(t *testing.T) {
-	checkMemory(t, must(os.ReadFile(testenv.Shared(t, "data/fullsize/htromance-lat.jpg"))), 3.5)
+	checkMemory(t, must(os.ReadFile(testenv.Shared(t, "data/fullsize/htromance-lat.jpg"))), 1.5)
 }
 
 func TestColourIsNeverHeldWhole(t *testing.T) {

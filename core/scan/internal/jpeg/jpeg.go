@@ -8,6 +8,7 @@ package jpeg
 
 import (
 	"image"
+	"slices"
 
 	"github.com/mistara-dev/mistara/core/scan/internal/canvas"
 	"github.com/mistara-dev/mistara/core/scan/internal/fault"
@@ -41,16 +42,11 @@ func Decode(data []byte, opts Options) (picture image.Image, exif []byte, err er
 	if err := d.readMarkers(data); err != nil {
 		return nil, nil, err
 	}
-	if d.scans == 0 {
+	if len(d.scans) == 0 {
 		return nil, nil, format.Invalid("it holds no picture")
 	}
-	for _, c := range d.components[:d.wanted] {
-		if c.steps == nil {
-			return nil, nil, format.Invalid("a component is missing")
-		}
-		if d.progressive {
-			c.reconstruct()
-		}
+	if err := d.decode(len(data)); err != nil {
+		return nil, nil, err
 	}
 	return d.picture(), d.exif, nil
 }
@@ -66,29 +62,23 @@ type decoder struct {
 	quantisation [4]*[64]uint16 // in zigzag order
 	huffman      [2][4]*huffman // DC, AC
 	interval     int            // MCUs between restart markers
-	scans        int
+	scans        []*scan
 
 	jfif      bool
 	transform int // from Adobe's marker
 	exif      []byte
-
-	bits bitstream
 }
 
 type component struct {
+	index        int
 	id           byte
 	h, v         int // sampling factors
 	table        int // of quantisation
 	across, down int // blocks, padded to whole MCUs
 
-	steps    *[64]step // set by the component's first scan
+	steps    *[64]step // set by its first scan
 	finished uint64    // the coefficients whose last bit has come
 	pix      []uint8   // [8*down][8*across]; nil if not wanted
-
-	// Of progressive pictures, for each block, in zigzag order:
-	dcs          []int16 // apart, so that their scans touch little memory
-	coefficients [][64]int16
-	nonzero      []uint64 // the AC coefficients that are not 0
 }
 
 // Values of decoder.transform.
@@ -97,6 +87,34 @@ const (
 	untransformed = 0
 	ycck          = 2
 )
+
+// decode takes the memory of the components that are wanted and fills it,
+// provided that a file of this size can hold them: a block takes a bit at least.
+func (d *decoder) decode(size int) error {
+	d.wanted = len(d.components)
+	if d.model() == canvas.YCbCr && !d.opts.Colour {
+		d.wanted = 1
+	}
+	for _, c := range d.components[:d.wanted] {
+		if across, down := d.extent(c); across*down/8 > size {
+			return format.Truncated()
+		}
+		if c.steps == nil {
+			return format.Invalid("a component is missing")
+		}
+		c.pix = make([]uint8, 64*c.across*c.down)
+	}
+	d.scans = slices.DeleteFunc(d.scans, func(s *scan) bool { return s.parts[0].index >= d.wanted })
+	if d.progressive {
+		return d.decodeProgressive()
+	}
+	for _, s := range d.scans {
+		if err := s.decodeRows(0, s.down, s.readMCUs); err != nil {
+			return err
+		}
+	}
+	return nil
+}
 
 // model returns the colour model, by the conventions of JFIF and Adobe.
 func (d *decoder) model() canvas.Model {

@@ -3,8 +3,6 @@ package jpeg
 import (
 	"bytes"
 	"encoding/binary"
-
-	"github.com/mistara-dev/mistara/core/scan/internal/canvas"
 )
 
 // Markers (table B.1).
@@ -80,7 +78,7 @@ func (d *decoder) finished() bool {
 			return false
 		}
 	}
-	return d.scans > 0
+	return len(d.scans) > 0
 }
 
 func (d *decoder) readSegment(marker byte, body, rest []byte) error {
@@ -98,7 +96,6 @@ func (d *decoder) readSegment(marker byte, body, rest []byte) error {
 		return d.readQuantisation(body)
 	case marker == dri && len(body) >= 2:
 		d.interval = int(binary.BigEndian.Uint16(body))
-	case d.scans > 0: // It is too late to change the colour model.
 	case marker == app0 && bytes.HasPrefix(body, []byte("JFIF\x00")):
 		d.jfif = true
 	case marker == app1 && bytes.HasPrefix(body, []byte("Exif\x00")) && d.exif == nil:
@@ -133,7 +130,7 @@ func (d *decoder) readFrame(body, rest []byte) error {
 		return format.Invalid("it is larger than its container says")
 	}
 	for p := body[6:]; len(p) > 0; p = p[3:] {
-		c := &component{id: p[0], h: int(p[1] >> 4), v: int(p[1] & 15), table: int(p[2])}
+		c := &component{index: len(d.components), id: p[0], h: int(p[1] >> 4), v: int(p[1] & 15), table: int(p[2])}
 		if c.h < 1 || c.h > 4 || c.v < 1 || c.v > 4 || c.table > 3 {
 			return format.Invalid("a bad frame header")
 		}
@@ -145,27 +142,6 @@ func (d *decoder) readFrame(body, rest []byte) error {
 	}
 	for _, c := range d.components {
 		c.across, c.down = c.h*ceilDiv(d.width, 8*d.maxH), c.v*ceilDiv(d.height, 8*d.maxV)
-	}
-	return nil
-}
-
-// allocate takes the memory of the components that are wanted, provided that
-// the remaining bytes can hold them: a block takes a bit at the least.
-func (d *decoder) allocate(remaining int) error {
-	d.wanted = len(d.components)
-	if d.model() == canvas.YCbCr && !d.opts.Colour {
-		d.wanted = 1
-	}
-	for _, c := range d.components[:d.wanted] {
-		across, down := d.extent(c)
-		if across*down/8 > remaining {
-			return format.Truncated()
-		}
-		blocks := c.across * c.down
-		c.pix = make([]uint8, 64*blocks)
-		if d.progressive {
-			c.dcs, c.coefficients, c.nonzero = make([]int16, blocks), make([][64]int16, blocks), make([]uint64, blocks)
-		}
 	}
 	return nil
 }

@@ -4,13 +4,14 @@ import "math/bits"
 
 // readDCs decodes or refines the DC coefficients of count MCUs, from (x, y)
 // rightwards (G.1.2.1).
-func (s *scan) readDCs(b *bitstream, x, y, count int) bool {
+func (s *scan) readDCs(b *bitstream, st *strip, x, y, count int) bool {
 	for ; count > 0; x, count = x+1, count-1 {
 		for i := range s.parts {
 			p := &s.parts[i]
 			w, at, offset := b.window() // A part has 16 blocks at most.
 			for row := y * p.v; row < (y+1)*p.v; row++ {
-				for n := row*p.across + x*p.h; n < row*p.across+(x+1)*p.h; n++ {
+				blocks := st.row(p.component, row)
+				for column := x * p.h; column < (x+1)*p.h; column++ {
 					ahead := w.peek(at)
 					value, length := int64(ahead>>63), 1
 					if !s.refining {
@@ -24,8 +25,8 @@ func (s *scan) readDCs(b *bitstream, x, y, count int) bool {
 						value, length = p.predicted, code.length()
 					}
 					at -= length
-					if n < len(p.dcs) {
-						p.dcs[n] |= int16(value << (s.shift & 15))
+					if column < len(blocks) {
+						blocks[column].values[0] |= int16(value << (s.shift & 15))
 					}
 				}
 			}
@@ -38,17 +39,18 @@ func (s *scan) readDCs(b *bitstream, x, y, count int) bool {
 }
 
 // readBands decodes or refines the band of count blocks, from (x, y) rightwards.
-func (s *scan) readBands(b *bitstream, x, y, count int) bool {
+func (s *scan) readBands(b *bitstream, st *strip, x, y, count int) bool {
 	p, band := &s.parts[0], s.band()
-	for n, end := y*p.across+x, y*p.across+x+count; n < end; n++ {
-		switch {
-		case s.ended > 0 && (!s.refining || p.nonzero[n]&band == 0):
+	blocks := st.row(p.component, y)[x:][:count]
+	for i := range blocks {
+		switch c := &blocks[i]; {
+		case s.ended > 0 && (!s.refining || c.nonzero&band == 0):
 			s.ended--
 		case s.refining:
-			if !s.refineBand(b, p, n, band) || b.overrun() {
+			if !s.refineBand(b, p.ac, c, band) || b.overrun() {
 				return false
 			}
-		case !s.readBand(b, p, n) || b.overrun():
+		case !s.readBand(b, p.ac, c) || b.overrun():
 			return false
 		}
 	}
@@ -58,10 +60,10 @@ func (s *scan) readBands(b *bitstream, x, y, count int) bool {
 // endedBlocks returns how many blocks an end-of-block symbol ends.
 func endedBlocks(code symbol, ahead uint64) int { return int(code>>16) + 1 + int(code.raw(ahead)) }
 
-// readBand decodes the first bits of a band of block n (G.1.2.2).
-func (s *scan) readBand(b *bitstream, p *part, n int) bool {
+// readBand decodes the first bits of a band of a block (G.1.2.2).
+func (s *scan) readBand(b *bitstream, ac *huffman, c *coefficients) bool {
 	w, at, offset := b.window()
-	ac, coefficients, nonzero := p.ac, &p.coefficients[n], p.nonzero[n]
+	nonzero := c.nonzero
 	ahead, code := w.peek(at), symbol(0)
 	for k := s.first - 1; k < s.last; {
 		code = ac.first(ahead << (code & 63))
@@ -76,29 +78,29 @@ func (s *scan) readBand(b *bitstream, p *part, n int) bool {
 			s.ended = endedBlocks(code, ahead) - 1
 			break
 		}
-		coefficients[k&63] = int16(code.value(ahead) << (s.shift & 15))
+		c.values[k&63] = int16(code.value(ahead) << (s.shift & 15))
 		nonzero |= uint64(code>>16&1) << (k & 63)
 	}
-	b.top, p.nonzero[n] = at+offset, nonzero
+	b.top, c.nonzero = at+offset, nonzero
 	return true
 }
 
-// refineBand decodes one more bit of a band of block n (G.1.2.3).
+// refineBand decodes one more bit of a band of a block (G.1.2.3).
 //
 // Runs count only the coefficients that are still 0, and each other one that a
 // run passes has a correction bit. Masks find both without visiting them, and
 // the corrections are gathered and applied together.
-func (s *scan) refineBand(b *bitstream, p *part, n int, band uint64) bool {
-	old := p.nonzero[n] & band
+func (s *scan) refineBand(b *bitstream, ac *huffman, c *coefficients, band uint64) bool {
+	old := c.nonzero & band
 	w, at, offset := b.window()
-	coefficients, one := &p.coefficients[n], int64(1)<<(s.shift&15)
+	one := int64(1) << (s.shift & 15)
 	var fresh, corrections uint64 // the last correction is lowest
 	uncorrected, zeros := old, band&^old
 	for s.ended == 0 && zeros|uncorrected != 0 {
 		ahead := w.peek(at)
-		code := p.ac.first(ahead)
+		code := ac.first(ahead)
 		if code == 0 {
-			if code = p.ac.long(ahead); code == 0 {
+			if code = ac.long(ahead); code == 0 {
 				return false
 			}
 		}
@@ -120,7 +122,7 @@ func (s *scan) refineBand(b *bitstream, p *part, n int, band uint64) bool {
 		uncorrected &= -target
 		zeros ^= target
 		if code>>16 != 0 && target != 0 {
-			coefficients[bits.TrailingZeros64(target)&63] = int16((2*code.raw(ahead) - 1) * one)
+			c.values[bits.TrailingZeros64(target)&63] = int16((2*code.raw(ahead) - 1) * one)
 			fresh |= target
 		}
 	}
@@ -129,11 +131,11 @@ func (s *scan) refineBand(b *bitstream, p *part, n int, band uint64) bool {
 		corrections, at = w.gather(corrections, at, bits.OnesCount64(uncorrected))
 	}
 	b.top = at + offset
-	p.nonzero[n] |= fresh
+	c.nonzero |= fresh
 	corrections <<= -bits.OnesCount64(old) & 63
 	for ; corrections != 0; old, corrections = old&(old-1), corrections<<1 {
-		c := &coefficients[bits.TrailingZeros64(old)&63]
-		*c += (*c>>15 | 1) * int16(one&(int64(corrections)>>63))
+		v := &c.values[bits.TrailingZeros64(old)&63]
+		*v += (*v>>15 | 1) * int16(one&(int64(corrections)>>63))
 	}
 	return true
 }
@@ -146,21 +148,4 @@ func (w *window) gather(v uint64, at, n int) (uint64, int) {
 		ahead |= w.peek(at-32) >> 32
 	}
 	return v<<(n&63) | ahead>>1>>(^n&63), at - n
-}
-
-// reconstruct turns the gathered coefficients into pixels.
-func (c *component) reconstruct() {
-	var sum block
-	for row := range c.down {
-		for column := range c.across {
-			n, k := row*c.across+column, 0
-			sum.add(&c.steps[0], int64(c.dcs[n]))
-			for coefficients, left := &c.coefficients[n], c.nonzero[n]; left != 0; left &= left - 1 {
-				k = bits.TrailingZeros64(left) & 63
-				sum.add(&c.steps[k], int64(coefficients[k]))
-			}
-			sum.flush(c.pix[8*(8*row*c.across+column):], 8*c.across, k)
-		}
-	}
-	c.coefficients = nil
 }

@@ -8,12 +8,19 @@ const maxScans = 256
 
 // A scan is a pass over some coefficients of some components (B.2.3).
 type scan struct {
-	parts       []part
-	first, last int  // the band, in zigzag order
-	shift       int  // the place of the lowest bit sent
-	refining    bool // higher bits came before
-	ended       int  // how many more blocks have nothing new in the band
-	block       block
+	parts        []part
+	first, last  int  // the band, in zigzag order
+	shift        int  // the place of the lowest bit sent
+	refining     bool // higher bits came before
+	across, down int  // MCUs
+	interval     int  // MCUs between restart markers
+	cut          bool // the file ends in this scan
+
+	data      []byte // after the current segment
+	bits      bitstream
+	remaining int // MCUs in the current segment
+	ended     int // how many more blocks have nothing new in the band
+	block     block
 }
 
 // A part is a component's share of a scan.
@@ -24,35 +31,46 @@ type part struct {
 	predicted int64 // the last DC coefficient
 }
 
-// readScan decodes a scan, and returns the data that follows.
+// readScan notes a scan for later, and returns the data that follows it.
 func (d *decoder) readScan(header, data []byte) ([]byte, error) {
 	s, err := d.readScanHeader(header)
 	if err != nil {
 		return nil, err
 	}
-	if d.scans++; d.scans > maxScans {
+	if d.scans = append(d.scans, s); len(d.scans) > maxScans {
 		return nil, format.TooLarge("more than %d scans", maxScans)
 	}
-	if d.scans == 1 {
-		if err := d.allocate(len(data)); err != nil {
-			return nil, err
-		}
-	}
-	wanted := false
 	for _, p := range s.parts {
 		if s.shift == 0 {
 			p.finished |= s.band()
 		}
-		if p.pix != nil && p.steps == nil {
+		if p.steps == nil {
 			p.steps = newSteps(d.quantisation[p.table])
 		}
-		wanted = wanted || p.pix != nil
 	}
-	if !wanted {
-		return data, nil // The search for the next marker passes over it.
+	p := &s.parts[0]
+	s.across, s.down = p.across/p.h, p.down/p.v
+	if len(s.parts) == 1 { // A.2.2
+		p.h, p.v = 1, 1
+		s.across, s.down = d.extent(p.component)
 	}
-	return d.decodeScan(s, data)
+	s.interval = cmp.Or(d.interval, s.across*s.down)
+	s.remaining = s.interval
+
+	marker, rest := nextMarker(data)
+	for isRestart(marker) {
+		marker, rest = nextMarker(rest)
+	}
+	if s.cut = marker == 0; s.cut {
+		s.data = data
+		return nil, nil
+	}
+	end := len(data) - len(rest) - 2
+	s.data = data[:end]
+	return data[end:], nil
 }
+
+func isRestart(marker byte) bool { return marker >= rst0 && marker <= rst7 }
 
 // band returns a bit for each coefficient of the scan.
 func (s *scan) band() uint64 { return 2<<s.last - 1<<s.first }
@@ -88,70 +106,36 @@ func (d *decoder) readScanHeader(header []byte) (*scan, error) {
 	return s, nil
 }
 
-// decodeScan walks the MCUs of a scan (A.2), and returns the data that follows.
-func (d *decoder) decodeScan(s *scan, data []byte) ([]byte, error) {
-	p := &s.parts[0]
-	across, down := p.across/p.h, p.down/p.v
-	if len(s.parts) == 1 {
-		p.h, p.v = 1, 1
-		across, down = d.extent(p.component)
+// decodeRows walks some rows of MCUs (A.2), after those before them. It hands
+// read the MCUs from (x, y) up to the next restart marker or the row's end.
+func (s *scan) decodeRows(from, to int, read func(b *bitstream, x, y, count int) bool) error {
+	if from == 0 {
+		s.data = s.bits.fill(s.data)
 	}
-	decode := s.readMCUs
-	switch {
-	case s.first > 0:
-		decode = s.readBands
-	case d.progressive:
-		decode = s.readDCs
-	}
-	interval := cmp.Or(d.interval, across*down)
-	data = d.bits.fill(data)
-	for y, sinceRestart := 0, 0; y < down; y++ {
-		for x := 0; x < across; {
-			if sinceRestart == interval {
-				marker, rest := nextMarker(data)
-				if marker < rst0 || marker > rst7 {
-					return nil, brokenScan(data)
+	for y := from; y < min(to, s.down); y++ {
+		for x := 0; x < s.across; {
+			if s.remaining == 0 {
+				marker, rest := nextMarker(s.data)
+				if marker == 0 {
+					return s.broken()
 				}
-				data, sinceRestart, s.ended = d.bits.fill(rest), 0, 0
+				s.data, s.remaining, s.ended = s.bits.fill(rest), s.interval, 0
 				for i := range s.parts {
 					s.parts[i].predicted = 0
 				}
 			}
-			count := min(across-x, interval-sinceRestart)
-			if !decode(&d.bits, x, y, count) {
-				return nil, brokenScan(data)
+			count := min(s.across-x, s.remaining)
+			if !read(&s.bits, x, y, count) {
+				return s.broken()
 			}
-			x, sinceRestart = x+count, sinceRestart+count
+			x, s.remaining = x+count, s.remaining-count
 		}
 	}
-	return data, nil
+	return nil
 }
 
-// readMCUs decodes count MCUs of a sequential scan, from (x, y) rightwards.
-func (s *scan) readMCUs(b *bitstream, x, y, count int) (ok bool) {
-	for ; count > 0; x, count = x+1, count-1 {
-		for i := range s.parts {
-			p := &s.parts[i]
-			for row := y * p.v; row < (y+1)*p.v; row++ {
-				for column := x * p.h; column < (x+1)*p.h; column++ {
-					if p.pix == nil {
-						ok = p.skipBlock(b)
-					} else {
-						ok = p.readBlock(b, &s.block, p.pix[8*(8*row*p.across+column):])
-					}
-					if !ok || b.overrun() {
-						return false
-					}
-				}
-			}
-		}
-	}
-	return true
-}
-
-// brokenScan explains why decoding failed, given what follows the segment.
-func brokenScan(rest []byte) error {
-	if len(rest) < 2 {
+func (s *scan) broken() error {
+	if s.cut {
 		return format.Truncated()
 	}
 	return format.Invalid("its compressed data is corrupt")

@@ -1,5 +1,27 @@
 package jpeg
 
+// readMCUs decodes count MCUs of a sequential scan, from (x, y) rightwards.
+func (s *scan) readMCUs(b *bitstream, x, y, count int) (ok bool) {
+	for ; count > 0; x, count = x+1, count-1 {
+		for i := range s.parts {
+			p := &s.parts[i]
+			for row := y * p.v; row < (y+1)*p.v; row++ {
+				for column := x * p.h; column < (x+1)*p.h; column++ {
+					if p.pix == nil {
+						ok = p.skipBlock(b)
+					} else {
+						ok = p.readBlock(b, &s.block, p.pix[8*(8*row*p.across+column):])
+					}
+					if !ok || b.overrun() {
+						return false
+					}
+				}
+			}
+		}
+	}
+	return true
+}
+
 // readBlock decodes a block of a sequential scan (F.2.2) into pixels at dst.
 //
 // Each symbol is looked up in the bits loaded for the one before, so that the
