@@ -1,7 +1,7 @@
 package layout_test
 
 import (
-	"math"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -9,9 +9,13 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mistara-dev/mistara/core"
 	"github.com/mistara-dev/mistara/core/format"
+	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/internal/testenv"
 	"github.com/mistara-dev/mistara/core/page"
+	"github.com/mistara-dev/mistara/core/scan"
+	"github.com/mistara-dev/mistara/models"
 )
 
 // An orderScore counts pairs of consecutive lines of the annotated main text:
@@ -22,8 +26,9 @@ func (s *orderScore) add(o orderScore) {
 	s.pairs, s.ordered, s.adjacent = s.pairs+o.pairs, s.ordered+o.ordered, s.adjacent+o.adjacent
 }
 
-func (s orderScore) shares() (ordered, adjacent float64) {
-	return float64(s.ordered) / float64(s.pairs), float64(s.adjacent) / float64(s.pairs)
+func (s orderScore) String() string {
+	percent := 100 / float64(s.pairs)
+	return fmt.Sprintf("%d pairs, %.1f%% in order, %.1f%% adjacent", s.pairs, float64(s.ordered)*percent, float64(s.adjacent)*percent)
 }
 
 // mainText returns the lines that are not annotated as notes, glosses, numbers,
@@ -97,17 +102,75 @@ func zigzags(name string) bool {
 	return strings.HasSuffix(name, "cossack/002.xml") || strings.HasSuffix(name, "cossack/003.xml")
 }
 
-func TestAnnotatedOrder(t *testing.T) {
+// checkOrder scores every development page. The two that zigzag are reported
+// but not held to the target.
+func checkOrder(t *testing.T, score func(name string, truth *page.Page) orderScore) {
+	t.Helper()
 	var all, sound orderScore
-	for name, p := range annotated(t) {
-		s := scoreOrder(p)
-		checkRegions(t, p)
+	for name, truth := range annotated(t) {
+		s := score(name, truth)
 		if all.add(s); !zigzags(name) {
 			sound.add(s)
 		}
 	}
-	t.Logf("all pages: %+v; without the two that zigzag: %+v", all, sound)
-	if ordered, _ := sound.shares(); math.IsNaN(ordered) || ordered < 0.95 {
-		t.Errorf("%.3f of the pairs are in order, want 0.95", ordered)
+	t.Logf("all pages: %v; without the two that zigzag: %v", all, sound)
+	if sound.pairs < 1000 || 100*sound.ordered < 95*sound.pairs {
+		t.Errorf("%v, want 95%% in order", sound)
 	}
+}
+
+func TestOrderOfTrueLines(t *testing.T) {
+	checkOrder(t, func(_ string, truth *page.Page) orderScore {
+		defer checkRegions(t, truth)
+		return scoreOrder(truth)
+	})
+}
+
+// A true line takes the place of the found line that runs through its middle.
+// One that was missed, or merged with another, is left out.
+func TestOrderOfFoundLines(t *testing.T) {
+	segmenter, err := core.New(core.Options{Model: models.Default(), Backend: "cpu"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer segmenter.Close() //nolint:errcheck // The CPU has no device to fail.
+	checkOrder(t, func(name string, truth *page.Page) orderScore {
+		data, err := os.ReadFile(strings.TrimSuffix(name, ".xml") + ".jpg")
+		if err != nil {
+			t.Fatal(err)
+		}
+		picture, err := scan.Decode(data)
+		if err != nil {
+			t.Fatal(err)
+		}
+		found, err := segmenter.Segment(t.Context(), picture)
+		if err != nil {
+			t.Fatal(err)
+		}
+		found.Direction = truth.Direction
+		arrange(found)
+		checkRegions(t, found)
+		var places []int
+		for _, l := range mainText(truth) {
+			if i := runsThrough(found.Lines, l.Baseline); i >= 0 && !slices.Contains(places, i) {
+				places = append(places, i)
+			}
+		}
+		return scorePlaces(places)
+	})
+}
+
+// runsThrough returns the index of the line nearest to the middle of baseline, or −1.
+func runsThrough(lines []page.Line, baseline geom.Polyline) int {
+	if len(baseline) == 0 {
+		return -1
+	}
+	points := baseline.Resample(5)
+	middle, best, least := points[len(points)/2], -1, 12.0 // pixels, about a third of these pages' spacing
+	for i, l := range lines {
+		if d := l.Baseline.Nearest(middle).Dist(middle); d < least {
+			best, least = i, d
+		}
+	}
+	return best
 }

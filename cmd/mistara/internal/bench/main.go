@@ -34,6 +34,7 @@ func rows() []row {
 		{"cores", coresRow},
 		{"largepage", largePageRow},
 		{"growth", growthRow},
+		{"blur", blurRow},
 	}
 }
 

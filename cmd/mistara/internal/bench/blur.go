@@ -1,0 +1,43 @@
+package main
+
+import (
+	"context"
+	"image"
+
+	"github.com/mistara-dev/mistara/core"
+	"github.com/mistara-dev/mistara/core/synth"
+	"github.com/mistara-dev/mistara/models"
+)
+
+// blurRow times the two methods from pixels to lines in reading order.
+func blurRow(ctx context.Context, _ *lab) ([]figure, error) {
+	generator, err := synth.New(synth.Options{})
+	if err != nil {
+		return nil, err
+	}
+	pictures := make([]*image.Gray, 4)
+	for i := range pictures {
+		pictures[i], _ = generator.Page(uint64(i + 1))
+	}
+	var trials []trial
+	for _, method := range []string{"blur", "fcn"} {
+		segmenter, err := core.New(core.Options{Method: method, Model: models.Default(), Backend: "cpu", Threads: 1})
+		if err != nil {
+			return nil, err
+		}
+		defer segmenter.Close() //nolint:errcheck // The CPU has no device to fail.
+		trials = append(trials, inProcess(func() error {
+			for _, picture := range pictures {
+				if _, err := segmenter.Segment(ctx, picture); err != nil {
+					return err
+				}
+			}
+			return nil
+		}))
+	}
+	took, err := interleave(5, trials[0], trials[1])
+	if err != nil {
+		return nil, err
+	}
+	return []figure{{work: "`blur` on four generated pages", peer: "`fcn`", timings: took, mostTime: 0.5}}, nil
+}
