@@ -120,6 +120,7 @@ const mediaTypes = {
   ".json": "application/json",
   ".mjs": "text/javascript",
   ".svg": "image/svg+xml",
+  ".txt": "text/plain",
 };
 
 /**

@@ -35,7 +35,7 @@ export async function openBench(t, browser, site, address = `${site}licences.txt
  * @param {import("../site/result.js").Result} want
  */
 export function assertSameLines(got, want) {
-  const facts = ({ image, width, height, producer, lines }) => ({ image, width, height, producer, lines: lines.length });
+  const facts = ({ image, width, height, producer, lines }) => [image, width, height, producer.method, producer.model ?? "", lines.length];
   assert.deepEqual(facts(got), facts(want));
   assert.ok(want.lines.length > 0, "no lines to compare");
   const box = (points) => [0, 1].flatMap((axis) => [Math.min, Math.max].map((pick) => pick(...points.map((p) => p[axis]))));

@@ -29,6 +29,8 @@ type row struct {
 
 func rows() []row {
 	return []row{
+		{"browser-network", browserNetworkRow},
+		{"browser-pages", browserPagesRow},
 		{"maxflow", maxFlowRow},
 		{"batch", batchRow},
 		{"cores", coresRow},

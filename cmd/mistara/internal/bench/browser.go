@@ -1,0 +1,139 @@
+package main
+
+import (
+	"context"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"math"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+
+	"github.com/mistara-dev/mistara/core"
+	"github.com/mistara-dev/mistara/core/format"
+	"github.com/mistara-dev/mistara/core/scan"
+	"github.com/mistara-dev/mistara/models"
+)
+
+// startChromium starts a side of static/bench/chromium.js, which runs bin/mistara.
+func startChromium(ctx context.Context, side string, args ...string) (*peer, error) {
+	p, err := startPeer(ctx, "node", append([]string{"static/bench/chromium.js", side}, args...)...)
+	if err != nil {
+		return nil, fmt.Errorf("needs Chromium, and what make bench builds and installs: %w", err)
+	}
+	return p, nil
+}
+
+// browserNetworkRow runs the default network on one input of a usual page's size.
+func browserNetworkRow(ctx context.Context, l *lab) ([]figure, error) {
+	const height, width = 1280, 960
+	program := filepath.Join(l.dir, "network.wasm")
+	build := exec.CommandContext(ctx, "go", "build", "-trimpath", "-tags", "wasmsimd", "-o", program, "./cmd/mistara/internal/bench/inbrowser")
+	build.Env = append(os.Environ(), "GOOS=js", "GOARCH=wasm")
+	if _, err := execute(build); err != nil {
+		return nil, err
+	}
+	r := rand.New(rand.NewPCG(1, 1))
+	var pixels []byte
+	for range height * width {
+		pixels = binary.LittleEndian.AppendUint32(pixels, math.Float32bits(r.Float32()))
+	}
+	input, err := l.write("browser-input", pixels)
+	if err != nil {
+		return nil, err
+	}
+	args := []string{program, "models/default.onnx", input, strconv.Itoa(height), strconv.Itoa(width)}
+	ours, err := startChromium(ctx, "network", args...)
+	if err != nil {
+		return nil, err
+	}
+	defer ours.close()
+	theirs, err := startChromium(ctx, "onnxruntime", args[1:]...)
+	if err != nil {
+		return nil, err
+	}
+	defer theirs.close()
+
+	took, err := interleave(9, ours.round, theirs.round)
+	if err != nil {
+		return nil, err
+	}
+	if !(math.Abs(ours.check-theirs.check) < 1e-3) {
+		return nil, fmt.Errorf("the mean of our output is %v and of the peer's %v", ours.check, theirs.check)
+	}
+	work := fmt.Sprintf("the network on %d×%d, one thread, %s", width, height, ours.name)
+	return []figure{{work: work, peer: theirs.name, timings: took, leastSpeed: 1.5}}, nil
+}
+
+// browserPagesRow takes real pages from the file's bytes to PAGE XML.
+func browserPagesRow(ctx context.Context, l *lab) (figures []figure, _ error) {
+	segmenter, err := core.New(core.Options{Model: models.Default(), Backend: "cpu", Threads: 1})
+	if err != nil {
+		return nil, err
+	}
+	defer segmenter.Close() //nolint:errcheck // The CPU holds nothing.
+	sample := "001.jpg"
+	if l.all {
+		sample = "*.jpg"
+	}
+	for _, set := range [][2]string{{"data/dev", "*/" + sample}, {"data/fullsize", "*.jpg"}} {
+		files, _ := filepath.Glob(filepath.Join("../shared", set[0], set[1]))
+		if len(files) == 0 {
+			return figures, fmt.Errorf("../shared/%s is missing", set[0])
+		}
+		took, err := pagesBesideNative(ctx, segmenter, files)
+		if err != nil {
+			return figures, err
+		}
+		work := fmt.Sprintf("%d pages of `%s` in Chromium, one Worker", len(files), set[0])
+		figures = append(figures, figure{work: work, peer: "our native build, one core", timings: took, mostTime: 3.5})
+	}
+	return figures, nil
+}
+
+func pagesBesideNative(ctx context.Context, segmenter *core.Segmenter, files []string) (timings, error) {
+	browser, err := startChromium(ctx, "pages", files...)
+	if err != nil {
+		return timings{}, err
+	}
+	defer browser.close()
+	var lines int
+	native := inProcess(func() error {
+		lines = 0
+		for _, name := range files {
+			n, err := segmentToXML(ctx, segmenter, name)
+			if err != nil {
+				return fmt.Errorf("%s: %w", name, err)
+			}
+			lines += n
+		}
+		return nil
+	})
+	if _, err := native(); err != nil { // The browser has had a first round too.
+		return timings{}, err
+	}
+	took, err := interleave(3, browser.round, native)
+	if err == nil && math.Abs(browser.check/float64(lines)-1) > 0.01 {
+		err = fmt.Errorf("the browser found %v lines and the native build %d", browser.check, lines)
+	}
+	return took, err
+}
+
+func segmentToXML(ctx context.Context, segmenter *core.Segmenter, name string) (lines int, _ error) {
+	data, err := os.ReadFile(name)
+	if err != nil {
+		return 0, err
+	}
+	picture, err := scan.Decode(data)
+	if err != nil {
+		return 0, err
+	}
+	p, err := segmenter.Segment(ctx, picture)
+	if err != nil {
+		return 0, err
+	}
+	return len(p.Lines), format.Write(io.Discard, "page", p, format.Options{})
+}

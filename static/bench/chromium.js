@@ -1,0 +1,90 @@
+// The browser's side of cmd/mistara/internal/bench, in that program's protocol for peers.
+//
+//	chromium.js network PROGRAM.wasm MODEL INPUT HEIGHT WIDTH   our engine
+//	chromium.js onnxruntime MODEL INPUT HEIGHT WIDTH            onnxruntime-web, on one thread
+//	chromium.js pages FILE...                                   whole pages, file in to PAGE XML out
+//
+// A round's time is the CPU time of Chromium's renderer, with all its threads.
+
+import path from "node:path";
+import { createInterface } from "node:readline";
+import { launch, root, serve } from "../test/harness.js";
+import { openBench } from "../test/workbench.js";
+
+const cleanUps = [];
+const scope = { after: (cleanUp) => void cleanUps.unshift(cleanUp) };
+
+/** Each prepares `bench.round`, which returns a number to check the work by, and returns the side's name. */
+const sides = {
+  async network({ page, offer }, program, model, input, height, width) {
+    await offer(program, model, input);
+    return page.evaluate(async (size) => {
+      const [program, model, input] = await Promise.all(bench.files.map(bench.bytes));
+      const { startCore } = await import(new URL("engine/core.js", location.href).href);
+      const core = await startCore(await WebAssembly.compile(program));
+      bench.round = () => core.call({});
+      return core.call({ model, input, ...size });
+    }, { height: Number(height), width: Number(width) });
+  },
+
+  async onnxruntime({ page, offer }, model, input, height, width) {
+    await offer(model, input);
+    const dist = path.join(root, "static/bench/node_modules/onnxruntime-web/dist");
+    await page.route("**/ort*", (route) => route.fulfill({ path: path.join(dist, path.basename(route.request().url())) }));
+    return page.evaluate(async (shape) => {
+      const [model, input] = await Promise.all(bench.files.map(bench.bytes));
+      const ort = await import(new URL("ort.wasm.min.mjs", location.href).href);
+      ort.env.wasm.numThreads = 1;
+      const session = await ort.InferenceSession.create(model, { graphOptimizationLevel: "all" });
+      const feeds = { [session.inputNames[0]]: new ort.Tensor(new Float32Array(input.buffer), shape) };
+      bench.round = async () => {
+        const { data } = (await session.run(feeds))[session.outputNames[0]];
+        let sum = 0;
+        for (let i = 0; i < data.length; i++) sum += data[i];
+        return sum / data.length;
+      };
+      return `onnxruntime-web ${ort.env.versions.web}`;
+    }, [1, 1, Number(height), Number(width)]);
+  },
+
+  async pages({ page, offer }, ...files) {
+    await offer(...files);
+    return page.evaluate(async () => {
+      const segmenter = await bench.createSegmenter({ backend: "cpu" });
+      bench.round = async () => {
+        let lines = 0;
+        for (const file of bench.files) {
+          // A new Blob, or the Worker would still have the pixels.
+          const found = await segmenter.segment(file.slice());
+          await found.export();
+          lines += found.lines.length;
+        }
+        return lines;
+      };
+      return segmenter.device;
+    });
+  },
+};
+
+try {
+  const [side, ...args] = process.argv.slice(2);
+  const [site, browser] = await Promise.all([serve(scope), launch(scope)]);
+  const opened = await openBench(scope, browser, site.url);
+  const name = await sides[side](opened, ...args);
+  const devtools = await browser.newBrowserCDPSession();
+  const cpuTime = async () =>
+    (await devtools.send("SystemInfo.getProcessInfo")).processInfo
+      .filter(({ type }) => type === "renderer")
+      .reduce((sum, { cpuTime }) => sum + cpuTime, 0);
+  const round = () => opened.page.evaluate(() => bench.round());
+  await round(); // V8 optimises what has run.
+  console.log(`${name} in Chromium ${browser.version().split(".")[0]}`);
+  const lines = createInterface(process.stdin)[Symbol.asyncIterator]();
+  while (!(await lines.next()).done) {
+    const before = await cpuTime();
+    const check = await round();
+    console.log(`${(await cpuTime()) - before} ${check}`);
+  }
+} finally {
+  for (const cleanUp of cleanUps) await cleanUp();
+}

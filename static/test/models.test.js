@@ -1,0 +1,39 @@
+// A team's own model, from training to a static host.
+
+import assert from "node:assert/strict";
+import { appendFile, mkdir, readdir } from "node:fs/promises";
+import path from "node:path";
+import { test } from "node:test";
+import { generate, launch, mistara, scratch, serveFolder } from "./harness.js";
+import { assertSameLines, openBench } from "./workbench.js";
+
+test("a newly trained model finds lines from a plain static server, under a sub-path", async (t) => {
+  const [pages, folder, browser] = await Promise.all([generate(t, 4), scratch(t), launch(t)]);
+  const [models, site] = [path.join(folder, "models"), path.join(folder, "www/library/lines")];
+  const model = path.join(models, "our hand.onnx");
+  await mkdir(models);
+  await mistara("train", "--from", "default", "--steps", "8", "--backend", "cpu", "--out", model, path.dirname(pages[0]));
+  await mistara("site", "--models", models, site);
+  const url = `${(await serveFolder(t, path.join(folder, "www"))).url}library/lines/`;
+
+  const { page, offer, requests, errors } = await openBench(t, browser, url);
+  await offer(pages[0], model);
+  const { offered, byName, byBlob, byDefault } = await page.evaluate(async () => {
+    const [file, blob] = bench.files;
+    const segment = async (model) => (await bench.createSegmenter({ model })).segment(file);
+    const offered = (await new bench.Engine().describe()).models;
+    return { offered, byName: await segment("our hand"), byBlob: await segment(blob), byDefault: await segment() };
+  });
+  assert.deepEqual(offered, ["default", "our hand"]);
+  assertSameLines(byName, JSON.parse(String(await mistara("segment", "--model", model, "--format", "json", pages[0]))));
+  assert.deepEqual(byBlob, byName);
+  assert.notEqual(byName.producer.model, byDefault.producer.model);
+  assert.deepEqual(requests.map((request) => request.url()).filter((address) => !address.startsWith(url)), []);
+  assert.deepEqual(errors, []);
+
+  const hosted = String((await readdir(path.join(site, "models"))).find((name) => /^our.*onnx$/.test(name)));
+  await appendFile(path.join(site, "models", hosted), "damage");
+  const later = await openBench(t, browser, url);
+  const message = await later.page.evaluate(() => bench.failure(bench.createSegmenter({ model: "our hand" })));
+  assert.ok(message.startsWith(`${hosted}: `) && message.includes("checksum"), message);
+});
