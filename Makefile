@@ -44,10 +44,11 @@ test-go: test-tools all
 	go test ./...
 
 # Node 20 has Relaxed SIMD behind a flag, so there the two runs test the two side modules.
-SIMD_TEST = $(WASM) go test -tags wasmsimd -exec "node $(1) '$(CURDIR)/static/test/run-go.js'" ./core/nn/cpu/internal/kernel
+RELAXED = $(shell node --v8-options | grep -om1 -e --experimental-wasm-relaxed-simd)
+in-node = $(WASM) go test -tags wasmsimd -exec "node $(1) '$(CURDIR)/static/test/run-go.js'"
 test-wasm: wasm
-	$(call SIMD_TEST,)
-	$(call SIMD_TEST,$(shell node --v8-options | grep -om1 -e --experimental-wasm-relaxed-simd))
+	$(call in-node,) ./core/nn/cpu/internal/kernel ./core/scan
+	$(call in-node,$(RELAXED)) ./core/nn/cpu/internal/kernel
 
 test-browser: test-tools all static/node_modules
 	cd static && npm test
@@ -57,6 +58,7 @@ race: export CGO_ENABLED = 1
 race:
 	go test -race ./server ./cmd/mistara/internal/batch ./cmd/mistara/internal/iiif
 	go test -race -run 'Table|Report' ./cmd/mistara/internal/evaluate
+	go test -race -run 'SamePixels|Truncation|PDFResolution' ./core/scan
 
 lint: static/node_modules
 	.ci/install lint
