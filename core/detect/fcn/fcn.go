@@ -54,6 +54,8 @@ const (
 	angleSlack = 0.2
 )
 
+var workingSpacing = float64(linemap.Spacing)
+
 // Detect implements detect.Detector.
 func (d *Detector) Detect(ctx context.Context, picture *image.Gray, progress func(done float64)) ([]detect.Guide, error) {
 	size := picture.Rect.Size()
@@ -66,6 +68,16 @@ func (d *Detector) Detect(ctx context.Context, picture *image.Gray, progress fun
 	}
 	defer d.network.release(s)
 
+	v, m, err := s.look(ctx, picture, progress)
+	if err != nil {
+		return nil, err
+	}
+	return v.guides(m), nil
+}
+
+// look returns the view that suits a page's writing, and its maps.
+func (s *session) look(ctx context.Context, picture *image.Gray, progress func(done float64)) (view, maps, error) {
+	size := picture.Rect.Size()
 	v := newView(size, firstSide/float64(max(size.X, size.Y)), 0)
 	for look, from := 1, 0.0; ; look++ {
 		// How many views there will be is not known, so later ones share what is left.
@@ -79,16 +91,18 @@ func (d *Detector) Detect(ctx context.Context, picture *image.Gray, progress fun
 			}
 		})
 		if err != nil {
-			return nil, err
+			return v, m, err
 		}
-		from = to
 		next := better(size, v, m, look)
-		if look == mostViews || look > 1 && math.Abs(math.Log2(next.scale/v.scale)) < scaleSlack &&
-			math.Abs(math.Remainder(next.angle-v.angle, 2*math.Pi)) < angleSlack {
-			return v.guides(m, findLines(m)), nil
+		if look == mostViews || look > 1 && v.near(next) {
+			return v, m, nil
 		}
-		v = next
+		v, from = next, to
 	}
+}
+
+func (v view) near(w view) bool {
+	return math.Abs(math.Log2(w.scale/v.scale)) < scaleSlack && math.Abs(math.Remainder(w.angle-v.angle, 2*math.Pi)) < angleSlack
 }
 
 // better returns the view that suits the writing seen in v.
@@ -96,7 +110,7 @@ func better(size image.Point, v view, m maps, look int) view {
 	w, found := survey(m)
 	switch {
 	case found:
-		return newView(size, v.scale*linemap.Spacing/w.spacing, v.angle+w.angle)
+		return newView(size, v.scale*workingSpacing/w.spacing, v.angle+w.angle)
 	case look == 1: // a blank leaf, or writing too small for the first view
 		return newView(size, max(v.scale, min(1, 2*v.scale)), 0)
 	}

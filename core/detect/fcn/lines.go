@@ -12,15 +12,15 @@ import (
 // Lengths are in line spacings.
 var (
 	// A ridge is cut where the chance of an end exceeds that of a blob line by cutMargin.
-	cutMargin = -0.1
+	cutMargin = 0.2
 	// Two ridges are joined over at most joinGap, if they are out of line by
 	// less than joinOffset, and the chance of an end stays below joinEnd.
 	joinGap    = 2.0
 	joinOffset = 0.3
-	joinEnd    = 0.3
+	joinEnd    = 0.45
 	// A line is kept if it is leastLength long and its mean chance is leastChance.
 	leastLength = 0.4
-	leastChance = 0.6
+	leastChance = 0.65
 )
 
 // findLines turns the maps into whole lines that run with their letters on the left hand.

@@ -71,7 +71,8 @@ func (v view) render(page *image.Gray) rendering {
 }
 
 // guides returns the lines traced in the maps of v, in the page's pixels.
-func (v view) guides(m maps, lines []line) []detect.Guide {
+func (v view) guides(m maps) []detect.Guide {
+	lines := v.withoutSlivers(findLines(m))
 	guides := make([]detect.Guide, len(lines))
 	for i, l := range lines {
 		place := func(course geom.Polyline, tolerance float64) geom.Polyline {

@@ -1,0 +1,62 @@
+package fcn
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/internal/linemap"
+)
+
+// A photograph of one page often shows a strip of the facing one. Its lines
+// run off the picture after a few letters, and belong to another picture.
+const (
+	// A sliver has at least so many lines that end within edgeReach spacings of the edge.
+	sliverLines = 3
+	edgeReach   = 1.0
+	// It is at most this share of the picture, and of the page's own lines' length.
+	sliverOfPicture = 0.15
+	sliverOfLines   = 0.4
+)
+
+// withoutSlivers drops the lines of a facing page.
+func (v view) withoutSlivers(lines []line) []line {
+	var lengths []float64
+	for _, l := range lines {
+		lengths = append(lengths, l.course.Length()*linemap.Shrink)
+	}
+	if len(lengths) == 0 {
+		return lines
+	}
+	slices.Sort(lengths)
+	usual := lengths[len(lengths)*4/5]
+	size := geom.Pt(float64(v.scaled.X), float64(v.scaled.Y))
+	for _, edge := range []struct{ at, inward geom.Point }{
+		{geom.Point{}, geom.Pt(1, 0)}, {geom.Point{}, geom.Pt(0, 1)}, {size, geom.Pt(-1, 0)}, {size, geom.Pt(0, -1)},
+	} {
+		// depths returns how far from the edge a line begins and ends.
+		depths := func(l line) (near, far float64) {
+			depth := func(p geom.Point) float64 {
+				return v.toScaled.Apply(p.Mul(linemap.Shrink)).Sub(edge.at).Dot(edge.inward)
+			}
+			a, b := depth(l.course[0]), depth(l.course[len(l.course)-1])
+			return min(a, b), max(a, b)
+		}
+		widest := min(sliverOfPicture*math.Abs(size.Dot(edge.inward)), sliverOfLines*usual)
+		short, long, width := 0, 0, 0.0
+		for _, l := range lines {
+			near, far := depths(l)
+			switch {
+			case near > edgeReach*l.spacing*linemap.Shrink || far-near < 0.7*l.course.Length()*linemap.Shrink:
+			case far < widest:
+				short, width = short+1, max(width, far)
+			default:
+				long++ // the page's own text comes up to this edge
+			}
+		}
+		if short >= sliverLines && short > 2*long {
+			lines = slices.DeleteFunc(lines, func(l line) bool { _, far := depths(l); return far <= width+linemap.Spacing/2 })
+		}
+	}
+	return lines
+}
