@@ -5,6 +5,7 @@ import { byId } from "./ui/dom.js";
 import { showFace } from "./ui/face.js";
 import { notify } from "./ui/notices.js";
 import { opening } from "./ui/opening.js";
+import { timing } from "./ui/timing.js";
 import { Store } from "./work/store.js";
 import { Workbench } from "./workbench.js";
 
@@ -12,7 +13,7 @@ export async function serveScholar() {
   const store = await Store.open().catch((error) => void notify(error.message));
   const bench = new Workbench({ frame: byId("canvas", HTMLIFrameElement), download, store });
   const { book, desk, pool } = bench;
-  await showFace(bench, { embedded: false, commands: opening(bench) });
+  await showFace(bench, { embedded: false, commands: { ...opening(bench), ...timing(bench) } });
 
   await book.restore().catch(bench.report);
   const last = await store?.get("settings", "sheet");

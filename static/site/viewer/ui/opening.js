@@ -1,12 +1,15 @@
 // The ways in which a scholar opens pages, and closes them again.
 
-import { webAddress } from "../download.js";
+import { download, webAddress } from "../download.js";
 import { pagesAt } from "../work/intake.js";
 import { byId, confirmed, make, setText } from "./dom.js";
 
 /** @import { Entry } from "../work/intake.js" */
 /** @import { Workbench } from "../workbench.js" */
 /** @import { Commands } from "./commands.js" */
+
+/** A page that `mistara synth` wrote, in words that mean nothing. */
+export const sample = async () => new File([await download(new URL("sample.jpg", document.baseURI).href)], "generated-sample.jpg");
 
 /**
  * @param {FileSystemEntry} entry
@@ -116,7 +119,7 @@ export function opening(bench) {
     sample: {
       label: "Open a generated page",
       async run() {
-        const file = new File([await bench.download(new URL("sample.jpg", document.baseURI).href)], "generated-sample.jpg");
+        const file = await sample();
         await bench.openFiles([{ path: file.name, file }]);
       },
     },

@@ -23,7 +23,7 @@ export async function bindLayers({ desk, store, report }) {
 /** @param {Workbench} bench */
 export async function bindFinding(bench) {
   const { desk, pool, store, report } = bench;
-  const [method, model, direction] = ["method", "model", "direction"].map((id) => byId(id, HTMLSelectElement));
+  const [method, model, layout, direction] = ["method", "model", "layout", "direction"].map((id) => byId(id, HTMLSelectElement));
   const openedFile = "/"; // the value of its option, which no model of the site can be named
   /** @type {File | undefined} */
   let modelFile;
@@ -36,7 +36,9 @@ export async function bindFinding(bench) {
     method.replaceChildren(...methods.map(({ name }) => make("option", { value: name, selected: name === chosen.name }, name)));
     model.replaceChildren(...models.map((name) => make("option", { value: name, selected: name === settings.model }, name)));
     if (modelFile) model.append(make("option", { value: openedFile, selected: settings.model === modelFile }, modelFile.name));
-    model.disabled = !chosen.needsModel;
+    layout.replaceChildren(...chosen.layouts.map((name) => make("option", { value: name, selected: name === settings.layout }, name)));
+    byId("model-field").hidden = !chosen.needsModel;
+    byId("layout-field").hidden = chosen.layouts.length === 0;
     direction.value = settings.direction ?? "ltr";
     setText("method-summary", chosen.summary.replace(/^./, (letter) => letter.toUpperCase()));
   }
@@ -50,11 +52,12 @@ export async function bindFinding(bench) {
     if (desk.sheet && desk.picture && !desk.sheet.summary?.corrected && !desk.sheet.given) bench.redo(desk.sheet);
   }
 
-  method.addEventListener("change", () => change({ method: method.value }));
+  method.addEventListener("change", () => change({ method: method.value, layout: undefined }));
+  layout.addEventListener("change", () => change({ layout: layout.value }));
   model.addEventListener("change", () => change({ model: model.value === openedFile ? modelFile : model.value }));
   direction.addEventListener("change", () => change({ direction: /** @type {Direction} */ (direction.value) }));
   bench.modelOpened.on((file) => {
-    change({ method: "fcn", model: file });
+    change({ method: "fcn", layout: undefined, model: file });
     notify(`Lines are now found with ${file.name}.`, { label: "Use the default model", run: () => change({ model: undefined }) });
   });
   byId("finding").addEventListener("toggle", () => render().catch(report));

@@ -55,8 +55,7 @@ export function bindStatus(bench, refreshControls) {
     setText("status", !job && desk.trouble ? "" : headline(sheet));
     byId("status").className = error ? "failed" : "";
     Object.assign(byId("progress"), { hidden: !job, value: job?.done ?? 0 });
-    const device = summary?.device && `on this computer's ${/^cpu$/i.test(summary.device) ? "CPU" : summary.device}`;
-    const origin = device ? `Found by ${result?.producer.method} ${device}${summary.corrected ? ", and corrected" : ""}.` : "";
+    const origin = summary?.device && result ? `Found by ${result.producer.method} on this computer's ${summary.device}.` : "";
     const others = pool.load - (job ? 1 : 0);
     const invitation = desk.editable && result?.lines.length ? "Select a line to correct it." : "";
     setText("detail", others > 0 ? `${counted(others, "more page")} to go.` : job || error ? "" : `${origin} ${invitation}`.trim());

@@ -4,7 +4,6 @@ import { Engine } from "../../engine/engine.js";
 import { Signal } from "../signal.js";
 
 /** @import { Settings } from "../../engine/engine.js" */
-/** @import { Direction } from "../../result.js" */
 /** @import { Download } from "../download.js" */
 /** @import { Pictures } from "../picture/pictures.js" */
 /** @import { Book, Draft, Sheet } from "./book.js" */
@@ -18,7 +17,7 @@ function poolSize() {
 }
 
 export class Pool {
-  /** @type {Settings & { direction?: Direction }} */
+  /** @type {Settings} */
   settings = {};
   /** @type {Signal<{ sheet: Sheet, draft: Draft }>} */ found = new Signal();
   /** @type {Signal<{ sheet: Sheet, error: Error }>} */ failed = new Signal();

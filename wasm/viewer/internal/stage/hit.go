@@ -34,7 +34,7 @@ func (s *Stage) lineAt(p Pointer) int {
 		if len(l.Baseline) > 0 {
 			d = l.Baseline.Nearest(at).Dist(at)
 		}
-		if l.Polygon.Contains(at) {
+		if l.Polygon.Contains(at) || len(l.Polygon) == 0 && d < reach { // A new line has yet to be cut.
 			d = -1 / (1 + d)
 		}
 		if d < reach && d < least {
