@@ -42,6 +42,8 @@ var methods = []method{
 	},
 }
 
+var backends = []string{"auto", "cpu", "gpu", "gorgonia"}
+
 // Methods lists the methods, the default first.
 func Methods() []Method {
 	list := make([]Method, len(methods))
@@ -60,6 +62,8 @@ func methodFor(opts Options) (method, error) {
 		case opts.Method != "" && opts.Method != m.Name:
 		case m.NeedsModel && len(opts.Model) == 0:
 			return m, fmt.Errorf("%w: method %s needs a model", ErrOption, m.Name)
+		case opts.Backend != "" && !slices.Contains(backends, opts.Backend):
+			return m, fmt.Errorf("%w: back end %q is not one of %s", ErrOption, opts.Backend, strings.Join(backends, ", "))
 		case opts.Layout != "" && m.Layouts == nil:
 			return m, fmt.Errorf("%w: method %s takes no layout", ErrOption, m.Name)
 		case opts.Layout != "" && !slices.Contains(m.Layouts, opts.Layout):

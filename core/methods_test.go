@@ -9,7 +9,6 @@ import (
 	"image/draw"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"reflect"
 	"slices"
 	"sync"
@@ -20,6 +19,7 @@ import (
 	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/scan"
 	"github.com/mistara-dev/mistara/core/synth"
+	"github.com/mistara-dev/mistara/models"
 )
 
 // A subject is a method under test.
@@ -37,9 +37,7 @@ func everyMethod(t *testing.T, test func(subject)) {
 
 func (t subject) open(opts core.Options) *core.Segmenter {
 	t.Helper()
-	if opts.Method = t.method.Name; t.method.NeedsModel {
-		opts.Model = modelFor(t.method)
-	}
+	opts.Method, opts.Model, opts.Backend = t.method.Name, models.Default(), "cpu"
 	s, err := core.New(opts)
 	if err != nil {
 		t.Fatal(err)
@@ -63,7 +61,7 @@ func TestRealPagesGiveValidPolygons(t *testing.T) {
 		for _, name := range []string{
 			"data/dev/aocp/001.jpg", "data/dev/lectaurep-rep/001.jpg", "data/dev/chavigny/001.jpg", "benchmarks/test/vml-moc/01.png",
 		} {
-			data, err := os.ReadFile(filepath.Clean(testenv.Shared(t, name)))
+			data, err := os.ReadFile(testenv.Shared(t, name))
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -153,7 +151,7 @@ func TestProgressAndCancellation(t *testing.T) {
 func TestWrongOptions(t *testing.T) {
 	wrong := []core.Options{{Method: "guess"}}
 	for _, m := range core.Methods() {
-		model := modelFor(m)
+		model := models.Default()
 		wrong = append(wrong,
 			core.Options{Method: m.Name, Model: model, Layout: "spiral"},
 			core.Options{Method: m.Name, Model: model, Direction: "up"},
@@ -169,7 +167,3 @@ func TestWrongOptions(t *testing.T) {
 	}
 }
 
-func modelFor(m core.Method) []byte {
-	data, _ := os.ReadFile("../models/default.onnx")
-	return data
-}

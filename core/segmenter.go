@@ -31,7 +31,7 @@ var ErrOption = errors.New("wrong option")
 type Options struct {
 	Method    string         // the name of one of Methods; empty for the first
 	Model     []byte         // an ONNX file, such as models.Default(), if the method needs one
-	Backend   string         // where the network runs; empty for "auto"
+	Backend   string         // where the network runs: auto (the default), cpu, gpu or gorgonia
 	Layout    string         // the page grammar, for a method that has Layouts
 	Direction page.Direction // of reading; empty for left to right
 	Threads   int            // the most goroutines that work on one page; 0 for one a core

@@ -37,6 +37,7 @@ func rows() []row {
 		{"largepage", largePageRow},
 		{"growth", growthRow},
 		{"blur", blurRow},
+		{"extract", extractRow},
 	}
 }
 
