@@ -187,7 +187,7 @@ func crowded(w, h int) (*image.Gray, []detect.Guide) {
 // The digest is to be renewed whenever extraction changes. The test is worth
 // running under GOARCH=arm64 or wasm and GOAMD64=v3, where arithmetic may differ.
 func TestResultIsTheSameEverywhere(t *testing.T) {
-	const want = "927256b87a1b7eb5"
+	const want = "1f77bc1eb5185dfd"
 	picture, guides := crowded(700, 500)
 	for _, threads := range []int{1, 2, 7} {
 		digest := fnv.New64a()

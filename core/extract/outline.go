@@ -162,8 +162,15 @@ func (o *outliner) draw(m *mask, line ...geom.Point) {
 func (o *outliner) shapeAround(t *track) {
 	// The band of the letters' bodies carries the polygon over gaps and over
 	// ink too faint to binarise.
-	for _, l := range t.course {
-		o.draw(&o.shape, l.from, l.from.Add(l.along.Mul(l.length)))
+	for i, l := range t.course {
+		from, to := 0.0, l.length
+		if i == 0 { // the band ends where the course does
+			from = min(t.body, l.length/2)
+		}
+		if i == len(t.course)-1 {
+			to -= min(t.body, l.length/2)
+		}
+		o.draw(&o.shape, l.from.Add(l.along.Mul(from)), l.from.Add(l.along.Mul(to)))
 	}
 	o.shape.dilate(o.inCells(t.body), &o.spare)
 	o.draw(&o.a, t.line.Baseline...)
