@@ -6,13 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"sync"
 	"time"
 
-	"github.com/mistara-dev/mistara/core/internal/backend"
 	"github.com/mistara-dev/mistara/core/nn"
 )
 
@@ -28,8 +26,7 @@ type run struct {
 	Options
 	side    int // of a patch
 	data    dataset
-	graph   *nn.Graph
-	learner backend.Learner
+	recipe  recipe
 	state   checkpoint
 	credits string  // of the starting model
 	loss    float64 // a moving average
@@ -37,8 +34,8 @@ type run struct {
 
 func (r *run) Close() error {
 	err := r.data.Close()
-	if r.learner != nil {
-		err = errors.Join(err, r.learner.Close())
+	if r.recipe != nil {
+		err = errors.Join(err, r.recipe.close())
 	}
 	return err
 }
@@ -69,16 +66,8 @@ func (r *run) prepare(ctx context.Context) error {
 	}
 	r.Watch.Found(r.data.Inventory)
 
-	if start == nil {
-		r.graph = newUNet(rand.New(rand.NewPCG(r.Seed, 0)))
-	} else {
-		calibration := newBatch(2*batchSize, r.side)
-		if err := newSampler(&r.data, r.side).fill(calibration, r.Seed, 0); err != nil {
-			return err
-		}
-		if r.graph, err = unfold(ctx, start, calibration.Input, r.Threads); err != nil {
-			return fmt.Errorf("the starting model: %w", err)
-		}
+	if r.recipe, err = newFCN(ctx, r, start); err != nil {
+		return err
 	}
 	// A run may resume with another length, rate or device, but not with other pages.
 	r.state.Run = fmt.Sprintf("%d pages, %d lines, %d aside, seed %d, from %.6x",
@@ -88,15 +77,16 @@ func (r *run) prepare(ctx context.Context) error {
 			return fmt.Errorf("%s belongs to another run (%s; this one has %s); delete it to start anew",
 				r.checkpointPath(), saved.Run, r.state.Run)
 		}
-		if err := saved.restore(r.graph); err != nil {
+		if err := saved.restore(r.recipe.weights()); err != nil {
 			return fmt.Errorf("%s: %w; delete it to start anew", r.checkpointPath(), err)
 		}
 		r.state = *saved
 	}
-	if r.learner, err = backend.NewLearner(r.Backend, r.graph, heads(), r.Threads); err != nil {
+	device, err := r.recipe.begin()
+	if err != nil {
 		return err
 	}
-	r.Watch.Started(r.learner.Device(), r.state.Step)
+	r.Watch.Started(device, r.state.Step)
 	if saved == nil && r.From != nil {
 		score, err := r.score(ctx, r.From)
 		if err != nil {
@@ -127,9 +117,7 @@ func (r *run) optimiser() nn.AdamW {
 // learn takes steps until the run is over, and validates along the way.
 func (r *run) learn(ctx context.Context) error {
 	// The next batch is made while this one is learnt from.
-	samples := newSampler(&r.data, r.side)
-	batch, next := newBatch(batchSize, r.side), newBatch(batchSize, r.side)
-	if err := samples.fill(batch, r.Seed, r.state.Step+1); err != nil {
+	if err := r.recipe.sample(r.state.Step + 1); err != nil {
 		return err
 	}
 	saved, clock := time.Now(), time.Now()
@@ -137,13 +125,12 @@ func (r *run) learn(ctx context.Context) error {
 		before := r.done()
 		var wg sync.WaitGroup
 		var sampling error
-		wg.Go(func() { sampling = samples.fill(next, r.Seed, r.state.Step+2) })
-		loss, err := r.learner.Step(batch, r.optimiser())
+		wg.Go(func() { sampling = r.recipe.sample(r.state.Step + 2) })
+		loss, err := r.recipe.learn(r.optimiser())
 		wg.Wait()
 		if err = errors.Join(err, sampling, r.watchLoss(loss)); err != nil {
 			return err
 		}
-		batch, next = next, batch
 		r.state.Step++
 		r.state.Elapsed += time.Since(clock)
 		clock = time.Now()
@@ -170,10 +157,10 @@ func (r *run) learn(ctx context.Context) error {
 }
 
 func (r *run) save() error {
-	if err := r.learner.Sync(); err != nil {
+	if err := r.recipe.sync(); err != nil {
 		return err
 	}
-	return r.state.save(r.checkpointPath(), r.graph)
+	return r.state.save(r.checkpointPath(), r.recipe.weights())
 }
 
 // divergedLoss is far above the loss of random weights, which is about 3.

@@ -76,11 +76,14 @@ type Outcome struct {
 // Run trains a model and writes it to opts.Out. If ctx ends first, it saves a
 // checkpoint, from which a run with the same options goes on. With the same
 // pages, Seed, Steps and Threads, one machine always makes the same weights.
-func Run(ctx context.Context, opts Options) (_ *Outcome, err error) {
+func Run(ctx context.Context, opts Options) (*Outcome, error) {
 	if err := opts.complete(); err != nil {
 		return nil, err
 	}
-	r := &run{Options: opts, side: patchSide}
+	return (&run{Options: opts, side: patchSide}).execute(ctx)
+}
+
+func (r *run) execute(ctx context.Context) (_ *Outcome, err error) {
 	defer func() { err = errors.Join(err, r.Close()) }()
 	if err := r.prepare(ctx); err != nil {
 		return nil, err
@@ -90,9 +93,9 @@ func Run(ctx context.Context, opts Options) (_ *Outcome, err error) {
 	}
 	outcome, model := r.outcome(), r.state.Best
 	if !outcome.Improved {
-		model = opts.From
+		model = r.From
 	}
-	if err := writeFile(opts.Out, model); err != nil {
+	if err := writeFile(r.Out, model); err != nil {
 		return nil, err
 	}
 	if err := r.report(ctx, outcome, model); err != nil {

@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mistara-dev/mistara/core/detect/fcn"
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/internal/linemap"
 	"github.com/mistara-dev/mistara/core/metric"
@@ -25,7 +24,7 @@ type trial struct {
 
 // try runs a model on the pages set aside.
 func (r *run) try(ctx context.Context, model []byte, each func(i int, t trial) error) (err error) {
-	detector, err := fcn.New(model, fcn.Options{Backend: "cpu", Threads: r.Threads})
+	detector, err := r.recipe.detector(model)
 	if err != nil {
 		return err
 	}
@@ -67,15 +66,11 @@ func (r *run) score(ctx context.Context, model []byte) (mean metric.BaselineScor
 // validate scores the present weights. If they are the best so far, it keeps
 // them, and writes them out so that they can be tried while the run goes on.
 func (r *run) validate(ctx context.Context) error {
-	if err := r.learner.Sync(); err != nil {
-		return err
-	}
-	folded, err := nn.Fold(r.graph)
-	if err != nil {
+	if err := r.recipe.sync(); err != nil {
 		return err
 	}
 	write := onnx.WriteOptions{Metadata: r.metadata(), Half: !r.Float32}
-	model, err := onnx.Write(folded, write)
+	model, err := r.recipe.export(write)
 	if err != nil {
 		return err
 	}
@@ -91,7 +86,7 @@ func (r *run) validate(ctx context.Context) error {
 	}
 	write.Metadata[linemap.KeyScores] = fmt.Sprintf("cBAD F %.4f (P %.4f, R %.4f) on %d pages set aside",
 		score.F(), score.Precision, score.Recall, len(r.data.aside))
-	if r.state.Best, err = onnx.Write(folded, write); err != nil {
+	if r.state.Best, err = r.recipe.export(write); err != nil {
 		return err
 	}
 	return writeFile(r.Out, r.state.Best)

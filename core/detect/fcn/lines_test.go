@@ -1,0 +1,150 @@
+package fcn
+
+import (
+	"image"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/nn"
+)
+
+// A stroke is a blob line of ideal maps, with or without marks at its ends.
+type stroke struct {
+	course      geom.Polyline
+	start, stop bool
+}
+
+func whole(points ...geom.Point) stroke { return stroke{points, true, true} }
+
+func idealMaps(strokes ...stroke) maps {
+	m := maps{nn.NewTensor(nn.Shape{N: 1, H: 128, W: 256, C: linemap.Channels})}
+	for i := range m.H * m.W {
+		p, pixel, least := geom.Pt(float64(i%m.W)+0.5, float64(i/m.W)+0.5), m.pixel(i), math.Inf(1)
+		pixel[linemap.End] = -8
+		for _, s := range strokes {
+			for k := 1; k < len(s.course); k++ {
+				if d := s.course[k-1 : k+1].Nearest(p).Dist(p); d < least {
+					run := s.course[k].Sub(s.course[k-1]).Unit()
+					q := p.Add(run.Up().Mul(2))
+					least, pixel[linemap.Blob], pixel[linemap.Baseline] = d, float32(4*(1.6-d)), float32(4*(1.2-s.course.Nearest(q).Dist(q)))
+					copy(pixel[linemap.AxisCos:], []float32{float32(run.X*run.X - run.Y*run.Y), float32(2 * run.X * run.Y), float32(run.X), float32(run.Y)})
+				}
+			}
+			if s.start && p.Dist(s.course[0]) < 2.5 || s.stop && p.Dist(s.course[len(s.course)-1]) < 2.5 {
+				pixel[linemap.End] = 4
+			}
+		}
+	}
+	return m
+}
+
+func arc(turns float64) (course geom.Polyline) {
+	for a := 0.0; a <= 2*math.Pi*turns; a += math.Pi / 24 {
+		course = append(course, geom.Pt(128-50*math.Cos(a), 64-50*math.Sin(a)))
+	}
+	return course
+}
+
+func TestFindLines(t *testing.T) {
+	pt := geom.Pt
+	for name, c := range map[string]struct {
+		strokes []stroke
+		want    []geom.Polyline // only the ends count
+	}{
+		"level":        {strokes: []stroke{whole(pt(20, 30), pt(200, 34)), whole(pt(20, 42), pt(120, 44))}},
+		"upside down":  {strokes: []stroke{whole(pt(200, 30), pt(20, 30))}},
+		"upward":       {strokes: []stroke{whole(pt(50, 120), pt(50, 10))}},
+		"half a ring":  {strokes: []stroke{whole(arc(0.5)...)}},
+		"a gutter":     {strokes: []stroke{whole(pt(20, 30), pt(100, 30)), whole(pt(112, 30), pt(200, 30))}},
+		"a narrow one": {strokes: []stroke{whole(pt(20, 30), pt(100, 30)), whole(pt(104, 30), pt(200, 30))}},
+		"faded ink": {
+			[]stroke{{geom.Polyline{pt(20, 30), pt(100, 30)}, true, false}, {geom.Polyline{pt(118, 30), pt(200, 30)}, false, true}},
+			[]geom.Polyline{{pt(20, 30), pt(200, 30)}},
+		},
+		"out of line": {strokes: []stroke{{geom.Polyline{pt(20, 30), pt(100, 30)}, true, false}, {geom.Polyline{pt(110, 38), pt(200, 38)}, false, true}}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if c.want == nil {
+				for _, s := range c.strokes {
+					c.want = append(c.want, s.course)
+				}
+			}
+			m := idealMaps(c.strokes...)
+			lines := findLines(m)
+			if len(lines) != len(c.want) {
+				t.Fatalf("%d lines, want %d", len(lines), len(c.want))
+			}
+			for _, want := range c.want {
+				found := false
+				for _, l := range lines {
+					if l.course[0].Dist(want[0]) > 3 || l.course[len(l.course)-1].Dist(want[len(want)-1]) > 3 {
+						continue
+					}
+					found = true
+					under := baseline(m, l)
+					p := under[len(under)/2]
+					if rise := want.Nearest(p).Sub(p).Dot(under.Tangent(len(under)/2, 1).Up()); math.Abs(rise-2) > 0.6 {
+						t.Errorf("the baseline is %.1f under the blob line, want 2", rise)
+					}
+				}
+				if !found {
+					t.Errorf("no line runs from %v to %v", want[0], want[len(want)-1])
+				}
+			}
+		})
+	}
+}
+
+func TestARingIsTracedOnce(t *testing.T) {
+	lines := findLines(idealMaps(stroke{course: arc(1.01)}))
+	if len(lines) != 1 || math.Abs(lines[0].course.Length()/(100*math.Pi)-1) > 0.1 {
+		t.Errorf("%d lines", len(lines))
+	}
+}
+
+func TestSliversOfAFacingPageGo(t *testing.T) {
+	for from, want := range map[float64]int{1: 4, 16: 8} { // at the edge, and notes in the margin
+		var strokes []stroke
+		for y := 20.0; y < 68; y += 12 {
+			strokes = append(strokes, whole(geom.Pt(from, y), geom.Pt(from+18, y)), whole(geom.Pt(60, y), geom.Pt(230, y)))
+		}
+		if got := len(newView(image.Pt(512, 256), 1, 0).guides(idealMaps(strokes...))); got != want {
+			t.Errorf("with short lines from x = %v: %d lines, want %d", from, got, want)
+		}
+	}
+}
+
+func TestSenselessMapsGiveSoundGuides(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	odd := []float32{float32(math.NaN()), float32(math.Inf(1)), float32(math.Inf(-1)), 1e30, 0}
+	for trial := range 12 {
+		m := idealMaps(whole(geom.Pt(20, 30), geom.Pt(200, 34)))
+		for range 1 << (8 + trial) {
+			if i := r.IntN(len(m.Data)); trial%2 == 0 {
+				m.Data[i] = odd[r.IntN(len(odd))]
+			} else {
+				m.Data[i] = float32(5 * r.NormFloat64())
+			}
+		}
+		v := newView(image.Pt(512, 256), 1, 0)
+		if next := better(image.Pt(512, 256), v, m, 1); !(next.scale > 0 && math.Abs(next.angle) < 7) {
+			t.Fatalf("trial %d: the next view is %+v", trial, next)
+		}
+		for _, g := range v.guides(m) {
+			if !(g.Baseline.Length() < 1e6 && g.BlobLine.Length() > 0 && g.Spacing > 0 && g.Confidence >= 0 && g.Confidence <= 1) {
+				t.Fatalf("trial %d: %+v", trial, g)
+			}
+		}
+	}
+}
+
+func TestLogistic(t *testing.T) {
+	for z := -20.0; z < 20; z += 0.01 {
+		if got, want := logistic(z), 1/(1+math.Exp(-z)); math.Abs(got-want) > 0.002 {
+			t.Fatalf("logistic(%v) = %v, want %v", z, got, want)
+		}
+	}
+}
