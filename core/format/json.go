@@ -18,11 +18,12 @@ import (
 // not change it.
 const jsonVersion = 1
 
+// Whole numbers are read as floats, since some programs spell 220 as 220.0.
 type jsonHead struct {
-	Version   int            `json:"version"`
+	Version   float64        `json:"version"`
 	Image     string         `json:"image"`
-	Width     int            `json:"width"`
-	Height    int            `json:"height"`
+	Width     float64        `json:"width"`
+	Height    float64        `json:"height"`
 	Direction page.Direction `json:"direction"`
 	Producer  jsonProducer   `json:"producer"`
 }
@@ -92,7 +93,7 @@ func writeJSON(w io.Writer, p *page.Page, opts Options) error {
 	}
 	rowStart := func(i int) string { return ",\n"[max(0, 1-i):] }
 
-	put("", jsonHead{jsonVersion, p.Image, p.Width, p.Height, cmp.Or(p.Direction, page.LeftToRight), jsonProducer(p.Producer)})
+	put("", jsonHead{jsonVersion, p.Image, float64(p.Width), float64(p.Height), cmp.Or(p.Direction, page.LeftToRight), jsonProducer(p.Producer)})
 	out.Truncate(out.Len() - len("}"))
 	out.WriteString(",\n\"regions\":[")
 	for i, r := range p.Regions {
@@ -150,12 +151,12 @@ func readJSON(data []byte) (*page.Page, error) {
 		return nil, err
 	}
 	if min(file.Width, file.Height) < 0 || max(file.Width, file.Height) > maxCoordinate {
-		return nil, fmt.Errorf("a page cannot be %d×%d", file.Width, file.Height)
+		return nil, fmt.Errorf("a page cannot be %v×%v", file.Width, file.Height)
 	}
 	if d := file.Direction; d != "" && d != page.LeftToRight && d != page.RightToLeft {
 		return nil, fmt.Errorf(`the direction is %.20q, not "ltr" or "rtl"`, d)
 	}
-	p := &page.Page{Image: file.Image, Width: file.Width, Height: file.Height, Direction: file.Direction, Producer: page.Producer(file.Producer)}
+	p := &page.Page{Image: file.Image, Width: int(file.Width), Height: int(file.Height), Direction: file.Direction, Producer: page.Producer(file.Producer)}
 	for _, r := range file.Regions {
 		p.Regions = append(p.Regions, page.Region{ID: r.ID, Type: r.Type, Kind: r.Kind, Polygon: geom.Polygon(r.Polygon)})
 	}

@@ -106,6 +106,7 @@ func inPAGE(regions string) string {
 func TestSpellings(t *testing.T) {
 	for _, c := range []struct{ file, want string }{
 		{inALTO(`<TextLine BASELINE="1.5,2 3e1,4"/>`), `line1 "" [{1.5 2} {30 4}]`},
+		{`{"version":1.0,"width":9.0,"lines":[{"baseline":[[1,2],[3,4]]}]}`, `line1 "" [{1 2} {3 4}]`},
 		{inALTO(`<TextLine BASELINE="(1, 2) (3, 4)"/>`), `line1 "" [{1 2} {3 4}]`},
 		{inALTO(`<TextLine BASELINE="7" HPOS="1,5" VPOS="0" WIDTH="2" HEIGHT="9"/>`), `line1 "" [{1.5 7} {3.5 7}]`},
 		{inALTO(`<TextLine ID="a"><String CONTENT="x"/><String CONTENT=","/><SP/><String CONTENT="y"/><HYP CONTENT="-"/></TextLine>`), `a "x, y-" []`},

@@ -124,7 +124,10 @@ func (s store) writeFolder(path string, content func(io.Writer) error) error {
 	}
 	defer os.RemoveAll(draft) //nolint:errcheck // The next run tries again.
 	if err := os.CopyFS(draft, files); err != nil {
-		return err
+		for errors.Unwrap(err) != nil { // to the cause, past the draft's name
+			err = errors.Unwrap(err)
+		}
+		return &fs.PathError{Op: "write", Path: path, Err: err}
 	}
 	if !s.force {
 		return os.Rename(draft, path)
@@ -136,7 +139,7 @@ func (s store) writeFolder(path string, content func(io.Writer) error) error {
 			return fmt.Errorf("%s holds %s, which would be lost: move it away", path, name)
 		}
 	}
-	aside := draft + ".old"
+	aside := strings.TrimSuffix(draft, ".partial") + ".old.partial"
 	if err := os.RemoveAll(aside); err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@
 package input
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -76,8 +77,15 @@ type Picture struct {
 	Canvas    format.Canvas
 }
 
+// A decoder is a scan.Document, or several that act as one.
+type decoder interface {
+	Pages() int
+	Gray(i int) (*image.Gray, error)
+	Close() error
+}
+
 type file struct {
-	*scan.Document
+	decoder
 	name string
 }
 
@@ -88,6 +96,9 @@ func openFile(name string, data []byte, err error) (Document, error) {
 	d, err := scan.Open(data)
 	if err != nil {
 		return nil, err
+	}
+	if d.Pages() > 1 && bytes.Contains(data[:min(len(data), headBytes)], []byte("%PDF-")) {
+		return file{newPDF(d, data), path.Base(name)}, nil
 	}
 	return file{d, path.Base(name)}, nil
 }

@@ -210,3 +210,22 @@ func FuzzZip(f *testing.F) {
 		_, _ = new(Pages).Set(flag), new(Shard).Set(flag)
 	})
 }
+
+func TestPagesOfAPDFAtOnce(t *testing.T) {
+	const pages = "1 0 obj<</Type/Catalog/Pages 2 0 R>>endobj 2 0 obj<</Type/Pages/Count 2/Kids[3 0 R 4 0 R]>>endobj\n" +
+		"3 0 obj<</Type/Page/MediaBox[0 0 72 72]>>endobj 4 0 obj<</Type/Page/MediaBox[0 0 144 72]>>endobj\n"
+	d, err := openFile("a.pdf", []byte("%PDF-1.4\n"+pages+"trailer<</Root 1 0 R>>\nstartxref\n0\n%%EOF"), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	pool := d.(file).decoder.(*pdf)
+	busy := pool.take() // and the second page must not wait for it
+	p, err := d.Picture(t.Context(), 1)
+	if err != nil || p.Name != "a.pdf#page=2" || p.Full != image.Pt(600, 300) {
+		t.Errorf("%s is %v: %v", p.Name, p.Full, err)
+	}
+	pool.idle <- busy
+	if open := len(pool.idle); open != 2 || d.Close() != nil || len(pool.idle) != 0 {
+		t.Errorf("%d documents were open, and %d still are", open, len(pool.idle))
+	}
+}
