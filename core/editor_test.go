@@ -101,7 +101,9 @@ func TestPolygonsFollowEdits(t *testing.T) {
 	}
 
 	edit(func(lines []page.Line) []page.Line { return slices.Delete(lines, 3, 4) })
-	edit(func(lines []page.Line) []page.Line { return append(lines, page.Line{Baseline: truth.Lines[3].Baseline}) })
+	edit(func(lines []page.Line) []page.Line {
+		return append(lines, page.Line{Baseline: truth.Lines[3].Baseline})
+	})
 	if l := now.Lines[3]; l.Region != start.Lines[3].Region || !slices.Equal(l.Baseline, start.Lines[3].Baseline) {
 		t.Errorf("the line drawn anew is not back in its place: %+v", l)
 	}

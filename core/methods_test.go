@@ -166,4 +166,3 @@ func TestWrongOptions(t *testing.T) {
 		}
 	}
 }
-

@@ -184,6 +184,19 @@ func crowded(w, h int) (*image.Gray, []detect.Guide) {
 	return picture, guides
 }
 
+func TestPolygonsHoldTheirOwnInkAndNoOther(t *testing.T) {
+	picture, guides := crowded(700, 300)
+	lines := mustCut(t, picture, guides, extract.Options{})
+	for i, l := range lines {
+		for j, other := range lines {
+			inside, all := pagetest.Within(l.Polygon, other.Ink)
+			if i == j && (all-inside)*1000 > all || i != j && inside*1000 > all { // an edge cuts corners where strokes touch
+				t.Errorf("polygon %d holds %d of the %d pixels of line %d", i, inside, all, j)
+			}
+		}
+	}
+}
+
 // The digest is to be renewed whenever extraction changes. The test is worth
 // running under GOARCH=arm64 or wasm and GOAMD64=v3, where arithmetic may differ.
 func TestResultIsTheSameEverywhere(t *testing.T) {

@@ -108,7 +108,7 @@ const (
 )
 
 func newLattice(g Polygon, box Rect, cell float64) *lattice {
-	l := &lattice{origin: box.Grow(1.01 * cell).Min, cell: cell}
+	l := &lattice{origin: box.Grow(float64(1.01 * cell)).Min, cell: cell}
 	far := box.Max.Sub(l.origin).Mul(1 / cell)
 	l.columns = int(far.X) + 3
 	l.state = make([]uint8, l.columns*(int(far.Y)+3))

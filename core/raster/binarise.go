@@ -1,3 +1,5 @@
+// Package raster works on the pixels of a grey page: it resamples them, tells
+// ink from paper, and finds the connected components of the ink.
 package raster
 
 import (
