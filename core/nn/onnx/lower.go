@@ -190,7 +190,8 @@ func (l *lowering) finish() *nn.Graph {
 	l.node.name = fmt.Sprintf("%.80s", l.output)
 	out := l.laid(l.result)
 	if out == nn.Input {
-		out = l.emit(op.Sum{}, out).flow
+		s := l.shapes[out] // a graph needs a node, so copy
+		out = l.emit(&op.Permute{Dims: []int{1, s.Len()}, Order: []int{0, 1}, Result: s}, out).flow
 	}
 	needed := make([]bool, out+1)
 	needed[out] = true
