@@ -24,7 +24,7 @@ var layers = [][]string{
 	{"core/format", "core/metric", "core/synth"},
 	{"core/internal/backend"},
 	{"core/nn/cpu", "core/nn/gpu", "core/nn/onnx", "core/nn/reference"},
-	{"core/internal/pagetest"},
+	{"core/internal/pagetest", "core/internal/optional"},
 	{"core/nn", "core/raster", "core/page", "core/scan"},
 	{"graphcut", "core/geom", "core/atomicfile", "core/internal"},
 }

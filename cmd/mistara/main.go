@@ -33,6 +33,7 @@ func newRootCommand() *cobra.Command {
 		// One command a line.
 		newSynthCommand(),
 		newEvalCommand(),
+		newModelCommand(),
 		newSegmentCommand(),
 		newServeCommand(),
 		newSiteCommand(),

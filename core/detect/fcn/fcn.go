@@ -67,6 +67,9 @@ func (d *Detector) Detect(ctx context.Context, picture *image.Gray, progress fun
 		return nil, err
 	}
 	defer d.network.release(s)
+	if im := d.network.imported; im != nil {
+		return im.detect(ctx, s, picture, progress)
+	}
 
 	v, m, err := s.look(ctx, picture, progress)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -19,8 +20,11 @@ import (
 // A network is a model, and a session of it for each page in work.
 type network struct {
 	Options
-	name  string
-	graph *nn.Graph
+	name     string
+	file     []byte
+	model    *onnx.Model
+	first    nn.Shape  // an input on which the model is known to keep its contract
+	imported *imported // nil for a model of ours
 
 	mutex sync.Mutex
 	idle  []*session
@@ -34,6 +38,7 @@ type session struct {
 }
 
 func newNetwork(data []byte, opts Options) (*network, error) {
+	data = slices.Clone(data) // the model refers to it
 	model, err := onnx.Read(data)
 	if err != nil {
 		return nil, err
@@ -46,9 +51,9 @@ func newNetwork(data []byte, opts Options) (*network, error) {
 			return nil, fmt.Errorf("the model's format %q needs a newer Mistara", text)
 		}
 	}
-	n := &network{Options: opts}
+	n := &network{Options: opts, file: data, model: model, first: nn.Shape{N: 1, H: 256, W: 256, C: 1}}
 	n.name = strings.TrimSpace(fmt.Sprintf("%s %.6x", model.Metadata[linemap.KeyName], sha256.Sum256(data)))
-	if n.graph, err = model.Graph(nn.Shape{N: 1, H: 256, W: 256, C: 1}); err != nil {
+	if err := n.checkContract(); err != nil {
 		return nil, err
 	}
 	s, err := n.acquire()
@@ -59,6 +64,37 @@ func newNetwork(data []byte, opts Options) (*network, error) {
 	return n, nil
 }
 
+// checkContract tells a model of ours from an imported one, and makes sure that
+// its output has the shape which docs/models.md promises.
+func (n *network) checkContract() (err error) {
+	if n.model.Metadata[linemap.KeyFormat] == "" {
+		if n.imported, err = newImported(n.model); err != nil {
+			return err
+		}
+		n.first = n.imported.tile(image.Pt(n.first.W, n.first.H))
+	}
+	g, err := n.model.Graph(n.first)
+	if err != nil {
+		return err
+	}
+	shapes, err := g.Shapes(n.first)
+	if err != nil {
+		return err
+	}
+	if n.imported != nil {
+		return n.imported.accept(n.first, shapes[len(shapes)-1])
+	}
+	return checkMaps(n.first, shapes[len(shapes)-1])
+}
+
+func checkMaps(in, out nn.Shape) error {
+	if want := (nn.Shape{N: 1, H: in.H / linemap.Shrink, W: in.W / linemap.Shrink, C: linemap.Channels}); out != want {
+		return fmt.Errorf("the model gives %d maps of %d×%d for a picture of %d×%d, where its format has %d of %d×%d",
+			out.C, out.W, out.H, in.W, in.H, want.C, want.W, want.H)
+	}
+	return nil
+}
+
 func (n *network) acquire() (*session, error) {
 	n.mutex.Lock()
 	defer n.mutex.Unlock()
@@ -67,7 +103,7 @@ func (n *network) acquire() (*session, error) {
 		n.idle = n.idle[:last]
 		return s, nil
 	}
-	runner, err := backend.NewRunner(n.Backend, n.graph, n.Threads)
+	runner, err := backend.Open(n.Backend, n.model, n.file, n.first, n.Threads)
 	return &session{runner: runner}, err
 }
 
@@ -132,7 +168,11 @@ func (s *session) predict(ctx context.Context, r rendering, progress func(done f
 	rows, columns := spans(size.Y, tileSide), spans(size.X, tileSide)
 	for i := range len(rows) * len(columns) {
 		row, column := rows[i/len(columns)], columns[i%len(columns)]
-		out, err := s.runner.Run(ctx, s.cut(r, image.Rect(column.from, row.from, column.to, row.to)))
+		in := s.cut(r, image.Rect(column.from, row.from, column.to, row.to))
+		out, err := s.runner.Run(ctx, in)
+		if err == nil {
+			err = checkMaps(in.Shape, out.Shape)
+		}
 		if err != nil {
 			return maps{}, err
 		}

@@ -18,8 +18,11 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/mistara-dev/mistara/core/internal/optional"
 	"github.com/mistara-dev/mistara/core/nn"
 )
+
+func init() { optional.Gorgonia = NewRunner }
 
 // NewRunner prepares an ONNX file with one input for running.
 func NewRunner(model []byte) (_ nn.Runner, err error) {
