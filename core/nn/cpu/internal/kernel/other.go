@@ -1,4 +1,4 @@
-//go:build !amd64 && !(wasm && wasmsimd)
+//go:build !amd64 && !arm64 && !(wasm && wasmsimd)
 
 package kernel
 
