@@ -169,6 +169,7 @@ func (s *session) predict(ctx context.Context, r rendering, progress func(done f
 	for i := range len(rows) * len(columns) {
 		row, column := rows[i/len(columns)], columns[i%len(columns)]
 		in := s.cut(r, image.Rect(column.from, row.from, column.to, row.to))
+		progress(float64(i) / float64(len(rows)*len(columns))) // so that a benchmark can tell the network's time
 		out, err := s.runner.Run(ctx, in)
 		if err == nil {
 			err = checkMaps(in.Shape, out.Shape)

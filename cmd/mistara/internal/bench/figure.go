@@ -13,6 +13,9 @@ type trial func() (time.Duration, error)
 // timings has one time of each side for each round.
 type timings struct{ ours, theirs []time.Duration }
 
+// warm leaves out the first round, in which both sides set up their memory.
+func (t timings) warm() timings { return timings{t.ours[1:], t.theirs[1:]} }
+
 // interleave runs the two trials in turn, changing which goes first.
 func interleave(rounds int, ours, theirs trial) (timings, error) {
 	var took [2][]time.Duration

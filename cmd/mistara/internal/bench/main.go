@@ -29,6 +29,11 @@ type row struct {
 
 func rows() []row {
 	return []row{
+		{"network", networkRow},
+		{"training", trainingRow},
+		{"tesseract", tesseractRow},
+		{"onepage", onePageRow},
+		{"after", afterRow},
 		{"browser-network", browserNetworkRow},
 		{"browser-pages", browserPagesRow},
 		{"maxflow", maxFlowRow},

@@ -64,7 +64,7 @@ def random_node(r):
     if op.endswith("Pool"):
         window.update(pads=[int(r.integers(k // 2 + 1)) for k in kernel * 2], ceil_mode=one(0, 1))
         if op == "AveragePool" and one(0, 1):  # ONNX Runtime 1.24 counts uneven padding otherwise than the standard
-            window.update(count_include_pad=1, pads=window["pads"][:2] * 2)
+            window.update(count_include_pad=1, pads=[min(window["pads"])] * 4)
         return op, [x], window
     if op == "Resize":
         size = one([np.float32([1, 1, one(0.5, 0.7, 2, 3), one(0.5, 1, 2, 2.5)])],

@@ -1,0 +1,18 @@
+"""ONNX Runtime on one thread, with all its optimisations: network.py MODEL HEIGHT WIDTH."""
+import sys
+import time
+
+import numpy as np
+import onnxruntime
+
+options = onnxruntime.SessionOptions()
+options.intra_op_num_threads = options.inter_op_num_threads = 1
+session = onnxruntime.InferenceSession(sys.argv[1], options, providers=["CPUExecutionProvider"])
+height, width = map(int, sys.argv[2:])
+image = (np.arange(height * width) * 97 % 251 / 250).astype(np.float32).reshape(1, 1, height, width)
+
+print("ONNX Runtime", onnxruntime.__version__, flush=True)
+for _ in sys.stdin:
+    start = time.process_time()
+    maps, = session.run(None, {session.get_inputs()[0].name: image})
+    print(time.process_time() - start, np.abs(maps).mean(dtype=float), flush=True)
