@@ -114,9 +114,9 @@ func onePageRow(ctx context.Context, l *lab) ([]figure, error) {
 // the network, and after all that follows the last.
 type stages struct{ decoding, preparing, network, after time.Duration }
 
-// timeStages tells the network from the rest by the detector's progress, which
+// splitPage tells the network from the rest by the detector's progress, which
 // is reported before each tile and rises only over one.
-func timeStages(ctx context.Context, s *core.Segmenter, name string) (t stages, _ error) {
+func splitPage(ctx context.Context, s *core.Segmenter, name string) (t stages, _ error) {
 	data, err := os.ReadFile(name)
 	if err != nil {
 		return t, err
@@ -165,7 +165,7 @@ func afterRow(ctx context.Context, l *lab) (figures []figure, _ error) {
 		var took timings
 		var sum stages
 		for i, name := range append(files[:1:1], files...) {
-			t, err := timeStages(ctx, s, name)
+			t, err := splitPage(ctx, s, name)
 			if err != nil {
 				return figures, err
 			}
