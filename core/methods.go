@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -8,6 +9,8 @@ import (
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/detect/blur"
 	"github.com/mistara-dev/mistara/core/detect/fcn"
+	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/nn/onnx"
 )
 
 // A Method is a way of finding lines.
@@ -54,12 +57,24 @@ func Methods() []Method {
 	return list
 }
 
+// MethodOf returns the name of the method that an ONNX file was made for. A
+// file that does not say, or cannot be read, is left to the default method.
+func MethodOf(model []byte) string {
+	if m, err := onnx.Read(model); err == nil {
+		return cmp.Or(m.Metadata[linemap.KeyMethod], methods[0].Name)
+	}
+	return methods[0].Name
+}
+
 // methodFor returns the method that opts name, if the rest of them suit it.
 func methodFor(opts Options) (method, error) {
+	if opts.Method == "" {
+		opts.Method = MethodOf(opts.Model)
+	}
 	var names []string
 	for _, m := range methods {
 		switch names = append(names, m.Name); {
-		case opts.Method != "" && opts.Method != m.Name:
+		case opts.Method != m.Name:
 		case m.NeedsModel && len(opts.Model) == 0:
 			return m, fmt.Errorf("%w: method %s needs a model", ErrOption, m.Name)
 		case opts.Backend != "" && !slices.Contains(backends, opts.Backend):

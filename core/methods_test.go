@@ -11,6 +11,7 @@ import (
 	"os"
 	"reflect"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -37,7 +38,7 @@ func everyMethod(t *testing.T, test func(subject)) {
 
 func (t subject) open(opts core.Options) *core.Segmenter {
 	t.Helper()
-	opts.Method, opts.Model, opts.Backend = t.method.Name, models.Default(), "cpu"
+	opts.Method, opts.Model, opts.Backend = t.method.Name, models.For(t.method.Name), "cpu"
 	s, err := core.New(opts)
 	if err != nil {
 		t.Fatal(err)
@@ -148,10 +149,30 @@ func TestProgressAndCancellation(t *testing.T) {
 	})
 }
 
+func TestAModelBelongsToOneMethod(t *testing.T) {
+	everyMethod(t, func(t subject) {
+		model := models.For(t.method.Name)
+		if (model != nil) != t.method.NeedsModel {
+			t.Fatalf("a model of %d bytes ships", len(model))
+		}
+		if got := core.MethodOf(model); model != nil && got != t.method.Name {
+			t.Errorf("its model is for %s", got)
+		}
+		for _, other := range core.Methods() {
+			if model == nil || !other.NeedsModel || other.Name == t.method.Name {
+				continue
+			}
+			if _, err := core.New(core.Options{Method: other.Name, Model: model}); err == nil || !strings.Contains(err.Error(), t.method.Name) {
+				t.Errorf("%s with its model gives %v", other.Name, err)
+			}
+		}
+	})
+}
+
 func TestWrongOptions(t *testing.T) {
 	wrong := []core.Options{{Method: "guess"}}
 	for _, m := range core.Methods() {
-		model := models.Default()
+		model := models.For(m.Name)
 		wrong = append(wrong,
 			core.Options{Method: m.Name, Model: model, Layout: "spiral"},
 			core.Options{Method: m.Name, Model: model, Direction: "up"},

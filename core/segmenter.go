@@ -29,8 +29,8 @@ var ErrOption = errors.New("wrong option")
 
 // Options choose how pages are segmented.
 type Options struct {
-	Method    string         // the name of one of Methods; empty for the first
-	Model     []byte         // an ONNX file, such as models.Default(), if the method needs one
+	Method    string         // the name of one of Methods; empty for MethodOf(Model)
+	Model     []byte         // an ONNX file, such as models.For(Method), if the method needs one
 	Backend   string         // where the network runs: auto (the default), cpu, gpu or gorgonia
 	Layout    string         // the page grammar, for a method that has Layouts
 	Direction page.Direction // of reading; empty for left to right

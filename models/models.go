@@ -1,13 +1,19 @@
 // Package models holds the weights that ship with Mistara. Each has a card beside it.
 package models
 
-import (
-	_ "embed"
-	"slices"
-)
+import "embed"
 
-//go:embed default.onnx
-var fcn []byte
+//go:embed *.onnx
+var files embed.FS
 
 // Default returns the ONNX file of the default method's model, for core.Options.Model.
-func Default() []byte { return slices.Clone(fcn) }
+func Default() []byte { return For("fcn") }
+
+// For returns the ONNX file that ships for a method, or nil if there is none.
+func For(method string) []byte {
+	if method == "fcn" {
+		method = "default"
+	}
+	data, _ := files.ReadFile(method + ".onnx") // It can only be missing.
+	return data
+}

@@ -38,7 +38,7 @@ const (
 )
 
 // New makes a site of files, which has the folders of package static, and of
-// models. The first model is the default.
+// models. A method uses the first model that was made for it, unless told otherwise.
 func New(files fs.FS, models ...Model) (*Site, error) {
 	s := &Site{map[string]*file{}}
 	if err := s.addSources(files); err != nil {
@@ -92,7 +92,7 @@ func (s *Site) addAssets(built func(name string) []byte, models []Model) {
 	script.WriteString("export const models = [\n")
 	for _, m := range models {
 		stem := "models/" + unsafeInAddress.ReplaceAllString(m.Name, "_")
-		fmt.Fprintf(script, "  { name: %s, %s },\n", literal(m.Name), s.addHashed(stem, ".onnx", m.Data))
+		fmt.Fprintf(script, "  { name: %s, method: %s, %s },\n", literal(m.Name), literal(core.MethodOf(m.Data)), s.addHashed(stem, ".onnx", m.Data))
 	}
 	methods := []string{}
 	for _, m := range core.Methods() {

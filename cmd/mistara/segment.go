@@ -61,7 +61,7 @@ on. Results that exist are kept, so the same command resumes a batch.`,
 	flags.StringVarP(&f.batch.Out, "out", "o", "", "write the results to this `folder`")
 	flags.StringSliceVarP(&f.formats, "format", "f", formats[:1], "the `formats` to write, separated by commas")
 	flags.StringVar(&f.core.Method, "method", methods[0], "the `method` of finding lines")
-	flags.StringVar(&f.model, "model", "", "use this ONNX `file` in place of the built-in model")
+	flags.StringVar(&f.model, "model", "", "use this ONNX `file` in place of the built-in model; it chooses its own method")
 	flags.StringVar(&f.core.Backend, "backend", "auto", "the `engine` that runs the network")
 	flags.StringVar(&f.core.Layout, "layout", "", "the page `grammar` of the method blur")
 	flags.StringVar((*string)(&f.core.Direction), "direction", "", "the `order` of columns, if not ltr or what a manifest says")
@@ -101,7 +101,7 @@ func (f *segmentFlags) run(command *cobra.Command, args []string) error {
 	if f.lines != "" {
 		opts.Segment = batch.Refitter{Path: f.lines, Direction: f.core.Direction}.Segment
 	} else {
-		finder, err := f.finder()
+		finder, err := f.finder(command.Flags().Changed("method"))
 		if err != nil {
 			return err
 		}
@@ -169,7 +169,7 @@ func (f *segmentFlags) batchOptions(command *cobra.Command) (batch.Options, erro
 	return opts, nil
 }
 
-func (f *segmentFlags) finder() (*batch.Finder, error) {
+func (f *segmentFlags) finder(methodGiven bool) (*batch.Finder, error) {
 	opts := f.core
 	opts.Threads = 1
 	var err error
@@ -180,8 +180,11 @@ func (f *segmentFlags) finder() (*batch.Finder, error) {
 		if opts.Model, err = readModel(f.model); err != nil {
 			return nil, err
 		}
+		if !methodGiven {
+			opts.Method = core.MethodOf(opts.Model)
+		}
 	case needed:
-		opts.Model = models.Default()
+		opts.Model = models.For(opts.Method)
 	}
 	finder, err := batch.NewFinder(opts)
 	switch {

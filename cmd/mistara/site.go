@@ -49,9 +49,14 @@ func newSite(modelDir string) (*server.Site, error) {
 	return server.New(static.Files(), offered...)
 }
 
-// siteModels returns the default model, and then those in dir, if it is not empty.
+// siteModels returns the shipped models, and then those in dir, if it is not empty.
 func siteModels(dir string) ([]server.Model, error) {
 	offered := []server.Model{{Name: "default", Data: models.Default()}}
+	for _, m := range core.Methods()[1:] {
+		if m.NeedsModel {
+			offered = append(offered, server.Model{Name: m.Name, Data: models.For(m.Name)})
+		}
+	}
 	if dir == "" {
 		return offered, nil
 	}
@@ -66,14 +71,17 @@ func siteModels(dir string) ([]server.Model, error) {
 		return nil, fmt.Errorf("--models: %s holds no .onnx file", dir)
 	}
 	for _, entry := range entries {
-		model, err := readSiteModel(filepath.Join(dir, entry.Name()))
-		switch {
+		path := filepath.Join(dir, entry.Name())
+		model, err := readSiteModel(path)
+		switch i := slices.IndexFunc(offered, func(m server.Model) bool { return m.Name == model.Name }); {
 		case err != nil:
 			return nil, err
-		case model.Name == offered[0].Name:
-			offered[0] = model
-		default:
+		case i < 0:
 			offered = append(offered, model)
+		case core.MethodOf(model.Data) != core.MethodOf(offered[i].Data):
+			return nil, fmt.Errorf("%s: this name is for a model of the method %s", path, core.MethodOf(offered[i].Data))
+		default:
+			offered[i] = model
 		}
 	}
 	return offered, nil

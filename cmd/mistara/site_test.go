@@ -34,7 +34,9 @@ func TestSiteModels(t *testing.T) {
 			}
 			var names []string
 			for _, m := range offered {
-				names = append(names, m.Name)
+				if m.Name == "default" || models.For(m.Name) == nil {
+					names = append(names, m.Name)
+				}
 			}
 			if got := strings.Join(names, " "); got != c.names {
 				t.Errorf("offered %q, want %q", got, c.names)

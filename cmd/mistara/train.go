@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -16,7 +17,7 @@ import (
 
 func newTrainCommand() *cobra.Command {
 	var opts train.Options
-	var method, from, credits string
+	var from, credits string
 	var minutes float64
 	command := &cobra.Command{
 		Use:   "train --out MODEL.onnx PAGES...",
@@ -32,8 +33,8 @@ goes on from MODEL.onnx.checkpoint.`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			switch {
-			case method != "fcn":
-				return usagef("the method %q has no network to train; fcn has", method)
+			case !slices.Contains(train.Methods(), opts.Method):
+				return usagef("the method %q has no network to train; choose from %s", opts.Method, strings.Join(train.Methods(), ", "))
 			case !(minutes > 0 && minutes < 1e6) || opts.Steps < 0 || !(opts.Rate >= 0):
 				return usagef("--minutes, --steps and --rate take positive numbers")
 			case len(opts.Shares) > 0 && len(opts.Shares) != len(args):
@@ -43,7 +44,7 @@ goes on from MODEL.onnx.checkpoint.`,
 			}
 			opts.Inputs, opts.Duration = args, time.Duration(minutes*float64(time.Minute))
 			if from == "default" {
-				opts.From = models.Default()
+				opts.From = models.For(opts.Method)
 			} else if from != "" {
 				if opts.From, err = os.ReadFile(from); err != nil {
 					return err
@@ -61,7 +62,7 @@ goes on from MODEL.onnx.checkpoint.`,
 	}
 	flags := command.Flags()
 	flags.StringVar(&opts.Out, "out", "", "write the model to this `file`")
-	flags.StringVar(&method, "method", "fcn", "the `method` whose network is trained")
+	flags.StringVar(&opts.Method, "method", train.Methods()[0], "the `method` whose network is trained: "+strings.Join(train.Methods(), ", "))
 	flags.StringVar(&from, "from", "", "start from this `model`: a file, or \"default\" (otherwise from random weights)")
 	flags.Float64Var(&minutes, "minutes", 10, "train for so long")
 	flags.IntVar(&opts.Steps, "steps", 0, "train for so many steps instead, which makes a run repeatable")

@@ -5,13 +5,40 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/detect/fcn"
 	"github.com/mistara-dev/mistara/core/internal/backend"
+	"github.com/mistara-dev/mistara/core/internal/linemap"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 )
+
+// A method is a row of the table of what can be trained.
+type method struct {
+	name          string
+	format        int    // the version of its models
+	preprocessing string // for their metadata
+	// newRecipe starts from the graph of Options.From, or from random weights if it is nil.
+	newRecipe func(ctx context.Context, r *run, start *nn.Graph) (recipe, error)
+}
+
+// methods is that table. The first is the default.
+var methods = []method{
+	{name: "fcn", format: linemap.Format, preprocessing: linemap.Preprocessing, newRecipe: newFCN},
+}
+
+// Methods returns the names that Options.Method may take, the default first.
+func Methods() (names []string) {
+	for _, m := range methods {
+		names = append(names, m.name)
+	}
+	return names
+}
+
+// method returns the row of completed options.
+func (o *Options) method() method { return methods[slices.Index(Methods(), o.Method)] }
 
 // A recipe is how one method learns. The run around it reads the pages, keeps
 // time, validates and saves.

@@ -57,7 +57,7 @@ func (r *run) prepare(ctx context.Context) error {
 	}
 	var start *nn.Graph
 	if r.From != nil {
-		if start, r.credits, err = readStart(r.From, r.side); err != nil {
+		if start, r.credits, err = r.method().readStart(r.From, r.side); err != nil {
 			return fmt.Errorf("the starting model: %w", err)
 		}
 	}
@@ -66,12 +66,15 @@ func (r *run) prepare(ctx context.Context) error {
 	}
 	r.Watch.Found(r.data.Inventory)
 
-	if r.recipe, err = newFCN(ctx, r, start); err != nil {
+	if r.recipe, err = r.method().newRecipe(ctx, r, start); err != nil {
 		return err
 	}
 	// A run may resume with another length, rate or device, but not with other pages.
 	r.state.Run = fmt.Sprintf("%d pages, %d lines, %d aside, seed %d, from %.6x",
 		r.data.Pages, r.data.Lines, len(r.data.aside), r.Seed, sha256.Sum256(r.From))
+	if r.Method != methods[0].name {
+		r.state.Run = r.Method + ", " + r.state.Run
+	}
 	if saved != nil {
 		if saved.Run != r.state.Run {
 			return fmt.Errorf("%s belongs to another run (%s; this one has %s); delete it to start anew",

@@ -1,4 +1,4 @@
-// Package train teaches the network of the fcn method from annotated pages.
+// Package train teaches the network of a method from annotated pages.
 //
 // A run reads PAGE and ALTO files beside their pictures, sets some pages aside,
 // and learns from randomly distorted patches of the others. It keeps the model
@@ -6,6 +6,7 @@
 package train
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"math"
 	"os"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/mistara-dev/mistara/core/atomicfile"
@@ -21,6 +23,7 @@ import (
 
 // Options describe a run. Inputs and Out are needed.
 type Options struct {
+	Method string   // one of Methods; empty for the first
 	Inputs []string // folders and zips
 	// Shares, if given, holds each input's share of the patches. Pages are then
 	// set aside from the first input alone.
@@ -116,7 +119,9 @@ func writeFile(path string, data []byte) error {
 
 // complete checks the options and fills in the defaults.
 func (o *Options) complete() error {
-	switch {
+	switch o.Method = cmp.Or(o.Method, methods[0].name); {
+	case !slices.Contains(Methods(), o.Method):
+		return fmt.Errorf("the method %q has no network to train", o.Method)
 	case len(o.Inputs) == 0 || o.Out == "":
 		return errors.New("training needs pages and a path for the model")
 	case len(o.Shares) != 0 && len(o.Shares) != len(o.Inputs):

@@ -128,10 +128,10 @@ func (r *run) metadata() map[string]string {
 		credits = strings.TrimSpace(r.Credits + "\n\n" + credits)
 	}
 	return map[string]string{
-		linemap.KeyFormat:        strconv.Itoa(linemap.Format),
-		linemap.KeyMethod:        "fcn",
+		linemap.KeyFormat:        strconv.Itoa(r.method().format),
+		linemap.KeyMethod:        r.Method,
 		linemap.KeyName:          r.Name,
-		linemap.KeyPreprocessing: linemap.Preprocessing,
+		linemap.KeyPreprocessing: r.method().preprocessing,
 		linemap.KeyCredits:       credits,
 		linemap.KeyTraining: fmt.Sprintf("%d steps from %s on %d pages with %d lines, seed %d",
 			r.state.Step, origin, r.data.Pages, r.data.Lines, r.Seed),
@@ -139,13 +139,13 @@ func (r *run) metadata() map[string]string {
 }
 
 // readStart returns the graph of a model to go on from, and its credits.
-func readStart(data []byte, side int) (*nn.Graph, string, error) {
+func (m method) readStart(data []byte, side int) (*nn.Graph, string, error) {
 	model, err := onnx.Read(data)
 	if err != nil {
 		return nil, "", err
 	}
-	if model.Metadata[linemap.KeyMethod] != "fcn" || model.Metadata[linemap.KeyFormat] != strconv.Itoa(linemap.Format) {
-		return nil, "", errors.New("only an fcn model that this version of Mistara could have made can be trained further")
+	if model.Metadata[linemap.KeyMethod] != m.name || model.Metadata[linemap.KeyFormat] != strconv.Itoa(m.format) {
+		return nil, "", fmt.Errorf("only a model that this version of Mistara could have made for %s can be trained further", m.name)
 	}
 	g, err := model.Graph(nn.Shape{N: 1, H: side, W: side, C: 1})
 	return g, model.Metadata[linemap.KeyCredits], err

@@ -12,6 +12,8 @@ export interface Asset {
 export interface Model extends Asset {
   /** The file's name without ".onnx". */
   name: string;
+  /** The method that it was made for. */
+  method: string;
 }
 
 export const engine: Asset;
@@ -20,7 +22,7 @@ export const viewer: Asset | null;
 /** PDFium and its loader, for the first PDF file. Null in a build that was made without npm. */
 export const pdfium: Asset | null;
 export const pdfiumScript: Asset | null;
-/** The first is "default". */
+/** The first is "default". The first of each method is that method's default. */
 export const models: Model[];
 /** The methods for which a model has to be fetched. */
 export const methodsWithModel: string[];

@@ -42,7 +42,7 @@ func (s *session) answer(ctx context.Context, request js.Value) (reply object, e
 	case "describe":
 		reply = describe()
 	case "prepare":
-		reply = object{"device": s.segmenter.Device()}
+		reply = object{"device": s.segmenter.Device(), "method": s.segmenter.Producer().Method}
 	case "segment":
 		reply, err = s.segment(ctx, request)
 	case "count":

@@ -9,7 +9,7 @@ import { Queue } from "./queue.js";
 
 /**
  * @typedef {object} Settings
- * @property {string} [method] "fcn" unless given.
+ * @property {string} [method] Unless given, that of the model, or "fcn".
  * @property {string | URL | Blob} [model] The name of one of the site's models, the address of an ONNX file, or the file.
  * @property {"auto" | "cpu" | "gpu"} [backend]
  * @property {string} [layout] One of the method's layouts.
@@ -59,7 +59,7 @@ export class Engine {
   /**
    * Loads a method and its model ahead of the first page.
    * @param {Settings & Control} [options]
-   * @returns {Promise<{ device: string }>}
+   * @returns {Promise<{ device: string, method: string }>}
    */
   prepare(options = {}) {
     return this.#queue.run(
@@ -192,7 +192,7 @@ async function settings({ method, model, backend, layout, direction, workers = 1
   }
   const chosen = { method, backend, layout, direction, workers };
   if (method && !assets.methodsWithModel.includes(method)) return chosen;
-  const file = await modelFile(model ?? "default");
+  const file = await modelFile(model ?? assets.models.find((offered) => offered.method === method)?.name ?? "default");
   const modelName = /** @type {File} */ (file).name ?? "model";
   return { ...chosen, model: file, modelKey: keyOf(file), modelName };
 }

@@ -19,7 +19,7 @@ import { Pool } from "./work/pool.js";
 
 export class Workbench {
   /** @type {Signal<Error>} */ failed = new Signal();
-  /** @type {Signal<File>} A model file was opened and works. */ modelOpened = new Signal();
+  /** @type {Signal<{ file: File, method: string }>} A model file was opened and works. */ modelOpened = new Signal();
   /** For errands: reading, counting, converting and writing. */
   engine = new Engine();
   /** @type {Promise<Description> | undefined} */
@@ -79,7 +79,7 @@ export class Workbench {
     const { pictures, results, models } = sort(entries);
     if (pictures.length + results.length + models.length === 0) this.report(new Error("There are no pictures in that folder."));
     for (const { file } of models.slice(-1)) {
-      await this.engine.prepare({ method: "fcn", model: file }).then(() => this.modelOpened.send(file), this.report);
+      await this.engine.prepare({ model: file }).then(({ method }) => this.modelOpened.send({ file, method }), this.report);
     }
 
     /** @type {Page[]} */

@@ -25,16 +25,17 @@ export async function bindFinding(bench) {
   const { desk, pool, store, report } = bench;
   const [method, model, layout, direction] = ["method", "model", "layout", "direction"].map((id) => byId(id, HTMLSelectElement));
   const openedFile = "/"; // the value of its option, which no model of the site can be named
-  /** @type {File | undefined} */
-  let modelFile;
+  /** @type {Map<string, File>} The model file that was last opened for each method. */
+  const modelFiles = new Map();
 
   async function render() {
-    const { methods, models } = await bench.describe();
+    const { methods } = await bench.describe();
     const { settings } = pool;
-    if (settings.model instanceof File) modelFile = settings.model;
     const chosen = methods.find(({ name }) => name === settings.method) ?? methods[0];
+    if (settings.model instanceof File) modelFiles.set(chosen.name, settings.model);
+    const [models, modelFile] = [assets.models.filter((offered) => offered.method === chosen.name), modelFiles.get(chosen.name)];
     method.replaceChildren(...methods.map(({ name }) => make("option", { value: name, selected: name === chosen.name }, name)));
-    model.replaceChildren(...models.map((name) => make("option", { value: name, selected: name === settings.model }, name)));
+    model.replaceChildren(...models.map(({ name }) => make("option", { value: name, selected: name === settings.model }, name)));
     if (modelFile) model.append(make("option", { value: openedFile, selected: settings.model === modelFile }, modelFile.name));
     layout.replaceChildren(...chosen.layouts.map((name) => make("option", { value: name, selected: name === settings.layout }, name)));
     byId("model-field").hidden = !chosen.needsModel;
@@ -52,12 +53,12 @@ export async function bindFinding(bench) {
     if (desk.sheet && desk.picture && !desk.sheet.summary?.corrected && !desk.sheet.given) bench.redo(desk.sheet);
   }
 
-  method.addEventListener("change", () => change({ method: method.value, layout: undefined }));
+  method.addEventListener("change", () => change({ method: method.value, layout: undefined, model: undefined }));
   layout.addEventListener("change", () => change({ layout: layout.value }));
-  model.addEventListener("change", () => change({ model: model.value === openedFile ? modelFile : model.value }));
+  model.addEventListener("change", () => change({ model: model.value === openedFile ? modelFiles.get(method.value) : model.value }));
   direction.addEventListener("change", () => change({ direction: /** @type {Direction} */ (direction.value) }));
-  bench.modelOpened.on((file) => {
-    change({ method: "fcn", layout: undefined, model: file });
+  bench.modelOpened.on(({ file, method }) => {
+    change({ method, layout: undefined, model: file });
     notify(`Lines are now found with ${file.name}.`, { label: "Use the default model", run: () => change({ model: undefined }) });
   });
   byId("finding").addEventListener("toggle", () => render().catch(report));
