@@ -14,6 +14,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/network"
 )
 
 // Options say where the network runs.
@@ -23,25 +24,19 @@ type Options struct {
 }
 
 // A Detector is the fcn method with one model.
-type Detector struct{ network *network }
-
-// New prepares an ONNX model.
-func New(model []byte, opts Options) (*Detector, error) {
-	n, err := newNetwork(model, opts)
-	if err != nil {
-		return nil, err
-	}
-	return &Detector{n}, nil
+type Detector struct {
+	network  *network.Network
+	imported *imported // nil for a model of ours
 }
 
 // Model returns the model's name and the start of its SHA-256 digest.
-func (d *Detector) Model() string { return d.network.name }
+func (d *Detector) Model() string { return d.network.Model() }
 
 // Device tells where the network last ran.
-func (d *Detector) Device() string { return d.network.device() }
+func (d *Detector) Device() string { return d.network.Device() }
 
 // Close frees what the back end holds. No Detect may be running.
-func (d *Detector) Close() error { return d.network.close() }
+func (d *Detector) Close() error { return d.network.Close() }
 
 const (
 	// firstSide is the long side of the first view, in pixels.
@@ -62,12 +57,13 @@ func (d *Detector) Detect(ctx context.Context, picture *image.Gray, progress fun
 	if size.X < 1 || size.Y < 1 {
 		return nil, ctx.Err()
 	}
-	s, err := d.network.acquire()
+	acquired, err := d.network.Acquire()
 	if err != nil {
 		return nil, err
 	}
-	defer d.network.release(s)
-	if im := d.network.imported; im != nil {
+	defer d.network.Release(acquired)
+	s := &session{acquired}
+	if im := d.imported; im != nil {
 		return im.detect(ctx, s, picture, progress)
 	}
 

@@ -101,6 +101,9 @@ func (im *imported) detect(ctx context.Context, s *session, picture *image.Gray,
 	return guides, nil
 }
 
+// A span is a tile's extent along one axis, and the part of it that is kept.
+type span struct{ from, to, keepFrom, keepTo int }
+
 // overlapping cuts a length into tiles of exactly side pixels, which share a
 // quarter of them or more.
 func overlapping(length, side int) []span {
@@ -115,8 +118,7 @@ func overlapping(length, side int) []span {
 
 // predict returns the chance of a line at each pixel of a view, with 255 for 1.
 func (im *imported) predict(ctx context.Context, s *session, r rendering, progress func(float64)) (*image.Gray, error) {
-	chances, in := image.NewGray(r.Rect), nn.Tensor{Shape: im.tile(r.Rect.Size())}
-	in.Data = grown(&s.input, in.Len())
+	chances, in := image.NewGray(r.Rect), s.Input(im.tile(r.Rect.Size()))
 	rows, columns := overlapping(r.Rect.Dy(), in.H), overlapping(r.Rect.Dx(), in.W)
 	for i := range len(rows) * len(columns) {
 		row, column := rows[i/len(columns)], columns[i%len(columns)]
@@ -127,7 +129,7 @@ func (im *imported) predict(ctx context.Context, s *session, r rendering, progre
 			}
 			in.Data[k] = float32(grey) / 255
 		}
-		out, err := s.runner.Run(ctx, in)
+		out, err := s.Run(ctx, in)
 		if err == nil {
 			err = im.accept(in.Shape, out.Shape)
 		}
