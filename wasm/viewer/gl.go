@@ -3,11 +3,9 @@
 package main
 
 import (
-	"cmp"
 	"image"
 	"image/color"
 	"math"
-	"slices"
 	"syscall/js"
 
 	"github.com/hajimehoshi/ebiten/v2"
@@ -105,29 +103,18 @@ func (p *glPainter) Draw(screen *ebiten.Image) {
 	for _, t := range f.tiles {
 		p.drawTile(screen, t, f.toScreen)
 	}
-
-	// Each batch of fills costs a pass over the stencil, so there is one to a colour.
-	fills := f.scene.Fills
-	slices.SortStableFunc(fills, func(a, b scene.Shape) int { return cmp.Compare(rank(a.Colour), rank(b.Colour)) })
-	for i, s := range fills {
+	for _, s := range f.scene.Fills {
 		p.mesh.Fill(s.Points)
-		p.add(screen, s.Colour, ebiten.FillRuleNonZero)
-		if i == len(fills)-1 || fills[i+1].Colour != s.Colour {
-			p.flush(screen, ebiten.FillRuleNonZero)
-		}
+		p.add(screen, s.Colour)
 	}
 	for _, s := range f.scene.Strokes {
 		p.mesh.Stroke(s, 1/p.density)
-		p.add(screen, s.Colour, ebiten.FillRuleFillAll)
+		p.add(screen, s.Colour)
 	}
-	p.flush(screen, ebiten.FillRuleFillAll)
+	p.flush(screen)
 	for _, l := range f.scene.Labels {
 		p.drawLabel(screen, l)
 	}
-}
-
-func rank(c color.NRGBA) uint32 {
-	return uint32(c.A)<<24 | uint32(c.R)<<16 | uint32(c.G)<<8 | uint32(c.B)
 }
 
 func (p *glPainter) drawTile(screen *ebiten.Image, t tile, toScreen geom.Affine) {
@@ -149,9 +136,9 @@ func (p *glPainter) drawTile(screen *ebiten.Image, t tile, toScreen geom.Affine)
 }
 
 // add appends the mesh to the batch. It leaves out one that 16-bit indices cannot hold.
-func (p *glPainter) add(screen *ebiten.Image, c color.NRGBA, rule ebiten.FillRule) {
+func (p *glPainter) add(screen *ebiten.Image, c color.NRGBA) {
 	if len(p.vertices)+len(p.mesh.Vertices) > math.MaxUint16 {
-		p.flush(screen, rule)
+		p.flush(screen)
 	}
 	if len(p.mesh.Vertices) > math.MaxUint16 {
 		return
@@ -168,8 +155,8 @@ func (p *glPainter) add(screen *ebiten.Image, c color.NRGBA, rule ebiten.FillRul
 	}
 }
 
-func (p *glPainter) flush(screen *ebiten.Image, rule ebiten.FillRule) {
-	screen.DrawTrianglesShader(p.vertices, p.indices, p.flat, &ebiten.DrawTrianglesShaderOptions{FillRule: rule})
+func (p *glPainter) flush(screen *ebiten.Image) {
+	screen.DrawTrianglesShader(p.vertices, p.indices, p.flat, nil)
 	p.vertices, p.indices = p.vertices[:0], p.indices[:0]
 }
 

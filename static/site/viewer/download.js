@@ -10,7 +10,6 @@ export async function download(address, signal) {
   const timeout = AbortSignal.timeout(patience);
   try {
     const response = await fetch(url, {
-      credentials: "omit",
       referrerPolicy: "no-referrer",
       signal: signal ? AbortSignal.any([signal, timeout]) : timeout,
     });

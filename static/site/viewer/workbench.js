@@ -82,15 +82,23 @@ export class Workbench {
       await this.engine.prepare({ model: file }).then(({ method }) => this.modelOpened.send({ file, method }), this.report);
     }
 
+    let first = true;
+    /** @param {Page[]} pages */
+    const begin = (pages) => {
+      const sheets = this.book.add(pages);
+      this.pool.request(sheets);
+      if (first && sheets.length > 0) this.desk.open(sheets[0]);
+      first &&= sheets.length === 0;
+    };
+    // Pages begin as they come, unless they have to wait for their results.
     /** @type {Page[]} */
     const pages = [];
-    for (const entry of pictures) await pagesOfFile(entry, this.engine).then((found) => pages.push(...found), this.report);
+    for (const entry of pictures) {
+      await pagesOfFile(entry, this.engine).then((found) => (results.length > 0 ? pages.push(...found) : begin(found)), this.report);
+    }
     const alone = results.length === 1 && pictures.length <= 1;
     for (const entry of results) await this.#pair(entry, pages, alone).catch(this.report);
-
-    const sheets = this.book.add(pages);
-    this.pool.request(sheets);
-    if (sheets.length > 0) this.desk.open(sheets[0]);
+    begin(pages);
   }
 
   /**

@@ -4,10 +4,14 @@ import { levelFor, scaled, tilesOf } from "./pyramid.js";
 
 /** @import { Line, Point } from "../../result.js" */
 /** @import { Picture } from "./pictures.js" */
-/** @import { Area } from "./pyramid.js" */
+/** @import { Area, Tile } from "./pyramid.js" */
 
 const slice = 6; // pixels of the strip that are turned as one
 const maxSide = 4000;
+const keptTiles = 12;
+
+/** @type {WeakMap<Picture, Map<string, Promise<ImageData>>>} */
+const recent = new WeakMap();
 
 /**
  * @param {Picture} picture
@@ -101,10 +105,24 @@ async function crop(picture, area, scale) {
   await Promise.all(
     tilesOf(pyramid, level, full).map(async (tile) => {
       const [x, y] = [0, 1].map((axis) => tile.area[axis] / level.factor - Math.round(full[axis] / level.factor));
-      pen.putImageData(await picture.pixels(tile), x, y);
+      pen.putImageData(await pixelsOf(picture, tile), x, y);
     }),
   );
   return pen.canvas;
+}
+
+/**
+ * Neighbouring lines lie in the same tiles, so the last few are kept.
+ * @param {Picture} picture
+ * @param {Tile} tile
+ */
+function pixelsOf(picture, tile) {
+  const kept = recent.get(picture) ?? new Map();
+  const pixels = kept.get(tile.key) ?? picture.pixels(tile);
+  recent.set(picture, kept.set(tile.key, pixels));
+  pixels.catch(() => kept.delete(tile.key));
+  if (kept.size > keptTiles) kept.delete([...kept.keys()][0]);
+  return pixels;
 }
 
 /**

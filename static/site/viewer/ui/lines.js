@@ -7,29 +7,60 @@ import { batched, byId, make, scrollTo, setText } from "./dom.js";
 /** @import { Line } from "../../result.js" */
 /** @import { Workbench } from "../workbench.js" */
 
+const maxGlimpse = 1600; // device pixels
+
 /** @param {Workbench} bench */
 export function bindLines({ desk }) {
   const list = byId("line-list");
   /** @type {Line[] | undefined} */
   let listed;
+  /** @type {WeakMap<Element, Line>} The rows' spaces that have yet to be drawn in. */
+  const blanks = new WeakMap();
+  /** @type {Map<string, HTMLElement>} By all that they show, so that an edit draws only its own lines again. */
+  let glimpses = new Map();
+  let drawing = Promise.resolve();
 
-  /**
-   * @param {Line} line
-   * @param {number} index
-   */
-  function option(line, index) {
-    const number = make("span", { className: "number" }, String(index + 1));
-    number.style.borderColor = `#${colourOf(index).toString(16).padStart(6, "0")}`;
-    const text = make("span", { className: line.text ? "text" : "text muted", dir: "auto" }, line.text || line.type || line.id);
-    const item = make("li", { id: `line-${index}`, role: "option", onclick: () => desk.select(line.id) }, number, text);
-    if (isDoubtful(line)) item.append(make("span", { className: "badge" }, "doubtful"));
-    return item;
+  // A line without a transcription is shown by its first words, once its row is in view.
+  const watcher = new IntersectionObserver((entries) => {
+    for (const { target } of entries.filter(({ isIntersecting }) => isIntersecting)) {
+      drawing = drawing.then(() => drawGlimpse(target)).catch(() => {}); // The tiles report their own failures.
+    }
+  });
+
+  /** @param {Element} space */
+  async function drawGlimpse(space) {
+    const line = blanks.get(space);
+    if (!line || !desk.picture || !space.isConnected || !blanks.delete(space)) return;
+    space.append(await straighten(desk.picture, line, maxGlimpse, space.clientHeight * devicePixelRatio));
+  }
+
+  /** @param {Line[]} lines */
+  function rows(lines) {
+    const old = glimpses;
+    glimpses = new Map();
+    watcher.disconnect();
+    return lines.map((line, index) => {
+      const number = make("span", { className: "number" }, String(index + 1));
+      number.style.borderColor = `#${colourOf(index).toString(16).padStart(6, "0")}`;
+      const item = make("li", { id: `line-${index}`, role: "option", title: `${line.id} ${line.type}`, onclick: () => desk.select(line.id) }, number);
+      if (line.text) {
+        item.append(make("span", { className: "text", dir: "auto" }, line.text));
+      } else {
+        const key = String([desk.sheet?.id, desk.result?.direction, line.id, line.baseline, line.polygon]);
+        const space = old.get(key) ?? make("span", { className: "glimpse", dir: desk.result?.direction });
+        if (!old.has(key)) blanks.set(space, line);
+        glimpses.set(key, space);
+        watcher.observe(item.appendChild(space));
+      }
+      if (isDoubtful(line)) item.append(make("span", { className: "badge" }, "doubtful"));
+      return item;
+    });
   }
 
   desk.changed.on(
     batched(() => {
-      const lines = desk.result?.lines;
-      if (lines !== listed) list.replaceChildren(...(lines ?? []).map(option));
+      const lines = desk.picture && desk.result?.lines;
+      if (lines !== listed) list.replaceChildren(...rows(lines ?? []));
       listed = lines;
       list.hidden = !lines?.length;
       setText("line-count", lines ? String(lines.length) : "");

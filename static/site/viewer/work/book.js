@@ -137,7 +137,8 @@ export class Book {
   save(sheet, draft) {
     if (this.sheets.includes(sheet)) this.#unsaved.set(sheet, { ...draft });
     const { result: { lines }, corrected = false, device } = draft;
-    return this.update(sheet, { summary: { lines: lines.length, doubtful: lines.filter(isDoubtful).length, corrected, device } });
+    const summary = { lines: lines.length, doubtful: lines.filter(isDoubtful).length, corrected, device };
+    return this.update(sheet, { summary, error: undefined });
   }
 
   /**

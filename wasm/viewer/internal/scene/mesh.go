@@ -1,7 +1,9 @@
 package scene
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/mistara-dev/mistara/core/geom"
 )
@@ -19,20 +21,44 @@ type Mesh struct {
 	Indices  []int
 }
 
-// Fill sets m to a fan that covers the ring under the non-zero winding rule.
-// Every ring is made to wind the same way, so that several can be drawn at once.
+// Fill sets m to the inside of a ring, by the even-odd rule. It sweeps from left
+// to right and lays trapezoids between the ring's points, so that a ring from a
+// careless file, which may touch or cross itself, is no special case.
 func (m *Mesh) Fill(ring []geom.Point) {
 	m.Vertices, m.Indices = m.Vertices[:0], m.Indices[:0]
-	flip := 0
-	if geom.Polygon(ring).Area() < 0 {
-		flip = 1
-	}
+	edges := make([]edge, len(ring))
+	stops := make([]float64, len(ring))
 	for i, p := range ring {
-		m.Vertices = append(m.Vertices, Vertex{p, 1})
-		if i > 1 {
-			m.Indices = append(m.Indices, 0, i-1+flip, i-flip)
+		q := ring[(i+1)%len(ring)]
+		if stops[i] = p.X; q.X < p.X {
+			p, q = q, p
+		}
+		edges[i] = edge{p, q}
+	}
+	slices.Sort(stops)
+	slices.SortFunc(edges, func(a, b edge) int { return cmp.Compare(a.left.X, b.left.X) })
+	stops = slices.Compact(stops)
+
+	var crossed []edge
+	for i := 1; i < len(stops); i++ {
+		x0, x1 := stops[i-1], stops[i]
+		for ; len(edges) > 0 && edges[0].left.X <= x0; edges = edges[1:] {
+			crossed = append(crossed, edges[0])
+		}
+		crossed = slices.DeleteFunc(crossed, func(e edge) bool { return e.right.X <= x0 })
+		slices.SortFunc(crossed, func(a, b edge) int { return cmp.Compare(a.at((x0+x1)/2).Y, b.at((x0+x1)/2).Y) })
+		for k := 1; k < len(crossed); k += 2 {
+			top, bottom, n := crossed[k-1], crossed[k], len(m.Vertices)
+			m.Vertices = append(m.Vertices, Vertex{top.at(x0), 1}, Vertex{top.at(x1), 1}, Vertex{bottom.at(x1), 1}, Vertex{bottom.at(x0), 1})
+			m.Indices = append(m.Indices, n, n+1, n+2, n, n+2, n+3)
 		}
 	}
+}
+
+type edge struct{ left, right geom.Point }
+
+func (e edge) at(x float64) geom.Point {
+	return geom.Pt(x, e.left.Y+(e.right.Y-e.left.Y)*(x-e.left.X)/(e.right.X-e.left.X))
 }
 
 // Stroke sets m to the stroke of s. A pixel of the device measures fringe.

@@ -10,14 +10,14 @@ import (
 
 var doubled = geom.Affine{X: geom.Pt(2, 0), Y: geom.Pt(0, 2)}
 
-// ink returns the area of m, weighted by cover and signed by winding.
-func ink(m *Mesh) (signed, unsigned float64) {
+// ink returns the area of m, weighted by cover.
+func ink(m *Mesh) (sum float64) {
 	for t := range slices.Chunk(m.Indices, 3) {
 		a, b, c := m.Vertices[t[0]], m.Vertices[t[1]], m.Vertices[t[2]]
 		area := geom.Polygon{a.At, b.At, c.At}.Area() * (a.Cover + b.Cover + c.Cover) / 3
-		signed, unsigned = signed+area, unsigned+math.Abs(area)
+		sum += math.Abs(area)
 	}
-	return signed, unsigned
+	return sum
 }
 
 func TestStrokesHaveTheirWidth(t *testing.T) {
@@ -32,19 +32,19 @@ func TestStrokesHaveTheirWidth(t *testing.T) {
 	} {
 		var m Mesh
 		m.Stroke(c.shape, 1)
-		if _, got := ink(&m); math.Abs(got/c.want-1) > 0.02 {
+		if got := ink(&m); math.Abs(got/c.want-1) > 0.02 {
 			t.Errorf("%v covers %.1f, want %.1f", c.shape, got, c.want)
 		}
 	}
 }
 
-func TestFillsAllWindOneWay(t *testing.T) {
-	ring := []geom.Point{{}, {X: 4}, {X: 4, Y: 4}, {X: 2, Y: 1}, {Y: 4}}
+func TestFillCoversAConcaveRingOnce(t *testing.T) {
+	ring := []geom.Point{{}, {X: 4}, {X: 4, Y: 4}, {X: 2, Y: 1}, {Y: 4}, {X: 1, Y: 2}}
 	for range 2 {
 		var m Mesh
 		m.Fill(ring)
-		if got, _ := ink(&m); got != 10 {
-			t.Errorf("%v covers %g, want 10", ring, got)
+		if got := ink(&m); got != 8 {
+			t.Errorf("%v covers %g, want 8", ring, got)
 		}
 		slices.Reverse(ring)
 	}

@@ -1,6 +1,7 @@
 package stage
 
 import (
+	"math"
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/geom"
@@ -46,6 +47,9 @@ func (s *Stage) Scene() *scene.Scene {
 
 func (s *Stage) drawLine(out *scene.Scene, l page.Line) {
 	look := s.content.Looks[l.ID]
+	// Marks grow lighter with the line's height on the screen, or they would bury small writing.
+	height := math.Abs(l.Polygon.Area()) / max(l.Baseline.Length(), 1) * s.Camera.Scale()
+	weight := min(max(height/28, 0.4), 1)
 	switch {
 	case l.ID == s.selected:
 		out.Fill(l.Polygon, scene.Tint(blue, 0.13))
@@ -54,8 +58,8 @@ func (s *Stage) drawLine(out *scene.Scene, l page.Line) {
 		out.Fill(l.Polygon, scene.Tint(look.Colour, 0.24))
 		out.Ring(l.Polygon, 1.5, scene.Tint(look.Colour, 0.9))
 	case s.Layers.Polygons:
-		out.Fill(l.Polygon, scene.Tint(look.Colour, 0.13))
-		out.Ring(l.Polygon, 1, scene.Tint(look.Colour, 0.5))
+		out.Fill(l.Polygon, scene.Tint(look.Colour, 0.16))
+		out.Ring(l.Polygon, 1, scene.Tint(look.Colour, 0.6*weight))
 	}
 	if s.Layers.BlobLines {
 		out.Stroke(l.BlobLine, 2.5, scene.Tint(rose, 0.6))
@@ -65,7 +69,7 @@ func (s *Stage) drawLine(out *scene.Scene, l page.Line) {
 	case look.Doubtful:
 		out.Stroke(l.Baseline, 2.5, scene.Tint(amber, 1))
 	default:
-		out.Stroke(l.Baseline, 1.4, scene.Tint(navy, 0.8))
+		out.Stroke(l.Baseline, max(1.5*weight, 1), scene.Tint(navy, 0.85*weight))
 	}
 }
 
