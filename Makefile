@@ -5,7 +5,7 @@ export CGO_ENABLED = 0
 BUILD := go build -ldflags='-s -w'
 WASM  := GOOS=js GOARCH=wasm
 
-.PHONY: all wasm pdfium run test test-tools test-go test-wasm test-browser race lint bench gpu dist clean
+.PHONY: all wasm pdfium run test test-tools test-go test-arm test-wasm test-browser race lint bench gpu dist clean
 
 all: wasm
 	$(BUILD) -o bin/ ./cmd/mistara
@@ -35,13 +35,20 @@ endif
 run: all
 	bin/mistara serve $(ARGS)
 
-test: test-go test-wasm test-browser
+test: test-go test-arm test-wasm test-browser
 
 test-tools:
 	.ci/install test gpu
 
 test-go: test-tools all
 	go test ./...
+
+test-arm: test-tools
+	@if command -v qemu-aarch64 >/dev/null; then \
+		GOOS=linux GOARCH=arm64 go test -exec qemu-aarch64 ./core/nn/cpu/internal/kernel; \
+	else \
+		echo "qemu-aarch64 is missing, so the NEON kernels are tested only on an ARM machine."; [ -z "$$CI" ]; \
+	fi
 
 # Node 20 has Relaxed SIMD behind a flag, so there the two runs test the two side modules.
 RELAXED = $(shell node --v8-options | grep -om1 -e --experimental-wasm-relaxed-simd)

@@ -2,7 +2,7 @@
 //
 //	chromium.js network PROGRAM.wasm MODEL INPUT HEIGHT WIDTH   our engine
 //	chromium.js onnxruntime MODEL INPUT HEIGHT WIDTH            onnxruntime-web, on one thread
-//	chromium.js pages FILE...                                   whole pages, file in to PAGE XML out
+//	chromium.js pages WORKERS FILE...                           whole pages, file in to PAGE XML out
 //
 // A round's time is the CPU time of Chromium's renderer, with all its threads.
 
@@ -47,10 +47,10 @@ const sides = {
     }, [1, 1, Number(height), Number(width)]);
   },
 
-  async pages({ page, offer }, ...files) {
+  async pages({ page, offer }, workers, ...files) {
     await offer(...files);
-    return page.evaluate(async () => {
-      const segmenter = await bench.createSegmenter({ backend: "cpu" });
+    return page.evaluate(async (workers) => {
+      const segmenter = await bench.createSegmenter({ backend: "cpu", workers });
       bench.round = async () => {
         let lines = 0;
         for (const file of bench.files) {
@@ -62,7 +62,7 @@ const sides = {
         return lines;
       };
       return segmenter.device;
-    });
+    }, Number(workers));
   },
 };
 

@@ -42,8 +42,8 @@ import { Engine } from "./engine/engine.js";
  * @returns {Promise<Segmenter>}
  */
 export async function createSegmenter({ method, model, backend, workers } = {}) {
-  const settings = { method, model, backend, workers };
-  const engine = new Engine();
+  const settings = { method, model, backend };
+  const engine = new Engine({ workers });
   let { device } = await engine.prepare(settings).catch((error) => {
     engine.close();
     throw error;

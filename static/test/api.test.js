@@ -158,6 +158,28 @@ test("progress rises to 1, and a cancel stops only its own page", async (t) => {
   assert.deepEqual(closed, ["the segmenter is closed", "the segmenter is closed"]);
 });
 
+test("several Workers share a page, and find the lines that one does", async (t) => {
+  const { page, offer } = await openBench(t, browser, site.url);
+  await offer(sample);
+  await page.evaluate(async () => void (bench.shared = await bench.createSegmenter({ workers: 2 })));
+  while (page.workers().length < 2) await page.waitForEvent("worker");
+  // A lane's only way to answer is its port.
+  for (const worker of page.workers()) {
+    await worker.evaluate(() => {
+      const post = MessagePort.prototype.postMessage;
+      globalThis.bench = { tiles: 0 };
+      MessagePort.prototype.postMessage = function (message, ...rest) {
+        if (message.data) bench.tiles++;
+        Reflect.apply(post, this, [message, ...rest]);
+      };
+    });
+  }
+  const found = await page.evaluate(() => bench.shared.segment(bench.files[0]));
+  const tiles = await Promise.all(page.workers().map((worker) => worker.evaluate(() => bench.tiles)));
+  assert.ok(tiles.length === 2 && Math.max(...tiles) >= 2, `tiles answered: ${tiles}`);
+  assertSameLines(found, JSON.parse(String(await mistara("segment", "--format", "json", sample))));
+});
+
 test("19 megapixels finish while the page's own thread runs on", async (t) => {
   const file = shared(t, "data/fullsize/htromance-lat.jpg");
   if (!file) return;

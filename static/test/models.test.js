@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { appendFile, mkdir, readdir } from "node:fs/promises";
 import path from "node:path";
 import { test } from "node:test";
-import { generate, launch, mistara, scratch, serveFolder } from "./harness.js";
+import { generate, launch, mistara, root, scratch, serve, serveFolder } from "./harness.js";
 import { assertSameLines, openBench } from "./workbench.js";
 
 test("a newly trained model finds lines from a plain static server, under a sub-path", async (t) => {
@@ -36,4 +36,13 @@ test("a newly trained model finds lines from a plain static server, under a sub-
   const later = await openBench(t, browser, url);
   const message = await later.page.evaluate(() => bench.failure(bench.createSegmenter({ model: "our hand" })));
   assert.ok(message.startsWith(`${hosted}: `) && message.includes("checksum"), message);
+});
+
+test("a model that PyTorch exported gives the command line's lines", async (t) => {
+  const [[file], site, browser] = await Promise.all([generate(t, 1), serve(t), launch(t)]);
+  const model = path.join(root, "core/detect/fcn/testdata/imported.onnx");
+  const { page, offer } = await openBench(t, browser, site.url);
+  await offer(file, model);
+  const found = await page.evaluate(async () => (await bench.createSegmenter({ model: bench.files[1] })).segment(bench.files[0]));
+  assertSameLines(found, JSON.parse(String(await mistara("segment", "--model", model, "--format", "json", file))));
 });

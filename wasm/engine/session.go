@@ -23,12 +23,13 @@ type session struct {
 	settings  settings
 	segmenter *core.Segmenter
 	source    source
+	lane      lane
 }
 
 // settings are what a segmenter was made from.
 type settings struct {
 	method, backend, layout, direction string
-	modelKey, workers                  float64
+	modelKey                           float64
 }
 
 func (s *session) answer(ctx context.Context, request js.Value) (reply object, err error) {
@@ -39,6 +40,8 @@ func (s *session) answer(ctx context.Context, request js.Value) (reply object, e
 		}
 	}
 	switch op {
+	case "tile":
+		return s.lane.run(ctx, request)
 	case "describe":
 		reply = describe()
 	case "prepare":
@@ -84,7 +87,7 @@ func needsPicture(f format.Format) bool { return f.Name == "overlay" || f.Name =
 func (s *session) prepare(request js.Value) error {
 	wanted := settings{
 		text(request, "method"), text(request, "backend"), text(request, "layout"), text(request, "direction"),
-		number(request, "modelKey"), number(request, "workers"),
+		number(request, "modelKey"),
 	}
 	if s.segmenter != nil && s.settings == wanted {
 		return nil

@@ -14,7 +14,6 @@ import { Queue } from "./queue.js";
  * @property {"auto" | "cpu" | "gpu"} [backend]
  * @property {string} [layout] One of the method's layouts.
  * @property {Direction} [direction]
- * @property {number} [workers] How many Workers share the network's work on one page.
  */
 
 /**
@@ -49,7 +48,15 @@ import { Queue } from "./queue.js";
  * usable whatever happens. Errors are one line that starts with the file's name.
  */
 export class Engine {
-  #queue = new Queue();
+  #queue;
+
+  /** @param {{ workers?: number }} [options] With more than 1, further Workers share the network's work on each page. */
+  constructor({ workers = 1 } = {}) {
+    if (!Number.isInteger(workers) || workers < 1 || workers > 16) {
+      throw new RangeError(`workers must be from 1 to 16, not ${workers}`);
+    }
+    this.#queue = new Queue(workers);
+  }
 
   /** @returns {Promise<Description>} */
   async describe() {
@@ -186,11 +193,8 @@ function source(file, { page = 1, name }) {
 /**
  * @param {Settings} options
  */
-async function settings({ method, model, backend, layout, direction, workers = 1 }) {
-  if (!Number.isInteger(workers) || workers < 1 || workers > 16) {
-    throw new RangeError(`workers must be from 1 to 16, not ${workers}`);
-  }
-  const chosen = { method, backend, layout, direction, workers };
+async function settings({ method, model, backend, layout, direction }) {
+  const chosen = { method, backend, layout, direction };
   if (method && !assets.methodsWithModel.includes(method)) return chosen;
   const file = await modelFile(model ?? assets.models.find((offered) => offered.method === method)?.name ?? "default");
   const modelName = /** @type {File} */ (file).name ?? "model";

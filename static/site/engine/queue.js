@@ -27,9 +27,15 @@ const memoryLimit = 1 << 30;
 export class Queue {
   /** @type {Job[]} The first is running. */
   #jobs = [];
-  /** @type {Worker | undefined} */
-  #worker;
+  /** @type {Worker[]} The first takes the requests, and the others are its lanes. */
+  #workers = [];
+  #size;
   #closed = false;
+
+  /** @param {number} size How many Workers to start. */
+  constructor(size) {
+    this.#size = size;
+  }
 
   /**
    * @param {Request | Promise<Request>} request
@@ -52,7 +58,7 @@ export class Queue {
 
   close() {
     this.#closed = true;
-    this.#stopWorker();
+    this.#stopWorkers();
     for (const job of this.#jobs.splice(0)) job.reject(closedError());
   }
 
@@ -61,8 +67,8 @@ export class Queue {
     try {
       const [request, module] = await Promise.all([job.request, compileEngine()]);
       if (job !== this.#jobs[0]) return;
-      this.#worker ??= this.#startWorker(module);
-      this.#worker.postMessage({ request });
+      if (this.#workers.length === 0) this.#startWorkers(module);
+      this.#workers[0].postMessage({ request });
       job.name = request.name ?? "";
     } catch (error) {
       this.#abandon(job, error);
@@ -70,33 +76,41 @@ export class Queue {
   }
 
   /** @param {WebAssembly.Module} module */
-  #startWorker(module) {
-    const worker = newWorker();
-    worker.onmessage = ({ data }) => {
+  #startWorkers(module) {
+    this.#workers = Array.from({ length: this.#size }, newWorker);
+    const [first, ...others] = this.#workers;
+    const lanes = others.map((worker) => {
+      const { port1, port2 } = new MessageChannel();
+      worker.postMessage({ module, serve: port2 }, [port2]);
+      return port1;
+    });
+    first.postMessage({ module, lanes }, lanes);
+    first.onmessage = ({ data }) => {
       const job = this.#jobs[0];
       if (data.progress) return job?.onProgress?.(data.progress);
-      if (data.crashed || data.memory > memoryLimit) this.#stopWorker();
+      if (data.crashed || data.memory > memoryLimit) this.#stopWorkers();
       if (!job) return;
       if (data.error) job.reject(new Error(data.error));
       else job.resolve(data.reply);
       this.#remove(job);
     };
-    worker.onerror = (event) => {
-      event.preventDefault();
-      const job = this.#jobs[0];
-      const cause = event.message ?? "its script is missing, or a Content-Security-Policy (worker-src) blocks it";
-      this.#stopWorker();
-      if (job) this.#abandon(job, new Error(`${job.name || "mistara"}: the Worker failed: ${cause}`));
-    };
-    worker.postMessage({ module });
-    return worker;
+    for (const worker of this.#workers) worker.onerror = (event) => this.#fail(event);
   }
 
-  #stopWorker() {
-    if (!this.#worker) return;
-    this.#worker.onmessage = this.#worker.onerror = null;
-    this.#worker.terminate();
-    this.#worker = undefined;
+  /** @param {ErrorEvent} event */
+  #fail(event) {
+    event.preventDefault();
+    const job = this.#jobs[0];
+    const cause = event.message ?? "its script is missing, or a Content-Security-Policy (worker-src) blocks it";
+    this.#stopWorkers();
+    if (job) this.#abandon(job, new Error(`${job.name || "mistara"}: the Worker failed: ${cause}`));
+  }
+
+  #stopWorkers() {
+    for (const worker of this.#workers.splice(0)) {
+      worker.onmessage = worker.onerror = null;
+      worker.terminate();
+    }
   }
 
   /**
@@ -104,7 +118,7 @@ export class Queue {
    * @param {unknown} reason
    */
   #abandon(job, reason) {
-    if (job === this.#jobs[0] && job.name !== undefined) this.#stopWorker();
+    if (job === this.#jobs[0] && job.name !== undefined) this.#stopWorkers();
     job.reject(reason);
     this.#remove(job);
   }

@@ -3,18 +3,21 @@
 
 import "./pdf.js";
 import { startCore } from "./core.js";
+import { Lanes, serveLane } from "./lanes.js";
 import { packResult, unpackResult } from "./packing.js";
-
-/** The largest file that is read. WebAssembly has 4 GiB for the file, its pixels and the work. */
-const fileLimit = 1 << 30;
+import { read } from "./read.js";
 
 /** @type {ReturnType<typeof startCore>} */
 let starting;
+/** @type {Lanes} */
+let lanes;
 
 self.onmessage = async ({ data }) => {
   if (data.module) {
     starting = startCore(data.module);
     starting.catch(() => {}); // Reported with the first request.
+    if (data.serve) serveLane(data.serve, starting);
+    else lanes = new Lanes(data.lanes);
     return;
   }
   const message = await answer(data.request);
@@ -29,6 +32,7 @@ self.onmessage = async ({ data }) => {
  */
 async function answer(request) {
   try {
+    lanes.follow(request);
     const core = await starting;
     const { error, bytes, type, ...reply } = await core.call({
       ...request,
@@ -40,23 +44,9 @@ async function answer(request) {
     });
     if (bytes) reply.blob = new Blob([bytes], { type });
     if (reply.result) reply.result = unpackResult(reply.result);
-    return { error, reply, memory: core.memory.buffer.byteLength };
+    return { error, reply, crashed: lanes.failed, memory: core.memory.buffer.byteLength };
   } catch (error) {
     const name = request.name ?? request.modelName ?? "mistara";
     return { error: `${name}: ${/** @type {Error} */ (error).message}`, crashed: true };
-  }
-}
-
-/**
- * Go calls this for a file that it does not hold yet.
- * @param {Blob} blob
- * @returns {Uint8Array | string} The bytes, or why there are none.
- */
-function read(blob) {
-  if (blob.size > fileLimit) return "too large: the browser reads files of up to 1 GiB";
-  try {
-    return new Uint8Array(new FileReaderSync().readAsArrayBuffer(blob));
-  } catch {
-    return "cannot be read: it is a folder, or was moved or changed after it was chosen";
   }
 }

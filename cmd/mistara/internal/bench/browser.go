@@ -75,27 +75,26 @@ func browserPagesRow(ctx context.Context, l *lab) (figures []figure, _ error) {
 		return nil, err
 	}
 	defer segmenter.Close() //nolint:errcheck // The CPU holds nothing.
-	sample := "001.jpg"
-	if l.all {
-		sample = "*.jpg"
-	}
-	for _, set := range [][2]string{{"data/dev", "*/" + sample}, {"data/fullsize", "*.jpg"}} {
-		files, _ := filepath.Glob(filepath.Join("../shared", set[0], set[1]))
-		if len(files) == 0 {
-			return figures, fmt.Errorf("../shared/%s is missing", set[0])
+	for _, set := range []struct {
+		name  string
+		every int
+	}{{"dev", 6}, {"fullsize", 1}} {
+		files, err := l.realPages(set.name, set.every)
+		if err != nil {
+			return figures, err
 		}
 		took, err := pagesBesideNative(ctx, segmenter, files)
 		if err != nil {
 			return figures, err
 		}
-		work := fmt.Sprintf("%d pages of `%s` in Chromium, one Worker", len(files), set[0])
+		work := fmt.Sprintf("%d pages of data/%s in Chromium, one Worker", len(files), set.name)
 		figures = append(figures, figure{work: work, peer: "our native build, one core", timings: took, mostTime: 3.5})
 	}
 	return figures, nil
 }
 
 func pagesBesideNative(ctx context.Context, segmenter *core.Segmenter, files []string) (timings, error) {
-	browser, err := startChromium(ctx, "pages", files...)
+	browser, err := startChromium(ctx, "pages", append([]string{"1"}, files...)...)
 	if err != nil {
 		return timings{}, err
 	}

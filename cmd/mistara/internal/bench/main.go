@@ -36,6 +36,7 @@ func rows() []row {
 		{"after", afterRow},
 		{"browser-network", browserNetworkRow},
 		{"browser-pages", browserPagesRow},
+		{"browser-workers", browserWorkersRow},
 		{"maxflow", maxFlowRow},
 		{"batch", batchRow},
 		{"cores", coresRow},

@@ -1,0 +1,63 @@
+// Lends core/internal/backend the further Workers that share a page's tiles.
+
+import { read } from "./read.js";
+
+/** @import { Request } from "./queue.js" */
+
+/**
+ * @typedef {{ h: number, w: number, c: number, data: Uint8Array<ArrayBuffer> }} Tile A tensor of float32.
+ * @typedef {(tile: Tile, done: (reply: Tile | { error: string }) => void) => void} Lane
+ */
+
+export class Lanes {
+  /** Whether a lane has failed, after which all the Workers are replaced. */
+  failed = false;
+  #ports;
+  /** @type {object} */
+  #model = {};
+
+  /** @param {MessagePort[]} ports */
+  constructor(ports) {
+    this.#ports = ports;
+    Object.assign(globalThis, { mistaraLanes: ports.map((port) => this.#lane(port)) });
+  }
+
+  /**
+   * Has the lanes load a request's model, if it has one, while this Worker does so too.
+   * @param {Request} request
+   */
+  follow({ model, modelKey }) {
+    if (!model) return;
+    this.#model = { op: "tile", model, modelKey };
+    for (const port of this.#ports) port.postMessage(this.#model);
+  }
+
+  /**
+   * @param {MessagePort} port
+   * @returns {Lane}
+   */
+  #lane(port) {
+    return (tile, done) => {
+      port.onmessage = ({ data }) => {
+        this.failed ||= Boolean(data.error);
+        done(data);
+      };
+      port.postMessage({ ...this.#model, tile }, [tile.data.buffer]);
+    };
+  }
+}
+
+/**
+ * Makes this Worker a lane. A request without a tile only loads the model, and gets no answer.
+ * @param {MessagePort} port
+ * @param {Promise<import("./core.js").Core>} starting
+ */
+export function serveLane(port, starting) {
+  /** @type {Promise<any>} Once it is rejected it stays so, as the program stays dead. */
+  let last = starting;
+  port.onmessage = async ({ data: request }) => {
+    last = last.then(async () => (await starting).call({ ...request, read }));
+    const reply = await last.catch((error) => ({ error: error.message }));
+    if (request.tile) port.postMessage(reply, reply.data ? [reply.data.buffer] : []);
+  };
+}
