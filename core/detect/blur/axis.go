@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/mistara-dev/mistara/core/internal/writing"
 )
 
 // A region is a significant black region (section 3.1) in one column.
@@ -75,14 +77,14 @@ func (a *axis) mean() (m region) {
 
 // typical returns the median thickness, darkness and relief of the axes, by their ink.
 func typical(axes []*axis) region {
-	var thickness, darkness, relief []vote
+	var thickness, darkness, relief []writing.Vote
 	for _, a := range axes {
 		m := a.mean()
 		weight := float64(len(a.regions)) * m.darkness
-		thickness, darkness = append(thickness, vote{m.thickness, weight}), append(darkness, vote{m.darkness, weight})
-		relief = append(relief, vote{m.relief, weight})
+		thickness, darkness = append(thickness, writing.Vote{Value: m.thickness, Weight: weight}), append(darkness, writing.Vote{Value: m.darkness, Weight: weight})
+		relief = append(relief, writing.Vote{Value: m.relief, Weight: weight})
 	}
-	return region{thickness: median(thickness), darkness: median(darkness), relief: median(relief)}
+	return region{thickness: writing.Median(thickness), darkness: writing.Median(darkness), relief: writing.Median(relief)}
 }
 
 // axes builds the line axes of section 3.2, each cut down to where it has ink.
@@ -142,18 +144,18 @@ func (g *grid) inked(a *axis) []*axis {
 }
 
 // letters returns a short axis for each component of the size of a letter or word.
-func (g *grid) letters(k *ink) []*axis {
+func (g *grid) letters(k *writing.Ink) []*axis {
 	const lowest, tallest, widest = 0.22, 1.3, 5
 	const spread, relief = 0.6, 0.3 // roughly what the blur would make of a word
 	var letters []*axis
-	for i := range k.components {
-		c := &k.components[i]
-		if h := c.height() / g.spacing; c.ignored || h < lowest || h > tallest || c.width() > widest*g.spacing {
+	for i := range k.Components {
+		c := &k.Components[i]
+		if h := c.Height() / g.spacing; c.Ignored || h < lowest || h > tallest || c.Width() > widest*g.spacing {
 			continue
 		}
-		centre := g.place(float64(c.x0+c.x1)/2, float64(c.y0+c.y1)/2)
-		from, to := int(float64(c.x0)/g.width), int(float64(c.x1)/g.width)+1
-		r := region{y: centre.Y, relief: relief, darkness: float64(c.mass) / 255 / (float64(to-from) * g.width * g.spacing * spread)}
+		centre := g.place(float64(c.X0+c.X1)/2, float64(c.Y0+c.Y1)/2)
+		from, to := int(float64(c.X0)/g.width), int(float64(c.X1)/g.width)+1
+		r := region{y: centre.Y, relief: relief, darkness: float64(c.Mass) / 255 / (float64(to-from) * g.width * g.spacing * spread)}
 		letters = append(letters, &axis{x: from, regions: slices.Repeat([]region{r}, to-from), loose: true})
 	}
 	return letters

@@ -18,7 +18,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/raster"
+	"github.com/mistara-dev/mistara/core/internal/writing"
 )
 
 // Options configure a Detector. The zero value is the default.
@@ -57,15 +57,12 @@ func (d *Detector) Detect(ctx context.Context, picture *image.Gray, progress fun
 	if progress == nil {
 		progress = func(float64) {}
 	}
-	const linesOnAPage = 40 // binarisation needs only a rough scale
-	size := picture.Rect.Size()
-	runs, err := raster.Binarise(ctx, picture, max(size.X, size.Y)/linesOnAPage, d.threads)
+	ink, err := writing.Find(ctx, picture, d.threads)
 	if err != nil {
 		return nil, err
 	}
-	progress(0.4)
-	ink := newInk(picture, runs)
-	spacing, slope := ink.measure()
+	progress(0.6)
+	spacing, slope := ink.Measure()
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/internal/writing"
 )
 
 // Cells to a spacing. The blur leaves nothing that a finer grid would show.
@@ -19,19 +20,19 @@ type grid struct {
 	width, height         float64 // of a cell, in pixels
 }
 
-func newGrid(k *ink, spacing, slope float64) *grid {
-	rise := float64(slope * float64(k.size.X))
+func newGrid(k *writing.Ink, spacing, slope float64) *grid {
+	rise := float64(slope * float64(k.Size.X))
 	g := &grid{spacing: spacing, slope: slope, shift: max(0, rise), width: spacing / across, height: spacing / down}
-	g.rows = int((float64(k.size.Y)+math.Abs(rise))/g.height) + 3
-	g.columns = g.blank(int(float64(k.size.X)/g.width) + 2)
+	g.rows = int((float64(k.Size.Y)+math.Abs(rise))/g.height) + 3
+	g.columns = g.blank(int(float64(k.Size.X)/g.width) + 2)
 	const broadStroke = 0.15
 	capped, perPixel := broadStroke*spacing, 1/(g.width*g.height)
-	for i, r := range k.runs {
-		if k.weights[i] == 0 {
+	for i, r := range k.Runs {
+		if k.Weights[i] == 0 {
 			continue
 		}
 		// A run counts for no more than a broad stroke, so that rules stay faint.
-		weight := perPixel * float64(k.weights[i]) / 255 * min(1, capped/float64(r.X1-r.X0))
+		weight := perPixel * float64(k.Weights[i]) / 255 * min(1, capped/float64(r.X1-r.X0))
 		from, to := g.place(float64(r.X0), float64(r.Y)+0.5), float64(r.X1)/g.width
 		y := int(from.Y)
 		for x := int(from.X); float64(x) < to; x++ {
@@ -95,46 +96,18 @@ func (g *grid) blurred() [][]float32 {
 	out := g.blank(len(g.columns))
 	for x, column := range out {
 		copy(column, g.columns[x])
-		smooth(column, sigmaDown*down)
+		writing.Smooth(column, sigmaDown*down)
 	}
-	gain := gainFor(sigmaAlong * across)
-	for range 2 * passes {
+	gain := writing.GainFor(sigmaAlong * across)
+	for range 2 * writing.Passes {
 		state := make([]float32, g.rows)
 		for _, column := range out {
 			for y, v := range column {
-				state[y] += float32(gain * (v + floor - state[y]))
+				state[y] += float32(gain * (v + writing.Floor - state[y]))
 			}
 			copy(column, state)
 		}
 		slices.Reverse(out)
 	}
 	return out
-}
-
-const (
-	passes = 2     // of a first-order filter each way, which is near enough to a Gaussian
-	floor  = 1e-12 // keeps a decaying state out of the slow denormal numbers
-)
-
-// gainFor returns the gain that gives the whole filter a standard deviation of sigma.
-func gainFor(sigma float64) float32 {
-	variance := sigma * sigma / (2 * passes)
-	return float32(2 / (1 + math.Sqrt(1+float64(4*variance))))
-}
-
-// smooth filters values in place, taking all beyond them to be zero.
-func smooth(values []float32, sigma float64) {
-	gain := gainFor(sigma)
-	for range passes {
-		var state float32
-		for i, v := range values {
-			state += float32(gain * (v + floor - state))
-			values[i] = state
-		}
-		state = 0
-		for i := len(values) - 1; i >= 0; i-- {
-			state += float32(gain * (values[i] + floor - state))
-			values[i] = state
-		}
-	}
 }

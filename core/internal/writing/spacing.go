@@ -1,4 +1,4 @@
-package blur
+package writing
 
 import (
 	"math"
@@ -11,12 +11,12 @@ const (
 	steepest     = 0.6
 )
 
-// measure returns the page's line spacing in pixels, or 0 if it has no writing,
+// Measure returns the page's line spacing in pixels, or 0 if it has no writing,
 // and the slope of its lines.
 //
 // Both come from the profiles of upright strips: a strip repeats itself at the
 // spacing, and repeats its neighbour at an offset that gives the slope.
-func (k *ink) measure() (spacing, slope float64) {
+func (k *Ink) Measure() (spacing, slope float64) {
 	letter := k.letterHeight()
 	if letter == 0 {
 		return 0, 0
@@ -26,23 +26,23 @@ func (k *ink) measure() (spacing, slope float64) {
 		mostRows, mostStrips           = 2000, 100
 		mostLetters                    = 9 // to a spacing
 	)
-	step := max(1, int(letter/rowsPerLetter), k.size.Y/mostRows)
-	width := max(int(letter*lettersPerStrip), k.size.X/mostStrips)
-	rows, reach := k.size.Y/step+1, int(mostLetters*letter)/step+2
-	strips := make([][]float32, k.size.X/width+1)
+	step := max(1, int(letter/rowsPerLetter), k.Size.Y/mostRows)
+	width := max(int(letter*lettersPerStrip), k.Size.X/mostStrips)
+	rows, reach := k.Size.Y/step+1, int(mostLetters*letter)/step+2
+	strips := make([][]float32, k.Size.X/width+1)
 	for i := range strips {
 		strips[i] = make([]float32, rows)
 	}
 	// Counting runs, not pixels, gives rules and blots little weight.
-	for i, r := range k.runs {
-		if !k.components[k.owner[i]].ignored {
-			strips[int(r.X0)/width][int(r.Y)/step] += float32(k.weights[i])
+	for i, r := range k.Runs {
+		if !k.Components[k.owner[i]].Ignored {
+			strips[int(r.X0)/width][int(r.Y)/step] += float32(k.Weights[i])
 		}
 	}
 	for _, strip := range strips {
 		trend := slices.Clone(strip)
-		smooth(trend, float64(reach)/6)
-		smooth(strip, 1)
+		Smooth(trend, float64(reach)/6)
+		Smooth(strip, 1)
 		for y := range strip {
 			strip[y] -= trend[y]
 		}
@@ -71,7 +71,7 @@ func (k *ink) measure() (spacing, slope float64) {
 		slope = (summit(offsets, best) - float64(most)) * float64(step) / float64(width)
 	}
 	slope = max(-steepest, min(slope, steepest))
-	w, h := float64(k.size.X), float64(k.size.Y)
+	w, h := float64(k.Size.X), float64(k.Size.Y)
 	return max(spacing, leastSpacing, math.Sqrt(w*(h+float64(w*math.Abs(slope))))/mostLines), slope
 }
 
