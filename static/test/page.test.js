@@ -141,7 +141,8 @@ test("a bad file gives one line with its name and the cause, and the rest go on"
   const { page, errors } = await openViewer(t, browser, site.url);
   await drop(page, ...Object.keys(bad).map((name) => path.join(folder, name)), picture, truth);
   await page.locator("#page-list small", { hasText: /\d+ lines/ }).waitFor();
-  await status(page, /cut.jpg/);
+  await page.locator("#status, #trouble").filter({ hasText: "cut.jpg" }).waitFor();
+  await settled(page);
   const lines = (await page.locator("#notices p, #status, #trouble").allTextContents()).filter(Boolean).sort();
   assert.deepEqual(lines.map((line) => line.split(": ")[0]), Object.keys(bad).sort());
   for (const line of lines) assert.match(line, /^\S+: .{8,200}$/);

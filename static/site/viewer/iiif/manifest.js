@@ -31,17 +31,17 @@ export function readManifest(json, address, languages = []) {
   /** @param {any} value */
   const text = (value) => textOf(value, languages);
   const label = text(json?.label);
-  if (typeOf(json) === "Collection") {
+  if (typeOf(json) === "collection") {
     const members = [json.items, json.members, json.collections, json.manifests].flatMap(list).flatMap((member) => {
       const id = resolve(member, address);
       return id ? [{ id, label: text(member.label) || id }] : [];
     });
     return { type: "collection", label, members };
   }
-  if (typeOf(json) !== "Manifest") throw new Error("not a IIIF manifest");
+  if (typeOf(json) !== "manifest") throw new Error("not a IIIF manifest");
 
   const [sequence] = list(json.sequences);
-  const canvases = list(sequence?.canvases ?? json.items).filter((item) => typeOf(item) === "Canvas");
+  const canvases = list(sequence?.canvases ?? json.items).filter((item) => typeOf(item) === "canvas");
   if (canvases.length === 0) throw new Error("the manifest has no pages");
   if (canvases.length > maxCanvases) throw new Error(`the manifest has more than ${maxCanvases} pages`);
   return {
@@ -67,9 +67,9 @@ export function readManifest(json, address, languages = []) {
 function painting(canvas, address) {
   for (const annotation of [...list(canvas.images), ...list(canvas.items).flatMap((page) => list(page.items))]) {
     let [body] = list(annotation.resource ?? annotation.body);
-    if (typeOf(body) === "Choice") [body] = [body.default, body.item, body.items].flatMap(list).filter(isObject);
-    if (typeOf(body) === "SpecificResource" && !body.selector) body = body.full ?? body.source;
-    if (!isObject(body) || (typeOf(body) || "Image") !== "Image") continue;
+    if (typeOf(body) === "choice") [body] = [body.default, body.item, body.items].flatMap(list).filter(isObject);
+    if (typeOf(body) === "specificresource" && !body.selector) body = body.full ?? body.source;
+    if (!isObject(body) || (typeOf(body) || "image") !== "image") continue;
 
     const service = resolve(list(body.service).find(isImageService), address);
     const [target] = list(annotation.on ?? annotation.target);
@@ -86,7 +86,7 @@ function painting(canvas, address) {
 /** @param {any} service */
 function isImageService(service) {
   const marks = [service["@context"], service.profile].flatMap(list).filter((mark) => typeof mark === "string");
-  return /^ImageService[23]$/.test(typeOf(service)) || marks.some((mark) => /api\/image\/[23]|^level\d$/.test(mark));
+  return /^imageservice[23]$/.test(typeOf(service)) || marks.some((mark) => /api\/image\/[23]|^level\d$/.test(mark));
 }
 
 /**
@@ -135,8 +135,8 @@ export const list = (value) => [value].flat().filter((item) => item !== null && 
 /** @type {(value: unknown) => boolean} */
 const isObject = (value) => typeof value === "object" && value !== null;
 
-/** @param {any} item */
-const typeOf = (item) => String(list(item?.type ?? item?.["@type"])[0] ?? "").replace(/^\w+:/, "");
+/** @param {any} item Its type is given without prefix, and in lower case, as publishers vary in both. */
+const typeOf = (item) => String(list(item?.type ?? item?.["@type"])[0] ?? "").trim().replace(/^\w+:/, "").toLowerCase();
 
 /**
  * @param {any} item

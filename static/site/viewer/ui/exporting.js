@@ -7,9 +7,9 @@ import { byId, counted, make, setText } from "./dom.js";
 
 /** @type {Record<string, string>} */
 const names = {
-  page: "PAGE XML 2019, for OCR-D and kraken",
-  page2013: "PAGE XML 2013, for Transkribus",
-  alto: "ALTO, for eScriptorium",
+  page: "PAGE XML 2019 (OCR-D)",
+  page2013: "PAGE XML 2013 (Transkribus)",
+  alto: "ALTO (eScriptorium, kraken)",
   hocr: "hOCR",
   json: "JSON",
   iiif: "IIIF annotations",
