@@ -25,7 +25,7 @@ var layers = [][]string{
 	{"core/internal/network"},
 	{"core/internal/backend"},
 	{"core/nn/cpu", "core/nn/gpu", "core/nn/onnx", "core/nn/reference"},
-	{"core/internal/pagetest", "core/internal/optional"},
+	{"core/internal/pagetest", "core/internal/optional", "core/internal/writing"},
 	{"core/nn", "core/raster", "core/page", "core/scan"},
 	{"graphcut", "core/geom", "core/atomicfile", "core/internal"},
 }
