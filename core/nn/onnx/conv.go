@@ -107,13 +107,18 @@ func (l *lowering) convolved(x value, slide []window, groups, out int, bias func
 			Kernel: [2]int{v.kernel, h.kernel}, Stride: [2]int{v.stride, h.stride}, Dilation: [2]int{v.dilation, h.dilation},
 			Before: [2]int{v.before, h.before}, After: [2]int{v.after, h.after},
 		}
-		c.Weights = l.param(l.spend(v.kernel, h.kernel, in, count), func(k int) float64 {
-			tap := k / count / in
-			return weight(tap/h.kernel, tap%h.kernel, k/count%in, first+k%count)
-		})
-		c.Weights.Decays = true
+		c.Weights = &nn.Param{Value: make([]float32, l.spend(v.kernel, h.kernel, in, count)), Decays: true}
+		for row := range v.kernel * h.kernel * in {
+			ky, kx, i := row/in/h.kernel, row/in%h.kernel, row%in
+			for o := range count {
+				c.Weights.Value[row*count+o] = finite(weight(ky, kx, i, first+o))
+			}
+		}
 		if bias != nil {
-			c.Bias = l.param(count, func(o int) float64 { return bias(first + o) })
+			c.Bias = &nn.Param{Value: make([]float32, count)}
+			for o := range count {
+				c.Bias.Value[o] = finite(bias(first + o))
+			}
 		}
 		return c
 	}
@@ -135,14 +140,11 @@ func (l *lowering) convolved(x value, slide []window, groups, out int, bias func
 	return l.joined(parts, 1)
 }
 
-func (l *lowering) param(count int, at func(int) float64) *nn.Param {
-	p := &nn.Param{Value: make([]float32, count)}
-	for i := range p.Value {
-		if p.Value[i] = float32(at(i)); !(math.Abs(float64(p.Value[i])) <= math.MaxFloat32) {
-			refuse(ErrInvalid, "one of its weights is %v", p.Value[i])
-		}
+func finite(weight float64) float32 {
+	if !(math.Abs(weight) <= math.MaxFloat32) {
+		refuse(ErrInvalid, "one of its weights is %v", weight)
 	}
-	return p
+	return float32(weight)
 }
 
 // convTranspose makes each of the stride × stride phases of the output with an

@@ -7,11 +7,12 @@ import (
 
 // The limits of a file. Subgraphs are not read, so nothing nests.
 const (
-	maxBytes  = 256 << 20
-	maxFields = 1 << 20 // of the protocol buffer, apart from the numbers of tensors
-	maxNodes  = 10_000  // in the file, and again in the graph made of it
-	maxRank   = 8
-	maxWindow = 1 << 12 // any kernel size, stride, dilation or padding
+	maxBytes   = 256 << 20
+	maxWeights = 1 << 26
+	maxFields  = 1 << 20 // of the protocol buffer, apart from the numbers of tensors
+	maxNodes   = 10_000  // in the file, and again in the graph made of it
+	maxRank    = 8
+	maxWindow  = 1 << 12 // any kernel size, stride, dilation or padding
 )
 
 // limits bound what a small file can make us allocate and compute.

@@ -7,23 +7,10 @@ package onnx
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"runtime"
 	"slices"
+	"sync/atomic"
 
 	"github.com/mistara-dev/mistara/core/nn"
-)
-
-// Whatever is wrong with a model is one of these, by [errors.Is].
-var (
-	// ErrInvalid means a file that is damaged or no model, or a network whose
-	// parts do not fit one another or the input.
-	ErrInvalid = errors.New("invalid ONNX model")
-	// ErrUnsupported means a valid model that needs something we do not have.
-	ErrUnsupported = errors.New("unsupported ONNX model")
-	// ErrTooLarge means a model past a limit of size, memory or work.
-	ErrTooLarge = errors.New("oversized ONNX model")
 )
 
 // A Model is a network that was read. It is safe for concurrent use.
@@ -42,6 +29,7 @@ type Model struct {
 	nodes         []node // those that the output depends on
 	constants     map[string]*stored
 	limits        limits
+	anySize       atomic.Pointer[nn.Graph] // once made, if the graph does not depend on the size; never changed
 }
 
 // Read reads a model with one input. Of several outputs it keeps the first. It
@@ -89,6 +77,7 @@ func (f *file) model(input string, output int) *Model {
 	for _, t := range f.constants {
 		m.Weights += t.count
 	}
+	require(m.Weights <= maxWeights, ErrTooLarge, "it has %d weights, and the limit is %d", m.Weights, maxWeights)
 	return m
 }
 
@@ -96,18 +85,40 @@ func (f *file) model(input string, output int) *Model {
 // shapes and constants done. Each call returns weights of its own. What [Write]
 // wrote comes back as the graph that it was given, which serves any size.
 func (m *Model) Graph(input nn.Shape) (*nn.Graph, error) {
-	g, _, err := m.graph(input)
-	return g, err
+	g, err := m.graph(input)
+	if err != nil || g != m.anySize.Load() {
+		return g, err
+	}
+	own := &nn.Graph{}
+	for _, n := range g.Nodes {
+		if shared, ok := n.Op.(*nn.Conv); ok {
+			c := *shared
+			c.Weights = &nn.Param{Value: slices.Clone(c.Weights.Value), Decays: true}
+			if c.Bias != nil {
+				c.Bias = &nn.Param{Value: slices.Clone(c.Bias.Value)}
+			}
+			n.Op = &c
+		}
+		own.Add(n.Name, n.Op, slices.Clone(n.In)...)
+	}
+	return own, nil
 }
 
-func (m *Model) graph(input nn.Shape) (g *nn.Graph, anySize bool, err error) {
+// graph returns the same graph every time, if that serves any size.
+func (m *Model) graph(input nn.Shape) (_ *nn.Graph, err error) {
 	defer catch(&err)
 	m.accept(input)
-	l := m.lower(dimsOf(input))
-	require(len(l.result.dims) == 4, ErrUnsupported, "its output is %v, not [batch, channels, height, width]", l.result.dims)
-	g = l.finish()
+	g := m.anySize.Load()
+	if g == nil {
+		l := m.lower(dimsOf(input))
+		require(len(l.result.dims) == 4, ErrUnsupported, "its output is %v, not [batch, channels, height, width]", l.result.dims)
+		if g = l.finish(); !l.tied && !slices.ContainsFunc(g.Nodes, knowsSize) {
+			m.anySize.CompareAndSwap(nil, g)
+			g = m.anySize.Load()
+		}
+	}
 	m.limits.check(g, input)
-	return g, !l.tied && !slices.ContainsFunc(g.Nodes, knowsSize), nil
+	return g, nil
 }
 
 func (m *Model) accept(input nn.Shape) {
@@ -120,7 +131,7 @@ func (m *Model) accept(input nn.Shape) {
 
 // Runner returns a runner for inputs of any shape that the model accepts. It
 // has build make a back end's runner for the shape first, and again for another
-// shape only if the graph depends on it.
+// shape only if the graph depends on it. build must not change the graph.
 func (m *Model) Runner(first nn.Shape, build func(*nn.Graph) (nn.Runner, error)) (nn.Runner, error) {
 	r := &runner{model: m, build: build}
 	if err := r.prepare(first); err != nil {
@@ -135,30 +146,27 @@ type runner struct {
 	backend nn.Runner // nil after a failure
 	graph   *nn.Graph
 	shape   nn.Shape
-	anySize bool
 }
 
-func (r *runner) prepare(shape nn.Shape) (err error) {
-	defer catch(&err)
-	switch {
-	case r.backend != nil && shape == r.shape:
-	case r.backend != nil && r.anySize:
-		r.model.accept(shape)
-		r.model.limits.check(r.graph, shape)
-	default:
+func (r *runner) prepare(shape nn.Shape) error {
+	if r.backend != nil && shape == r.shape {
+		return nil
+	}
+	g, err := r.model.graph(shape)
+	if err != nil {
+		return err
+	}
+	if r.backend == nil || g != r.graph {
 		if err := r.Close(); err != nil {
 			return err
 		}
-		if r.graph, r.anySize, err = r.model.graph(shape); err != nil {
-			return err
-		}
-		backend, err := r.build(r.graph)
+		backend, err := r.build(g)
 		if err != nil {
 			return err
 		}
 		r.backend = backend
 	}
-	r.shape = shape
+	r.graph, r.shape = g, shape
 	return nil
 }
 
@@ -175,37 +183,4 @@ func (r *runner) Close() error {
 		return nil
 	}
 	return backend.Close()
-}
-
-// A refusal unwinds the reader. It never leaves the package as a panic.
-type refusal struct {
-	kind  error
-	cause string
-}
-
-func (r refusal) Error() string { return r.kind.Error() + ": " + r.cause }
-func (r refusal) Unwrap() error { return r.kind }
-
-func refuse(kind error, format string, args ...any) {
-	panic(refusal{kind, fmt.Sprintf(format, args...)})
-}
-
-func require(ok bool, kind error, format string, args ...any) {
-	if !ok {
-		refuse(kind, format, args...)
-	}
-}
-
-// catch turns a refusal into an error. It also keeps a check that we forgot
-// from ending the program; the fuzz test looks for those.
-func catch(err *error) {
-	switch r := recover().(type) {
-	case nil:
-	case refusal:
-		*err = r
-	case runtime.Error:
-		*err = fmt.Errorf("%w: %w", ErrInvalid, r)
-	default:
-		panic(r)
-	}
 }

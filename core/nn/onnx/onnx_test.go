@@ -68,6 +68,10 @@ func TestReadGivesWhatWasWritten(t *testing.T) {
 		if !reflect.DeepEqual(g, want) {
 			t.Errorf("half %v: got %+v, want %+v", half, g, want)
 		}
+		g.Params()[0].Value[0] = 99
+		if again, err := m.Graph(nn.Shape{N: 1, H: 8, W: 8, C: 1}); err != nil || again.Params()[0].Value[0] == 99 {
+			t.Errorf("two graphs share their weights; error %v", err)
+		}
 	}
 }
 
@@ -93,6 +97,22 @@ func TestRunnerBuildsOurOwnModelsOnce(t *testing.T) {
 	y, err := r.Run(t.Context(), noise(nn.Shape{N: 2, H: 10, W: 14, C: 1}))
 	if err != nil || y.Shape != (nn.Shape{N: 2, H: 10, W: 14, C: 2}) || builds != 1 {
 		t.Errorf("got %v and error %v after %d builds", y.Shape, err, builds)
+	}
+}
+
+func TestRunnerFollowsTheSizeOfAnImportedModel(t *testing.T) {
+	m, err := Read(mustRead("testdata/pytorch/unet_dynamo/model.onnx"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, err := m.Runner(nn.Shape{N: 1, H: 8, W: 8, C: 1}, onCPU)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, shape := range []nn.Shape{{N: 1, H: 13, W: 22, C: 1}, {N: 1, H: 16, W: 9, C: 1}} {
+		if y, err := r.Run(t.Context(), noise(shape)); err != nil || y.Shape != shape {
+			t.Errorf("%v gives %v, error %v", shape, y.Shape, err)
+		}
 	}
 }
 

@@ -45,6 +45,10 @@ func TestBadModelsAreRefusedWithTheirCause(t *testing.T) {
 		{[]byte("PK\x03\x04"), ErrInvalid, "PyTorch checkpoint"},
 		{[]byte("version https://git-lfs.github.com/spec/v1"), ErrInvalid, "LFS"},
 		{slices.Repeat([]byte{8, 1}, maxFields+1), ErrTooLarge, "parts"},
+		{handMade(func(w *writer) {
+			const n = maxWeights + 1
+			w.graph = w.graph.nested(5, message{}.number(1, n).number(2, typeBool).nested(9, make([]byte, n)))
+		}), ErrTooLarge, "weights"},
 		{one("LSTM", x), ErrUnsupported, `node "y": the operator "LSTM"`},
 		{one("Relu", x, listAttribute("twist", 1)), ErrUnsupported, `(Relu): the attributes ["twist"]`},
 		{one("Relu", func(*writer) []string { return []string{"y"} }), ErrInvalid, `nothing before it gives the tensor "y"`},
@@ -75,7 +79,7 @@ func TestTruncatedModelsAreRefused(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for n := range len(data) {
+	for n := range data {
 		if _, err := Read(data[:n]); !errors.Is(err, ErrInvalid) {
 			t.Fatalf("the first %d bytes give %v", n, err)
 		}
@@ -172,7 +176,7 @@ func arbitraryModel(seed uint64) []byte {
 			var attributes []message
 			for _, name := range form[2:] {
 				count := 1
-				if strings.HasSuffix(name, "s") && name != "axis" && name != "num_groups" || strings.Contains("kernel_shape output_shape output_padding", name) {
+				if strings.HasSuffix(name, "s") && name != "axis" && name != "num_groups" || strings.HasSuffix(name, "_shape") || name == "output_padding" {
 					count = 2
 				}
 				if name == "pads" || name == "perm" {

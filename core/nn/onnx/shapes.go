@@ -95,7 +95,8 @@ func (l *lowering) cast() value {
 	}
 	encodingOf(kind)
 	require(!x.flows || isFloat(kind), ErrUnsupported, "pixels cannot be cast to whole numbers")
-	if x.kind = kind; x.flows {
+	widens := x.kind == typeFloat16 && isFloat(kind)
+	if x.kind = kind; x.flows || widens {
 		return x
 	}
 	return l.mapped(x, func(v float64) float64 { return v })

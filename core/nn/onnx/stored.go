@@ -1,7 +1,6 @@
 package onnx
 
 import (
-	"encoding/binary"
 	"math"
 
 	"google.golang.org/protobuf/encoding/protowire"
@@ -82,9 +81,11 @@ func parseTensor(message []byte) *stored {
 func (t *stored) value() value {
 	e, numbers := encodingOf(t.kind), make([]float64, 0, t.count)
 	for raw := last(t.message, 9).bytes; len(raw) > 0; raw = raw[e.size:] {
-		var bits [8]byte
-		copy(bits[:e.size], raw)
-		numbers = append(numbers, e.decode(binary.LittleEndian.Uint64(bits[:])))
+		var bits uint64
+		for i, b := range raw[:e.size] { // little-endian
+			bits |= uint64(b) << (8 * i)
+		}
+		numbers = append(numbers, e.decode(bits))
 	}
 	for f := range fields(t.message) {
 		if f.number == e.field {
