@@ -106,7 +106,7 @@ func (f *segmentFlags) run(command *cobra.Command, args []string) error {
 			return err
 		}
 		defer finder.Close() //nolint:errcheck // The results are written by then.
-		opts.Segment = finder.Segment
+		opts.Segment, opts.Device = finder.Segment, finder.Device
 	}
 	items, err := input.List(command.Context(), args, input.Options{
 		Stdin: command.InOrStdin(), Agent: "mistara/" + core.Version, Out: opts.Out, Pages: opts.Pages,

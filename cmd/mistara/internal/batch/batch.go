@@ -31,6 +31,7 @@ type Task struct {
 // Options say what a batch does.
 type Options struct {
 	Segment func(context.Context, Task) (*page.Page, error)
+	Device  func() string // tells where Segment has run; may be nil
 	Pages   input.Pages
 	Jobs    int // at least 1
 

@@ -121,14 +121,14 @@ func wrote(t *testing.T, want string) {
 func TestBadFilesAreReportedAndTheRestGoOn(t *testing.T) {
 	opts := setUp(t, "page alto", "a.png", "panic.png", "sub/z.png")
 	put(t, "in/cut\x1b.png", blank(8, 8)[:50])
-	opts.Report = "report.jsonl"
+	opts.Report, opts.Device = "report.jsonl", func() string { return "an abacus" }
 	opts.Segment = func(ctx context.Context, task Task) (*page.Page, error) {
 		if task.Stem == "panic" {
 			panic("a bug")
 		}
 		return oneLine(ctx, task)
 	}
-	contains(t, run(t.Context(), opts, "in"), "mistara: in/cut?.png: ", "mistara: in/panic.png: internal error: a bug\n", "in/a.png: 1 line in", ", 2 failed")
+	contains(t, run(t.Context(), opts, "in"), "mistara: in/cut?.png: ", "mistara: in/panic.png: internal error: a bug\n", "in/a.png: 1 line in", " on an abacus, 2 failed")
 	wrote(t, "a.alto.xml a.xml sub/z.alto.xml sub/z.xml")
 	run(t.Context(), opts, "in")
 

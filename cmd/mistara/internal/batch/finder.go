@@ -22,6 +22,7 @@ type Finder struct {
 
 	mu         sync.Mutex
 	segmenters map[setting]*core.Segmenter
+	latest     *core.Segmenter
 }
 
 type setting struct {
@@ -41,13 +42,14 @@ func (f *Finder) segmenter(want setting) (*core.Segmenter, error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if s := f.segmenters[want]; s != nil {
+		f.latest = s
 		return s, nil
 	}
 	opts := f.opts
 	opts.Direction, opts.Threads = want.direction, want.threads
 	s, err := core.New(opts)
 	if err == nil {
-		f.segmenters[want] = s
+		f.segmenters[want], f.latest = s, s
 	}
 	return s, err
 }
@@ -59,6 +61,13 @@ func (f *Finder) Segment(ctx context.Context, t Task) (*page.Page, error) {
 		return nil, err
 	}
 	return s.Segment(ctx, t.Picture.Gray)
+}
+
+// Device is for Options.Device.
+func (f *Finder) Device() string {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.latest.Device()
 }
 
 // Close frees the segmenters.

@@ -16,6 +16,7 @@ type progress struct {
 	w          io.Writer
 	bar, quiet bool
 	start      time.Time
+	device     func() string
 
 	mu                    sync.Mutex
 	total                 int // counts an item as one page until it is open
@@ -25,7 +26,7 @@ type progress struct {
 }
 
 func newProgress(opts Options, items int) *progress {
-	return &progress{w: opts.Stderr, bar: opts.Terminal, quiet: opts.Quiet || opts.Out == "", start: time.Now(), total: items}
+	return &progress{w: opts.Stderr, bar: opts.Terminal, quiet: opts.Quiet, device: opts.Device, start: time.Now(), total: items}
 }
 
 func (p *progress) expect(more int) {
@@ -50,11 +51,21 @@ func (p *progress) add(o outcome) {
 		p.skipped++
 	default:
 		p.done++
-		if !p.quiet && (!p.bar || p.total == 1) {
-			p.say("[%d/%d] %s: %s in %.1f s", p.seen(), p.total, o.name(), count(len(o.page.Lines), "line"), o.took.Seconds())
+		found := fmt.Sprintf("%s: %s in %.1f s", o.name(), count(len(o.page.Lines), "line"), o.took.Seconds())
+		if !p.quiet && p.total == 1 {
+			p.say("%s%s", found, p.where())
+		} else if !p.quiet && !p.bar {
+			p.say("[%d/%d] %s", p.seen(), p.total, found)
 		}
 	}
 	p.draw()
+}
+
+func (p *progress) where() string {
+	if p.device == nil {
+		return ""
+	}
+	return " on " + p.device()
 }
 
 // say prints one line. A file's name cannot send commands to the terminal.
@@ -101,7 +112,7 @@ func (p *progress) finish(stopped error) error {
 	p.erase()
 	summary := count(p.done, "page") + " done"
 	if p.done > 0 {
-		summary += fmt.Sprintf(" in %v", time.Since(p.start).Round(100*time.Millisecond))
+		summary += fmt.Sprintf(" in %v%s", time.Since(p.start).Round(100*time.Millisecond), p.where())
 	}
 	if p.skipped > 0 {
 		summary += fmt.Sprintf(", %d skipped (results exist; --force replaces them)", p.skipped)
