@@ -38,6 +38,7 @@ func rows() []row {
 		{"browser-pages", browserPagesRow},
 		{"browser-workers", browserWorkersRow},
 		{"maxflow", maxFlowRow},
+		{"decode", decodeRow},
 		{"batch", batchRow},
 		{"cores", coresRow},
 		{"largepage", largePageRow},
