@@ -7,10 +7,15 @@ import (
 	"fmt"
 	"image"
 	"image/png"
+	"os"
+	"os/exec"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	"golang.org/x/image/bmp"
+
+	"github.com/mistara-dev/mistara/core/internal/testenv"
 )
 
 // These tests read what libjpeg-turbo, libtiff and OpenJPEG write, and compare
@@ -119,4 +124,46 @@ func TestJPEG2000AgainstOpenJPEG(t *testing.T) {
 		checkGray(t, data, &image.Gray{Pix: want.Y, Stride: 64, Rect: want.Rect}, 0)
 		checkColour(t, data, want, 1)
 	})
+}
+
+// asPNM writes a picture for the encoders that read nothing else.
+func asPNM(picture image.Image) []byte {
+	size := picture.Bounds().Size()
+	if g, ok := picture.(*image.Gray); ok {
+		return append(fmt.Appendf(nil, "P5\n%d %d\n255\n", size.X, size.Y), g.Pix...)
+	}
+	return append(fmt.Appendf(nil, "P6\n%d %d\n255\n", size.X, size.Y), rgb(picture)...)
+}
+
+// asPBM writes a black-and-white picture with one bit a pixel.
+func asPBM(g *image.Gray) []byte {
+	stride := (g.Rect.Dx() + 7) / 8
+	bits := make([]byte, stride*g.Rect.Dy())
+	for i, v := range g.Pix {
+		x, y := i%g.Stride, i/g.Stride
+		bits[y*stride+x/8] |= ^v & 0x80 >> (x % 8)
+	}
+	return append(fmt.Appendf(nil, "P4\n%d %d\n", g.Rect.Dx(), g.Rect.Dy()), bits...)
+}
+
+// convert runs a command on data. Its words "in.*" and "out.*" are files.
+func convert(t *testing.T, data []byte, command string) []byte {
+	t.Helper()
+	words := strings.Fields(command)
+	cmd := exec.Command(testenv.Tool(t, words[0]), words[1:]...)
+	cmd.Dir = t.TempDir()
+	var out string
+	for _, word := range words {
+		if strings.HasPrefix(word, "out.") {
+			out = filepath.Join(cmd.Dir, word)
+		} else if strings.HasPrefix(word, "in.") {
+			if err := os.WriteFile(filepath.Join(cmd.Dir, word), data, 0o600); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	if said, err := cmd.CombinedOutput(); err != nil {
+		t.Fatalf("%s: %v\n%s", command, err, said)
+	}
+	return must(os.ReadFile(out))
 }

@@ -2,7 +2,6 @@ package scan_test
 
 import (
 	"bytes"
-	"fmt"
 	"image"
 	"image/color"
 	"image/draw"
@@ -10,13 +9,8 @@ import (
 	"io"
 	"math"
 	"math/rand/v2"
-	"os"
-	"os/exec"
-	"path/filepath"
-	"strings"
 	"testing"
 
-	"github.com/mistara-dev/mistara/core/internal/testenv"
 	"github.com/mistara-dev/mistara/core/scan"
 )
 
@@ -79,53 +73,11 @@ func asPNG(picture image.Image) []byte {
 	return encoded((&png.Encoder{CompressionLevel: png.BestSpeed}).Encode, picture)
 }
 
-// asPNM writes a picture for the encoders that read nothing else.
-func asPNM(picture image.Image) []byte {
-	size := picture.Bounds().Size()
-	if g, ok := picture.(*image.Gray); ok {
-		return append(fmt.Appendf(nil, "P5\n%d %d\n255\n", size.X, size.Y), g.Pix...)
-	}
-	return append(fmt.Appendf(nil, "P6\n%d %d\n255\n", size.X, size.Y), rgb(picture)...)
-}
-
 func rgb(picture image.Image) (samples []byte) {
 	for p := rgba(picture).Pix; len(p) > 0; p = p[4:] {
 		samples = append(samples, p[:3]...)
 	}
 	return samples
-}
-
-// asPBM writes a black-and-white picture with one bit a pixel.
-func asPBM(g *image.Gray) []byte {
-	stride := (g.Rect.Dx() + 7) / 8
-	bits := make([]byte, stride*g.Rect.Dy())
-	for i, v := range g.Pix {
-		x, y := i%g.Stride, i/g.Stride
-		bits[y*stride+x/8] |= ^v & 0x80 >> (x % 8)
-	}
-	return append(fmt.Appendf(nil, "P4\n%d %d\n", g.Rect.Dx(), g.Rect.Dy()), bits...)
-}
-
-// convert runs a command on data. Its words "in.*" and "out.*" are files.
-func convert(t *testing.T, data []byte, command string) []byte {
-	t.Helper()
-	words := strings.Fields(command)
-	cmd := exec.Command(testenv.Tool(t, words[0]), words[1:]...)
-	cmd.Dir = t.TempDir()
-	var out string
-	for _, word := range words {
-		if strings.HasPrefix(word, "out.") {
-			out = filepath.Join(cmd.Dir, word)
-		} else if strings.HasPrefix(word, "in.") {
-			if err := os.WriteFile(filepath.Join(cmd.Dir, word), data, 0o600); err != nil {
-				t.Fatal(err)
-			}
-		}
-	}
-	if said, err := cmd.CombinedOutput(); err != nil {
-		t.Fatalf("%s: %v\n%s", command, err, said)
-	}
-	return must(os.ReadFile(out))
 }
 
 func open(t *testing.T, data []byte) *scan.Document {
@@ -175,21 +127,4 @@ func checkSamples(t *testing.T, what string, got, want []uint8, within int) {
 			return
 		}
 	}
-}
-
-func mean(g *image.Gray) float64 {
-	sum := 0
-	for _, v := range g.Pix {
-		sum += int(v)
-	}
-	return float64(sum) / float64(len(g.Pix))
-}
-
-// indexed gives a grey picture a palette, so that GIF keeps every level.
-func indexed(g *image.Gray) *image.Paletted {
-	p := &image.Paletted{Pix: g.Pix, Stride: g.Stride, Rect: g.Rect}
-	for v := range 256 {
-		p.Palette = append(p.Palette, color.Gray{uint8(v)})
-	}
-	return p
 }
