@@ -64,8 +64,9 @@ test-browser: test-tools all static/node_modules
 race: export CGO_ENABLED = 1
 race:
 	go test -race ./server ./cmd/mistara/internal/batch ./cmd/mistara/internal/iiif
-	go test -race -run 'Table|Report' ./cmd/mistara/internal/evaluate
+	go test -race -run 'Table|Report|AtOnce' ./cmd/mistara/internal/evaluate ./cmd/mistara/internal/input
 	go test -race -run 'SamePixels|Truncation|PDFResolution' ./core/scan
+	go test -race -run 'OnePictureGivesOneResult|SameEverywhere|LearningLowers|InterruptedRun' ./core ./core/extract ./core/nn/cpu ./core/train
 
 lint: static/node_modules
 	.ci/install lint

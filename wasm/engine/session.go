@@ -126,7 +126,9 @@ func (s *session) segment(ctx context.Context, request js.Value) (object, error)
 	if err != nil {
 		return nil, err
 	}
-	p.Image = text(request, "name")
+	if p.Image = text(request, "name"); s.source.document.Pages() > 1 && !request.Get("named").Truthy() {
+		p.Image += fmt.Sprintf("#page=%d", s.source.page) // as the command line does
+	}
 	return object{"result": packPage(p), "device": s.segmenter.Device()}, nil
 }
 

@@ -82,7 +82,7 @@ export class Engine {
    * @returns {Promise<{ result: Result, device: string }>}
    */
   async segment(file, options = {}) {
-    const request = { op: "segment", ...source(file, options) };
+    const request = { op: "segment", ...source(file, options), named: options.name !== undefined };
     return this.#queue.run(
       settings(options).then((chosen) => ({ ...request, ...chosen })),
       options,

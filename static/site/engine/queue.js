@@ -141,7 +141,7 @@ let importer;
 function newWorker() {
   const here = new URL(import.meta.url);
   // Bundlers recognise exactly this form.
-  if (here.origin === location.origin) return new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
+  if (here.origin === self.origin) return new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
   // A Worker's script must have the page's origin, but may import from another.
   const script = `import ${JSON.stringify(new URL("./worker.js", here))};`;
   importer ??= URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
