@@ -31,6 +31,7 @@ func newRootCommand() *cobra.Command {
 	root.SetVersionTemplate("mistara {{.Version}}, model {{defaultModel}}\n")
 	for _, command := range []*cobra.Command{
 		// One command a line.
+		newBenchCommand(),
 		newSynthCommand(),
 		newEvalCommand(),
 		newModelCommand(),

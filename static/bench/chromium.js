@@ -1,14 +1,15 @@
 // The browser's side of cmd/mistara/internal/bench, in that program's protocol for peers.
 //
-//	chromium.js network PROGRAM.wasm MODEL INPUT HEIGHT WIDTH   our engine
-//	chromium.js onnxruntime MODEL INPUT HEIGHT WIDTH            onnxruntime-web, on one thread
-//	chromium.js pages WORKERS FILE...                           whole pages, file in to PAGE XML out
+//	chromium.js network PROGRAM.wasm MODEL INPUT HEIGHT WIDTH wasm|webgpu   our engine
+//	chromium.js onnxruntime MODEL INPUT HEIGHT WIDTH wasm|webgpu            onnxruntime-web, on one thread
+//	chromium.js pages WORKERS FILE...                                       whole pages, file in to PAGE XML out
 //
-// A round's time is the CPU time of Chromium's renderer, with all its threads.
+// A round's time is the CPU time of Chromium's renderer, with all its threads,
+// and for WebGPU that of the GPU process too, where the software adapter runs.
 
 import path from "node:path";
 import { createInterface } from "node:readline";
-import { launch, root, serve } from "../test/harness.js";
+import { launch, root, serve, webgpu } from "../test/harness.js";
 import { openBench } from "../test/workbench.js";
 
 const cleanUps = [];
@@ -16,26 +17,26 @@ const scope = { after: (cleanUp) => void cleanUps.unshift(cleanUp) };
 
 /** Each prepares `bench.round`, which returns a number to check the work by, and returns the side's name. */
 const sides = {
-  async network({ page, offer }, program, model, input, height, width) {
+  async network({ page, offer }, program, model, input, height, width, backend) {
     await offer(program, model, input);
-    return page.evaluate(async (size) => {
+    return page.evaluate(async (settings) => {
       const [program, model, input] = await Promise.all(bench.files.map(bench.bytes));
       const { startCore } = await import(new URL("engine/core.js", location.href).href);
       const core = await startCore(await WebAssembly.compile(program));
       bench.round = () => core.call({});
-      return core.call({ model, input, ...size });
-    }, { height: Number(height), width: Number(width) });
+      return core.call({ model, input, ...settings });
+    }, { height: Number(height), width: Number(width), backend });
   },
 
-  async onnxruntime({ page, offer }, model, input, height, width) {
+  async onnxruntime({ page, offer }, model, input, height, width, backend) {
     await offer(model, input);
     const dist = path.join(root, "static/bench/node_modules/onnxruntime-web/dist");
     await page.route("**/ort*", (route) => route.fulfill({ path: path.join(dist, path.basename(route.request().url())) }));
-    return page.evaluate(async (shape) => {
+    return page.evaluate(async ({ shape, backend }) => {
       const [model, input] = await Promise.all(bench.files.map(bench.bytes));
-      const ort = await import(new URL("ort.wasm.min.mjs", location.href).href);
+      const ort = await import(new URL(`ort.${backend}.min.mjs`, location.href).href);
       ort.env.wasm.numThreads = 1;
-      const session = await ort.InferenceSession.create(model, { graphOptimizationLevel: "all" });
+      const session = await ort.InferenceSession.create(model, { graphOptimizationLevel: "all", executionProviders: [backend] });
       const feeds = { [session.inputNames[0]]: new ort.Tensor(new Float32Array(input.buffer), shape) };
       bench.round = async () => {
         const { data } = (await session.run(feeds))[session.outputNames[0]];
@@ -43,8 +44,8 @@ const sides = {
         for (let i = 0; i < data.length; i++) sum += data[i];
         return sum / data.length;
       };
-      return `onnxruntime-web ${ort.env.versions.web}`;
-    }, [1, 1, Number(height), Number(width)]);
+      return `onnxruntime-web ${ort.env.versions.web} (${backend})`;
+    }, { shape: [1, 1, Number(height), Number(width)], backend });
   },
 
   async pages({ page, offer }, workers, ...files) {
@@ -68,13 +69,14 @@ const sides = {
 
 try {
   const [side, ...args] = process.argv.slice(2);
-  const [site, browser] = await Promise.all([serve(scope), launch(scope)]);
+  const onGPU = args.at(-1) === "webgpu";
+  const [site, browser] = await Promise.all([serve(scope), launch(scope, ...(onGPU ? webgpu : []))]);
   const opened = await openBench(scope, browser, site.url);
   const name = await sides[side](opened, ...args);
   const devtools = await browser.newBrowserCDPSession();
   const cpuTime = async () =>
     (await devtools.send("SystemInfo.getProcessInfo")).processInfo
-      .filter(({ type }) => type === "renderer")
+      .filter(({ type }) => type === "renderer" || (onGPU && type === "GPU"))
       .reduce((sum, { cpuTime }) => sum + cpuTime, 0);
   const round = () => opened.page.evaluate(() => bench.round());
   await round(); // V8 optimises what has run.

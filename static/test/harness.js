@@ -139,6 +139,9 @@ export function serveFolder(t, folder, headers = {}) {
   });
 }
 
+/** The flags that give Chromium WebGPU, on its software adapter. */
+export const webgpu = ["--enable-unsafe-webgpu", "--use-webgpu-adapter=swiftshader"];
+
 /**
  * Starts headless Chromium: the program that $CHROMIUM names, or the one on PATH.
  * @param {Scope} t

@@ -29,7 +29,15 @@ func startChromium(ctx context.Context, side string, args ...string) (*peer, err
 
 // browserNetworkRow runs the default network on one input of a usual page's size.
 func browserNetworkRow(ctx context.Context, l *lab) ([]figure, error) {
-	const height, width = 1280, 960
+	return networkBesideOnnxruntime(ctx, l, "wasm", 1280, 960, 9, 1.5)
+}
+
+// browserWebGPURow has a small input and few rounds, for a software adapter's sake.
+func browserWebGPURow(ctx context.Context, l *lab) ([]figure, error) {
+	return networkBesideOnnxruntime(ctx, l, "webgpu", 256, 256, 5, 1)
+}
+
+func networkBesideOnnxruntime(ctx context.Context, l *lab, backend string, height, width, rounds int, leastSpeed float64) ([]figure, error) {
 	program := filepath.Join(l.dir, "network.wasm")
 	build := exec.CommandContext(ctx, "go", "build", "-trimpath", "-tags", "wasmsimd", "-o", program, "./cmd/mistara/internal/bench/inbrowser")
 	build.Env = append(os.Environ(), "GOOS=js", "GOARCH=wasm")
@@ -45,7 +53,7 @@ func browserNetworkRow(ctx context.Context, l *lab) ([]figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	args := []string{program, "models/default.onnx", input, strconv.Itoa(height), strconv.Itoa(width)}
+	args := []string{program, "models/default.onnx", input, strconv.Itoa(height), strconv.Itoa(width), backend}
 	ours, err := startChromium(ctx, "network", args...)
 	if err != nil {
 		return nil, err
@@ -57,15 +65,15 @@ func browserNetworkRow(ctx context.Context, l *lab) ([]figure, error) {
 	}
 	defer theirs.close()
 
-	took, err := interleave(9, ours.round, theirs.round)
+	took, err := interleave(rounds, ours.round, theirs.round)
 	if err != nil {
 		return nil, err
 	}
 	if !(math.Abs(ours.check-theirs.check) < 1e-3) {
 		return nil, fmt.Errorf("the mean of our output is %v and of the peer's %v", ours.check, theirs.check)
 	}
-	work := fmt.Sprintf("the network on %d×%d, one thread, %s", width, height, ours.name)
-	return []figure{{work: work, peer: theirs.name, timings: took, leastSpeed: 1.5}}, nil
+	work := fmt.Sprintf("the network on %d×%d, %s", width, height, ours.name)
+	return []figure{{work: work, peer: theirs.name, timings: took, leastSpeed: leastSpeed}}, nil
 }
 
 // browserPagesRow takes real pages from the file's bytes to PAGE XML.

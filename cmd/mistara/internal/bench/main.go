@@ -35,6 +35,7 @@ func rows() []row {
 		{"onepage", onePageRow},
 		{"after", afterRow},
 		{"browser-network", browserNetworkRow},
+		{"browser-webgpu", browserWebGPURow},
 		{"browser-pages", browserPagesRow},
 		{"browser-workers", browserWorkersRow},
 		{"maxflow", maxFlowRow},

@@ -1,11 +1,16 @@
-// Times the sample page on the CPU and on the GPU, so that a reader can see what each gives.
+// Times the sample page on the CPU and on the GPU, as `mistara bench` does.
 
 import { Engine } from "../../engine/engine.js";
-import { setText } from "./dom.js";
+import { counted, setText } from "./dom.js";
 import { sample } from "./opening.js";
 
+/** @import { Settings } from "../../engine/engine.js" */
 /** @import { Workbench } from "../workbench.js" */
 /** @import { Commands } from "./commands.js" */
+
+/** A slow device gets fewer runs. */
+const runs = 5;
+const patience = 2000; // ms
 
 /**
  * @param {Workbench} bench
@@ -13,24 +18,20 @@ import { sample } from "./opening.js";
  */
 export function timing({ pool }) {
   let running = false;
+  const say = (/** @type {string[]} */ ...lines) => setText("timings", lines.join("\n"));
 
-  /**
-   * @param {File} file
-   * @param {"cpu" | "gpu"} backend
-   */
-  async function time(file, backend) {
-    const engine = new Engine();
-    const options = { method: "fcn", model: pool.settings.model, backend };
-    try {
-      await engine.segment(file, options); // The first page pays for compiling.
-      const start = performance.now();
-      const { device } = await engine.segment(file, options);
-      return `${device}: ${((performance.now() - start) / 1000).toFixed(2)} s`;
-    } catch (error) {
-      return `${backend.toUpperCase()}: ${/** @type {Error} */ (error).message}`;
-    } finally {
-      engine.close();
-    }
+  async function compare() {
+    const [file, { model }] = [await sample(), pool.settings];
+    say("Timing the CPU…");
+    const cpu = await time(file, { model, backend: "cpu" });
+    say(cpu.text, "Timing the GPU…");
+    await time(file, { model, backend: "gpu" }).then(
+      (gpu) => {
+        const [detection, whole] = [cpu.detection / gpu.detection, cpu.whole / gpu.whole].map((ratio) => ratio.toFixed(2));
+        say(cpu.text, gpu.text, `The GPU has ${detection}× the CPU's speed in detection, and ${whole}× over the whole page.`);
+      },
+      (error) => say(cpu.text, `No GPU: ${error.message}`),
+    );
   }
 
   return {
@@ -39,14 +40,38 @@ export function timing({ pool }) {
       enabled: () => pool.load === 0,
       async run() {
         if (running) return;
-        const file = await sample();
         running = true;
-        setText("timings", "Timing the CPU…");
-        const cpu = await time(file, "cpu");
-        setText("timings", `${cpu}\nTiming the GPU…`);
-        setText("timings", `The sample page takes, on the\n${cpu}\n${await time(file, "gpu")}`);
+        await compare().catch((error) => say(error.message));
         running = false;
       },
     },
   };
+}
+
+/**
+ * @param {File} file
+ * @param {Settings} settings
+ */
+async function time(file, settings) {
+  const engine = new Engine();
+  try {
+    // The first run compiles the shaders and decodes the picture, which the Worker then keeps.
+    let reply = await engine.segment(file, settings);
+    const [detections, wholes] = /** @type {number[][]} */ ([[], []]);
+    for (let run = 0, spent = 0; run < runs && spent < patience; spent += wholes[run++]) {
+      const start = performance.now();
+      reply = await engine.segment(file, {
+        ...settings,
+        onProgress({ stage }) {
+          if (stage === "extract") detections[run] ??= performance.now() - start;
+        },
+      });
+      wholes.push(performance.now() - start);
+    }
+    const [detection, whole] = [detections, wholes].map((times) => times.sort((a, b) => a - b)[times.length >> 1]);
+    const figures = `detection ${Math.round(detection)} ms, whole page ${Math.round(whole)} ms`;
+    return { detection, whole, text: `${reply.device}: ${figures}, ${counted(reply.result.lines.length, "line")}.` };
+  } finally {
+    engine.close();
+  }
 }
