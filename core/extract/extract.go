@@ -30,8 +30,8 @@ type Options struct {
 }
 
 // Lines returns the lines of a detector's guides, in their order and without
-// IDs. A guide on bare paper gives no line. Baselines keep their course and
-// extent, in whole pixels. picture must have its origin at (0, 0).
+// IDs. A guide on bare paper or on a ruler gives no line. Baselines keep their
+// course and extent, in whole pixels. picture must have its origin at (0, 0).
 func Lines(ctx context.Context, picture *image.Gray, guides []detect.Guide, opts Options) ([]page.Line, error) {
 	if len(guides) == 0 {
 		return nil, ctx.Err()

@@ -38,7 +38,12 @@ func blot(picture *image.Gray, x0, y0, x1, y1 int, grey uint8) {
 func write(picture *image.Gray, y int, grey uint8) detect.Guide {
 	for x := 100; x < 400; x += 20 {
 		blot(picture, x, y-16, x+4, y, grey)
-		blot(picture, x+10, y-16, x+14, y, grey)
+		if x*x%7 < 2 {
+			blot(picture, x+4, y-13, x+8, y, grey)
+		}
+		if x*x%11 != 3 {
+			blot(picture, x+10-x*x%3, y-16, x+14-x*x%3, y, grey)
+		}
 		blot(picture, x, y-16, x+14, y-13, grey)
 	}
 	return detect.Guide{Baseline: geom.Polyline{{X: 100, Y: float64(y)}, {X: 394, Y: float64(y)}}, Spacing: 50, Confidence: float64(y) / 1000}
@@ -160,6 +165,17 @@ func TestOnlyADetectedGuideOnBarePaperIsDropped(t *testing.T) {
 	}
 	if err := pagetest.Line(drawn[3], 500, 400); err != nil {
 		t.Errorf("the drawn line: %v", err)
+	}
+}
+
+func TestARulerIsNoLine(t *testing.T) {
+	picture, guides := threeLines()
+	for tenths := 1000; tenths < 4000; tenths += 63 {
+		blot(picture, tenths/10, 284, tenths/10+2, 300, 0)
+	}
+	guides = append(guides, write(paper(1, 1), 300, 0))
+	if lines := mustCut(t, picture, guides, extract.Options{}); len(lines) != 3 {
+		t.Errorf("got %d lines, want 3", len(lines))
 	}
 }
 

@@ -44,7 +44,7 @@ func (s *Sheet) newTrack(g detect.Guide, spacing float64) *track {
 	}
 	given = given.Resample(max(spacing/2, given.Length()/mostPoints))
 	p := newProfile(s.picture, given, spacing)
-	if s.detected && p.bare(expected) {
+	if s.detected && (p.bare(expected) || isRuler(s.picture, shift(given, expected*spacing), spacing)) {
 		return t
 	}
 	middle := p.middle(expected)

@@ -1,0 +1,41 @@
+package extract
+
+import (
+	"image"
+
+	"github.com/mistara-dev/mistara/core/geom"
+)
+
+// isRuler reports whether the picture repeats itself along course as the ticks
+// of a ruler do, and no writing does, not even a typewriter's.
+func isRuler(picture *image.Gray, course geom.Polyline, spacing float64) bool {
+	const (
+		mostSamples, leastTicks = 512, 12
+		longestPeriod           = 32 // samples, and one spacing or more
+		likenessPercent         = 80
+	)
+	stations := course.Resample(max(1, spacing/longestPeriod, course.Length()/(4*mostSamples)))
+	if extra := len(stations) - mostSamples; extra > 0 {
+		stations = stations[extra/2:][:mostSamples]
+	}
+	// Steps in grey rather than greys, so that shading is no likeness.
+	var room [mostSamples]int64
+	steps := room[:len(stations)]
+	for i, p := range stations {
+		steps[i] = int64(picture.GrayAt(min(max(int(p.X), 0), picture.Rect.Dx()-1), min(max(int(p.Y), 0), picture.Rect.Dy()-1)).Y)
+	}
+	for i := range len(steps) - 2 {
+		steps[i] -= steps[i+2]
+	}
+	steps = steps[:len(steps)-2]
+	for period := 3; period <= min(longestPeriod, len(steps)/leastTicks); period++ {
+		var alike, energy int64
+		for i, b := range steps[period:] {
+			alike, energy = alike+2*steps[i]*b, energy+steps[i]*steps[i]+b*b
+		}
+		if 100*alike > likenessPercent*energy {
+			return true
+		}
+	}
+	return false
+}
