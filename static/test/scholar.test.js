@@ -17,37 +17,14 @@ test("open three real pages, correct a line, undo, reload, export and validate",
   const site = await serve(t);
   const { page, requests, errors } = await openViewer(t, await launch(t), site.url);
 
+  // Whatever the machine, the first page is shared among Workers and the others run side by side.
+  await page.evaluate(() => Object.defineProperties(navigator, { hardwareConcurrency: { value: 4 }, deviceMemory: { value: 8 } }));
   await drop(page, ...files);
   await page.locator("#page-list small", { hasText: /\d+ lines/ }).nth(2).waitFor();
   await settled(page);
   const found = await linesOf(page);
   assertSameLines(found, JSON.parse(String(await mistara("segment", "--format", "json", files[0]))));
   assert.match((await page.textContent("#detail")) ?? "", /fcn on this computer's CPU/);
-
-  await t.test("the canvas draws with WebGL, and not at all while nothing happens", async () => {
-    const canvas = page.frames()[1];
-    await canvas.evaluate(() => {
-      const { drawElements } = WebGL2RenderingContext.prototype;
-      WebGL2RenderingContext.prototype.drawElements = function (...args) {
-        document.title = String(performance.now());
-        drawElements.apply(this, args);
-      };
-    });
-    const lastDrawn = async () => {
-      await page.waitForTimeout(700);
-      return canvas.title();
-    };
-    const blue = async () => {
-      const { data } = await pixelsOf(page, await page.locator("#stage").screenshot());
-      return data.filter((value, i) => i % 4 === 2 && value > data[i - 2] + 110).length;
-    };
-    const before = await blue();
-    await page.check("[name=ink]");
-    await canvas.waitForFunction(() => Number(document.title) > 0, null, { polling: 100 });
-    let tries = 0;
-    while ((await lastDrawn()) !== (await lastDrawn()) || (await blue()) <= before + 50) assert.ok(++tries < 30, "it never rests, or shows no ink");
-    await page.uncheck("[name=ink]");
-  });
 
   // The longest line loses its last third.
   const at = await onScreen(page, found);
@@ -82,9 +59,33 @@ test("open three real pages, correct a line, undo, reload, export and validate",
   await page.getByRole("button", { name: "Redo" }).click();
   assert.deepEqual(await linesOf(page), split);
 
+  await page.addInitScript(() => {
+    const { drawElements } = WebGL2RenderingContext.prototype;
+    WebGL2RenderingContext.prototype.drawElements = function (...args) {
+      document.title = String(performance.now());
+      drawElements.apply(this, args);
+    };
+  });
   await page.reload();
   await settled(page);
   assert.deepEqual(await linesOf(page), split);
+
+  await t.test("the canvas draws with WebGL, and not at all while nothing happens", async () => {
+    const canvas = page.frames()[1];
+    const lastDrawn = async () => {
+      await page.waitForTimeout(700);
+      return canvas.title();
+    };
+    const blue = async () => {
+      const { data } = await pixelsOf(page, await page.locator("#stage").screenshot());
+      return data.filter((value, i) => i % 4 === 2 && value > data[i - 2] + 110).length;
+    };
+    const before = await blue();
+    await page.check("[name=ink]");
+    let tries = 0;
+    while ((await lastDrawn()) !== (await lastDrawn()) || (await blue()) <= before + 50) assert.ok(++tries < 30, "it never rests, or shows no ink");
+    assert.ok(Number(await canvas.title()) > 0, "WebGL drew nothing");
+  });
 
   const folder = await scratch(t);
   const [archive, out] = [path.join(folder, "pages.zip"), path.join(folder, "out")];

@@ -38,6 +38,8 @@ func rows() []row {
 		{"browser-webgpu", browserWebGPURow},
 		{"browser-pages", browserPagesRow},
 		{"browser-workers", browserWorkersRow},
+		{"viewer", viewerRow},
+		{"viewer-memory", viewerMemoryRow},
 		{"maxflow", maxFlowRow},
 		{"decode", decodeRow},
 		{"batch", batchRow},

@@ -25,6 +25,8 @@ export class Pool {
   /** @type {Sheet[]} */ #waiting = [];
   /** @type {Map<Sheet, AbortController>} */ #running = new Map();
   /** @type {Engine[]} */ #idle = [];
+  /** @type {Engine | undefined} Has several Workers, for a page that has the computer to itself. */
+  #crew;
   #rest = 0;
   #book;
   #pictures;
@@ -49,9 +51,9 @@ export class Pool {
 
   /** Starts a Worker and loads the model, so that the first page need not wait for them. */
   warm() {
-    if (this.load > 0 || this.#idle.length > 0) return;
-    this.#idle.push(new Engine());
-    this.#idle[0].prepare(this.settings).catch(() => {}); // The first page will report it.
+    const engine = this.#take();
+    engine.prepare(this.settings).catch(() => {}); // The first page will report it.
+    this.#giveBack(engine);
   }
 
   /** @param {Sheet[]} sheets */
@@ -82,16 +84,30 @@ export class Pool {
   #next() {
     while (this.#waiting.length > 0 && this.#running.size < poolSize()) this.#run(/** @type {Sheet} */ (this.#waiting.shift()));
     clearTimeout(this.#rest);
-    if (this.load === 0) this.#rest = setTimeout(() => this.#idle.splice(0).forEach((engine) => engine.close()), restAfter);
+    if (this.load > 0) return;
+    this.#rest = setTimeout(() => {
+      for (const engine of [...this.#idle.splice(0), this.#crew]) engine?.close();
+      this.#crew = undefined;
+    }, restAfter);
+  }
+
+  #take() {
+    if (this.load === 0 && poolSize() > 2) return (this.#crew ??= new Engine({ workers: poolSize() }));
+    return this.#idle.pop() ?? new Engine();
+  }
+
+  /** @param {Engine} engine */
+  #giveBack(engine) {
+    if (engine !== this.#crew) this.#idle.push(engine);
   }
 
   /** @param {Sheet} sheet */
   async #run(sheet) {
-    const engine = this.#idle.pop() ?? new Engine();
+    const engine = this.#take();
     const control = new AbortController();
     this.#running.set(sheet, control);
     const outcome = await this.#lines(engine, sheet, control.signal).catch((/** @type {Error} */ error) => error);
-    this.#idle.push(engine);
+    this.#giveBack(engine);
     if (!control.signal.aborted) {
       this.#running.delete(sheet);
       Object.assign(sheet, { wanted: false, job: undefined, given: undefined });

@@ -1,0 +1,101 @@
+// Measures the viewer in Chromium for cmd/mistara/internal/bench, and prints JSON.
+//
+//	viewer.js edit FILE...   CPU seconds of a page, and of one correction on it
+//	viewer.js idle FILE      CPU seconds of the whole browser while nothing happens
+//	viewer.js memory FILE    MiB of the whole browser after 20 and 200 copies of a page (Linux only)
+
+import { readFile } from "node:fs/promises";
+import { setTimeout as sleep } from "node:timers/promises";
+import { launch, serve } from "../test/harness.js";
+import { openViewer, settled, status } from "../test/reader.js";
+import { openBench } from "../test/workbench.js";
+
+const cleanUps = [];
+const scope = { after: (cleanUp) => void cleanUps.unshift(cleanUp) };
+
+/** Each returns pairs: what is measured, and what it is measured against. */
+const measures = {
+  async edit({ browser, site, cpuTime }, ...files) {
+    const { page, offer } = await openBench(scope, browser, site);
+    await offer(...files);
+    await page.evaluate(() => {
+      const engine = new bench.Engine();
+      let file, result;
+      bench.segment = async (index) => void ({ result } = await engine.segment((file = bench.files[index].slice()), { backend: "cpu" }));
+      // Lines from all over the page each have an end moved.
+      bench.edit = async (count) => {
+        for (let edit = 0; edit < count; edit++) {
+          const lines = result.lines.slice();
+          const index = Math.floor(((edit + 0.5) * lines.length) / count);
+          lines[index] = { ...lines[index], baseline: lines[index].baseline.map(([x, y], k) => (k ? [x, y] : [x + 10, y + 4])) };
+          result = await engine.edit(file, result, { ...result, lines });
+        }
+      };
+    });
+    const time = async (name, argument) => {
+      const before = await cpuTime();
+      await page.evaluate(([name, argument]) => bench[name](argument), [name, argument]);
+      return (await cpuTime()) - before;
+    };
+    await time("segment", 0); // V8 optimises what has run.
+    await time("edit", 10);
+    const pairs = [];
+    for (const index of files.keys()) {
+      const whole = await time("segment", index);
+      await time("edit", 1); // The viewer does this analysis when a line is first selected.
+      pairs.push([(await time("edit", 10)) / 10, whole]);
+    }
+    return pairs;
+  },
+
+  async idle({ browser, site, cpuTime }, file) {
+    const { page } = await openViewer(scope, browser, site, { reducedMotion: null });
+    await page.setInputFiles("#files", file);
+    await status(page, /\d+ lines/);
+    await sleep(8000); // The compilers finish.
+    const pairs = [];
+    for (let round = 0; round < 5; round++) {
+      const [before, start] = [await cpuTime(), performance.now()];
+      await sleep(3000);
+      pairs.push([(await cpuTime()) - before, (performance.now() - start) / 1000]);
+    }
+    return pairs;
+  },
+
+  async memory({ browser, site, processes }, file) {
+    const { page } = await openViewer(scope, browser, site, { viewport: { width: 900, height: 400 } });
+    await page.setInputFiles("#files", file);
+    await page.click("#finding summary");
+    await page.selectOption("#method", "blur"); // as heavy a result as the network's, in less time
+    const session = await page.context().newCDPSession(page);
+    let open = 1;
+    const after = async (count) => {
+      await page.setInputFiles("#files", Array(count - open).fill(file));
+      for (; open < count; open++) {
+        await page.locator("#folio", { hasText: `${open + 1} / ${count}` }).waitFor();
+        await (await settled(page)).dispose();
+        await page.focus("#stage");
+        await page.keyboard.press("PageDown");
+      }
+      await status(page, /\d+ lines/);
+      await sleep(2000);
+      await session.send("HeapProfiler.collectGarbage");
+      await sleep(2000);
+      const sizes = (await processes()).map(async ({ id }) => Number((await readFile(`/proc/${id}/smaps_rollup`, "utf8")).match(/^Pss:\s+(\d+)/m)?.[1]));
+      return (await Promise.all(sizes)).reduce((a, b) => a + b) / 1024;
+    };
+    const few = await after(20);
+    return [[await after(200), few]];
+  },
+};
+
+try {
+  const [name, ...files] = process.argv.slice(2);
+  const [site, browser] = await Promise.all([serve(scope), launch(scope)]);
+  const devtools = await browser.newBrowserCDPSession();
+  const processes = async () => (await devtools.send("SystemInfo.getProcessInfo")).processInfo;
+  const cpuTime = async () => (await processes()).reduce((sum, { cpuTime }) => sum + cpuTime, 0);
+  console.log(JSON.stringify(await measures[name]({ browser, site: site.url, processes, cpuTime }, ...files)));
+} finally {
+  for (const cleanUp of cleanUps) await cleanUp();
+}
