@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { copyFile, mkdir, readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
 import test, { after } from "node:test";
-import { generate, launch, mistara, root, scratch, serve } from "./harness.js";
+import { generate, launch, mistara, root, scratch, serve, shared } from "./harness.js";
 import { assertAccessible, drag, drop, exported, linesOf, onScreen, openViewer, outline, settled, status, withoutWebGL } from "./reader.js";
 
 const browser = await launch({ after }, withoutWebGL);
@@ -146,6 +146,25 @@ test("a bad file gives one line with its name and the cause, and the rest go on"
   const lines = (await page.locator("#notices p, #status, #trouble").allTextContents()).filter(Boolean).sort();
   assert.deepEqual(lines.map((line) => line.split(": ")[0]), Object.keys(bad).sort());
   for (const line of lines) assert.match(line, /^\S+: .{8,200}$/);
+  assert.deepEqual(errors, []);
+});
+
+test("a turned photograph and the pages of a PDF are shown as the engine reads them", async (t) => {
+  const formats = shared(t, "formats");
+  if (!formats) return;
+  const { page, errors } = await openViewer(t, browser, site.url);
+  await drop(page, path.join(formats, "jpeg/exif-orientation-6.jpg"), path.join(formats, "tiff/multipage-tiny.tif"), path.join(formats, "pdf/jbig2-globals.pdf"));
+  await page.locator("#page-list li").nth(4).waitFor();
+  for (const name of ["exif-orientation-6.jpg", "jbig2-globals.pdf"]) {
+    await page.locator("#page-list button", { hasText: name }).click();
+    await status(page, /lines?/);
+    const [result, shown] = [await linesOf(page), await outline(page)];
+    const at = await onScreen(page, result);
+    assert.ok(Math.abs(at([result.width, 0])[0] - at([0, 0])[0] - shown.width) < 1, name);
+  }
+  await page.locator("#page-list small", { hasText: /lines?/ }).nth(4).waitFor();
+  const { data } = await exported(page, "alto", { all: true });
+  for (const name of ["jbig2-globals.png", "multipage-tiny.p0003.png", "multipage-tiny.p0003.alto.xml"]) assert.ok(data.includes(name), name);
   assert.deepEqual(errors, []);
 });
 

@@ -63,7 +63,7 @@ test("open three real pages, correct a line, undo, reload, export and validate",
     const { drawElements } = WebGL2RenderingContext.prototype;
     WebGL2RenderingContext.prototype.drawElements = function (...args) {
       document.title = String(performance.now());
-      drawElements.apply(this, args);
+      Reflect.apply(drawElements, this, args);
     };
   });
   await page.reload();

@@ -54,7 +54,7 @@ test("a folder gives its pictures in natural order, and each result finds its ow
     ["a/9.jpg", "b/9.TIF", "b/10.jpg", "scan"], ["m.onnx"], ["b/page/9.xml", "a/9.json"],
   ]);
   const pages = [...sorted.pictures.map(({ path }) => ({ name: path })), { name: "book.pdf", page: 2 }];
-  const found = ["b/page/9.xml", "a/9.alto.xml", "C:\\scans\\10.JPG", "book-0002.xml", "8.xml"].map((path) => pageNamed(path, pages)?.name);
+  const found = ["b/page/9.xml", "a/9.alto.xml", "C:\\scans\\10.JPG", "book.p0002.xml", "8.xml"].map((path) => pageNamed(path, pages)?.name);
   assert.deepEqual(found, ["b/9.TIF", "a/9.jpg", "b/10.jpg", "book.pdf", undefined]);
 });
 

@@ -50,7 +50,7 @@ export async function pagesOfFile({ path, file }, engine) {
  * @param {Pick<Sheet, "name" | "page">} sheet
  */
 export const stemOf = ({ name, page }) =>
-  name.replace(/(\.(alto|page2013))?\.[^./]*$/, "") + (page ? `-${String(page).padStart(4, "0")}` : "");
+  name.replace(/(\.(alto|page2013))?\.[^./]*$/, "") + (page ? `.p${String(page).padStart(4, "0")}` : "");
 
 /**
  * Finds the page that a result's name means. Of several with that name, it is the one in the nearest folder.
