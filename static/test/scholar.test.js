@@ -70,7 +70,7 @@ test("open three real pages, correct a line, undo, reload, export and validate",
   await settled(page);
   assert.deepEqual(await linesOf(page), split);
 
-  await t.test("the canvas draws with WebGL, and not at all while nothing happens", async () => {
+  await t.test("the canvas draws with WebGL, not at all while nothing happens, and again after losing the GPU", async () => {
     const canvas = page.frames()[1];
     const lastDrawn = async () => {
       await page.waitForTimeout(700);
@@ -85,6 +85,14 @@ test("open three real pages, correct a line, undo, reload, export and validate",
     let tries = 0;
     while ((await lastDrawn()) !== (await lastDrawn()) || (await blue()) <= before + 50) assert.ok(++tries < 30, "it never rests, or shows no ink");
     assert.ok(Number(await canvas.title()) > 0, "WebGL drew nothing");
+
+    // Phones take the GPU away from a page in the background.
+    const lose = () => document.querySelector("canvas")?.getContext("webgl2")?.getExtension("WEBGL_lose_context")?.loseContext();
+    await Promise.all([page.waitForEvent("framenavigated"), canvas.evaluate(lose)]);
+    await page.locator("#line-0").click();
+    await page.waitForTimeout(1000);
+    while ((await blue()) <= before + 50) assert.ok(++tries < 200, "the picture does not come back");
+    assert.equal(await page.textContent("#notices"), "");
   });
 
   const folder = await scratch(t);

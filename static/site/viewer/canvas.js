@@ -69,7 +69,13 @@ export class Canvas {
     // Listeners may call the stage, so they wait until Go has returned.
     /** @type {Host} */
     const host = {
-      started: (stage) => {
+      started: (calls) => {
+        // Whoever still holds the stage of a frame that has gone must not call into it.
+        /** @type {any} */
+        const stage = {};
+        for (const [name, call] of Object.entries(calls)) {
+          stage[name] = (/** @type {unknown[]} */ ...args) => void (this.stage === stage && Reflect.apply(call, undefined, args));
+        }
         this.stage = stage;
         this.started.send();
       },

@@ -75,6 +75,8 @@ document.documentElement.style.cssText = "overflow: hidden; opacity: 0"; // Ebit
   /** @param {string} message */
   failed(message) {
     if (!webgl) return host.failed(message);
+    stage = undefined;
+    host.stopped();
     location.replace("#svg");
     location.reload();
   },
