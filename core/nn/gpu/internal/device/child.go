@@ -12,6 +12,8 @@ import (
 	"os"
 	"os/exec"
 	"os/signal"
+	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -119,6 +121,9 @@ func Open(software bool) (Device, error) {
 	if err != nil {
 		return nil, err
 	}
+	if !software && !mayHaveHardware() {
+		return nil, errNoAdapter
+	}
 	c, err := startChild(library)
 	if err != nil {
 		return nil, fmt.Errorf("starting the GPU's process: %w", err)
@@ -128,6 +133,15 @@ func Open(software bool) (Device, error) {
 		return nil, errors.New(c.stop())
 	}
 	return c, nil
+}
+
+// mayHaveHardware spares a Linux machine without a GPU's device file the fifth
+// of a second that loading the drivers takes.
+func mayHaveHardware() bool {
+	return runtime.GOOS != "linux" || slices.ContainsFunc([]string{"/dev/dri", "/dev/nvidiactl", "/dev/dxg", "/dev/mali0"}, func(path string) bool {
+		_, err := os.Stat(path)
+		return err == nil
+	})
 }
 
 func startChild(library string) (*child, error) {
