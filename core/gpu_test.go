@@ -17,6 +17,7 @@ import (
 	"github.com/mistara-dev/mistara/core/internal/testenv"
 	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/scan"
+	"github.com/mistara-dev/mistara/models"
 )
 
 // band returns the middle quarter of a real page: a software adapter is slow.
@@ -70,7 +71,12 @@ func TestTheGPUFindsTheLinesOfTheCPU(t *testing.T) {
 	testenv.GPU(t)
 	picture := band(t)
 	open := func(backend string) *core.Segmenter {
-		return subject{t, core.Methods()[0]}.open(core.Options{Backend: backend})
+		s, err := core.New(core.Options{Model: models.Default(), Backend: backend})
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Cleanup(func() { _ = s.Close() })
+		return s
 	}
 	want := valid(t)(open("cpu").Segment(t.Context(), picture))
 	s := open("gpu")
