@@ -23,7 +23,7 @@ pdfium:
 	@echo "npm is missing, so the web page of this build will not read PDF files."
 else
 pdfium: static/node_modules
-	cp $</@embedpdf/pdfium/dist/index.browser.js static/built/pdfium.js
+	sed '/^\/\/# sourceMappingURL=/d' $</@embedpdf/pdfium/dist/index.browser.js >static/built/pdfium.js
 	cp $</@embedpdf/pdfium/dist/pdfium.wasm static/built/
 endif
 

@@ -81,6 +81,16 @@ test("every export has the command line's bytes, also from a stored result", asy
   assert.deepEqual(exported.afterClose, exported.all[0].direct);
 });
 
+test("a page of a PDF has the command line's name and size", async (t) => {
+  const file = shared(t, "formats/pdf/flate-3-pages.pdf");
+  if (!file) return;
+  const { page, offer } = await openBench(t, browser, site.url);
+  await offer(file);
+  const found = await page.evaluate(async () => (await bench.createSegmenter()).segment(bench.files[0], { page: 2 }));
+  const native = JSON.parse(String(await mistara("segment", "--pages", "2", "--format", "json", file)));
+  assert.deepEqual([found.image, found.width, found.height], [native.image, native.width, native.height]);
+});
+
 test("a bad file gives one line with its name and the cause, and the next page is found", async (t) => {
   const { page, offer } = await openBench(t, browser, site.url);
   const folder = await scratch(t);
