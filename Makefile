@@ -5,7 +5,7 @@ export CGO_ENABLED = 0
 BUILD := go build -ldflags='-s -w'
 WASM  := GOOS=js GOARCH=wasm
 
-.PHONY: all wasm pdfium run test test-tools test-go test-arm test-wasm test-browser race lint bench gpu dist clean
+.PHONY: all wasm pdfium run test test-tools test-go test-arm test-wasm test-browser race lint bench accuracy gpu dist clean
 
 all: wasm
 	$(BUILD) -o bin/ ./cmd/mistara
@@ -77,6 +77,9 @@ lint: static/node_modules
 bench: all static/node_modules static/bench/node_modules
 	.ci/install bench
 	go run ./cmd/mistara/internal/bench $(ARGS)
+
+accuracy:
+	go run ./cmd/mistara/internal/accuracy $(ARGS)
 
 # With CI set, what cannot be installed is an error.
 gpu:

@@ -9,6 +9,7 @@ import (
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/detect/blur"
 	"github.com/mistara-dev/mistara/core/detect/fcn"
+	"github.com/mistara-dev/mistara/core/detect/siamese"
 	"github.com/mistara-dev/mistara/core/internal/linemap"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 )
@@ -42,6 +43,12 @@ var methods = []method{
 			return blur.New(blur.Options{Layout: opts.Layout, Threads: opts.Threads})
 		},
 		nearest: true,
+	},
+	{
+		Method: Method{Name: "siamese", Summary: "a network that learns from your pages without labels; suits level lines", NeedsModel: true},
+		open: func(opts Options) (detect.Detector, error) {
+			return siamese.New(opts.Model, siamese.Options{Backend: opts.Backend, Threads: opts.Threads})
+		},
 	},
 }
 

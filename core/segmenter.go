@@ -15,6 +15,7 @@ import (
 	"strconv"
 
 	"github.com/mistara-dev/mistara/core/detect"
+	"github.com/mistara-dev/mistara/core/detect/siamese"
 	"github.com/mistara-dev/mistara/core/extract"
 	"github.com/mistara-dev/mistara/core/layout"
 	"github.com/mistara-dev/mistara/core/page"
@@ -95,6 +96,20 @@ func (s *Segmenter) Segment(ctx context.Context, picture image.Image) (*page.Pag
 	}
 	report("layout", 1)
 	return p, nil
+}
+
+// PseudoColour returns the picture in which the method siamese looks for lines.
+// It covers the page, in fewer pixels. Other methods have none, and fail.
+func (s *Segmenter) PseudoColour(ctx context.Context, picture image.Image) (image.Image, error) {
+	d, ok := s.detector.(*siamese.Detector)
+	if !ok {
+		return nil, fmt.Errorf("the method %s has no pseudo-colour picture", s.method.Name)
+	}
+	grey, err := greyOf(ctx, picture)
+	if err != nil {
+		return nil, err
+	}
+	return d.PseudoColour(ctx, grey)
 }
 
 func lineID(number int) string { return "l" + strconv.Itoa(number) }

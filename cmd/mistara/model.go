@@ -30,7 +30,7 @@ func newModelCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "model info|check FILE",
 		Short: "Describe or check an ONNX model",
-		Long:  "Describe or check an ONNX model. FILE may be \"default\", for the built-in one.",
+		Long:  "Describe or check an ONNX model. FILE may be \"default\" or a method's name, for a built-in one.",
 		Args:  cobra.NoArgs,
 		RunE:  func(*cobra.Command, []string) error { return usagef("say info or check, and a file") },
 	}
@@ -62,6 +62,8 @@ func newModelCommand() *cobra.Command {
 func readModelFile(name string) ([]byte, error) {
 	if name == "default" {
 		return models.Default(), nil
+	} else if shipped := models.For(name); shipped != nil {
+		return shipped, nil
 	}
 	f, err := os.Open(name)
 	if err != nil {

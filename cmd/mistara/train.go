@@ -21,15 +21,17 @@ func newTrainCommand() *cobra.Command {
 	var minutes float64
 	command := &cobra.Command{
 		Use:   "train --out MODEL.onnx PAGES...",
-		Short: "Train a model on annotated pages",
+		Short: "Train a model on your pages",
 		Long: `Train a model on folders or zips of pictures with PAGE or ALTO files, as
-eScriptorium, Transkribus and Mistara's viewer export them.
+eScriptorium, Transkribus and Mistara's viewer export them. The method siamese
+needs only the pictures.
 
 A fifth of the pages is set aside to choose the best model. A report with curves
 and overlays goes to MODEL.onnx.html. After Ctrl-C or a crash, the same command
 goes on from MODEL.onnx.checkpoint.`,
 		Example: `  mistara train --from default --minutes 10 --out ours.onnx corrected/
-  mistara train --steps 20000 --seed 1 --shares 3,1 --out new.onnx real/ generated/`,
+  mistara train --steps 20000 --seed 1 --shares 3,1 --out new.onnx real/ generated/
+  mistara train --method siamese --minutes 2 --out ours.onnx scans/`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			switch {
@@ -92,9 +94,9 @@ func runTraining(cmd *cobra.Command, opts train.Options) error {
 	}
 	out := cmd.OutOrStdout()
 	if outcome.Before != nil {
-		fmt.Fprintf(out, "before: %s\n", describeScore(*outcome.Before))
+		fmt.Fprintf(out, "before: %v\n", train.Point{Score: *outcome.Before})
 	}
-	fmt.Fprintf(out, "after:  %s\n", describeScore(outcome.After))
+	fmt.Fprintf(out, "after:  %v\n", train.Point{Score: outcome.After, Pairs: outcome.Pairs})
 	if !outcome.Improved {
 		fmt.Fprintf(out, "Training did not beat the starting model on the pages set aside, so %s is that model, unchanged.\n", opts.Out)
 	}

@@ -8,7 +8,6 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/mistara-dev/mistara/core/metric"
 	"github.com/mistara-dev/mistara/core/train"
 )
 
@@ -58,7 +57,11 @@ func (s *trainingStatus) watch() train.Watch {
 			for _, skip := range found.Skipped {
 				s.say("skipped %s: %s", skip.File, skip.Reason)
 			}
-			s.say("pages to learn from: %d, with %d lines; set aside: %d; skipped: %d", found.Pages, found.Lines, len(found.Aside), len(found.Skipped))
+			lines := ""
+			if found.Lines > 0 {
+				lines = fmt.Sprintf(", with %d lines", found.Lines)
+			}
+			s.say("pages to learn from: %d%s; set aside: %d; skipped: %d", found.Pages, lines, len(found.Aside), len(found.Skipped))
 			if found.Shared {
 				s.say("only one page has lines, so it also scores the model, and the scores flatter it")
 			}
@@ -72,10 +75,6 @@ func (s *trainingStatus) watch() train.Watch {
 		Stepped: func(step int, loss, done float64, left time.Duration) {
 			s.update("%3.0f%%  step %d  loss %.3f  %s left", 100*done, step, loss, left.Round(time.Second))
 		},
-		Scored: func(p train.Point) { s.say("step %d: %s", p.Step, describeScore(p.Score)) },
+		Scored: func(p train.Point) { s.say("step %d: %v", p.Step, p) },
 	}
-}
-
-func describeScore(s metric.BaselineScore) string {
-	return fmt.Sprintf("cBAD F %.4f (precision %.4f, recall %.4f)", s.F(), s.Precision, s.Recall)
 }

@@ -16,17 +16,18 @@ import (
 
 // A dataset is the pages of a run: those to learn from, in a spool, and those set aside.
 type dataset struct {
-	spool   *spool
-	sheets  []sheet
-	chances []float64 // the chance of drawing one of the first i+1 sheets
-	aside   []source
-	closers []io.Closer
+	spool       *spool
+	sheets      []sheet
+	chances     []float64 // the chance of drawing one of the first i+1 sheets
+	aside       []source
+	asideSheets []sheet
+	closers     []io.Closer
 	Inventory
 }
 
 // An Inventory says what was found in the inputs.
 type Inventory struct {
-	Pages, Lines int      // to learn from
+	Pages, Lines int      // to learn from; pages without labels have no Lines
 	Aside        []string // the pages that score the model
 	Shared       bool     // there is just one such page, and it is learnt from too
 	Skipped      []Skip
@@ -49,7 +50,7 @@ func (d *dataset) load(ctx context.Context, opts *Options) error {
 			return err
 		}
 		d.closers = append(d.closers, closer)
-		found, skipped := find(files, i, input)
+		found, skipped := find(files, i, input, opts.method().bare)
 		sources, d.Skipped = append(sources, found...), append(d.Skipped, skipped...)
 	}
 	var err error
@@ -70,14 +71,7 @@ func (d *dataset) load(ctx context.Context, opts *Options) error {
 				if failures[t] = ctx.Err(); failures[t] != nil {
 					return
 				}
-				picture, truth, err := sources[i].load()
-				if faults[i] = err; err == nil {
-					labels, spacing := labelPage(picture, truth)
-					sheets[i], failures[t] = d.spool.add(picture, labels, spacing)
-					if len(labels) == 0 && !opts.KeepBlank {
-						faults[i] = errNoLines
-					}
-				}
+				sheets[i], faults[i], failures[t] = d.store(ctx, opts, sources[i])
 			}
 		})
 	}
@@ -99,6 +93,22 @@ func (d *dataset) load(ctx context.Context, opts *Options) error {
 	return d.split(opts, sources, sheets, usable)
 }
 
+// store puts a page in the spool. A fault is the page's own, and err ends the run.
+func (d *dataset) store(ctx context.Context, opts *Options, s source) (sh sheet, fault, err error) {
+	picture, truth, fault := s.load()
+	if fault != nil {
+		return sh, fault, nil
+	} else if opts.method().bare {
+		return d.spool.addBare(ctx, picture)
+	}
+	labels, spacing := labelPage(picture, truth)
+	if len(labels) == 0 && !opts.KeepBlank {
+		fault = errNoLines
+	}
+	sh, err = d.spool.add(picture, labels, spacing)
+	return sh, fault, err
+}
+
 // An export often holds pages that nobody has yet worked on. To learn from
 // them would teach the network to overlook text.
 var errNoLines = errors.New("it has no line with a baseline or a polygon")
@@ -108,9 +118,9 @@ const mostAside = 24
 
 // split sets aside a fifth of the pages with lines, and keeps the rest to learn from.
 func (d *dataset) split(opts *Options, sources []source, sheets []sheet, usable []int) error {
-	candidates := slices.DeleteFunc(slices.Clone(usable), func(i int) bool { return sheets[i].lines == 0 })
+	candidates := slices.DeleteFunc(slices.Clone(usable), func(i int) bool { return sheets[i].lines == 0 && sheets[i].text == 0 })
 	if len(candidates) == 0 {
-		return d.nothingUsable(opts.Inputs)
+		return d.nothingUsable(opts)
 	}
 	count := min(mostAside, max(1, (len(candidates)+2)/5))
 	// With shares, the other inputs are there to help the first.
@@ -127,6 +137,7 @@ func (d *dataset) split(opts *Options, sources []source, sheets []sheet, usable 
 		d.Shared = len(candidates) == 1
 		aside[i] = !d.Shared
 		d.aside, d.Aside = append(d.aside, sources[i]), append(d.Aside, sources[i].name)
+		d.asideSheets = append(d.asideSheets, sheets[i])
 	}
 
 	// A page with much text is drawn more often, but not in proportion.
@@ -150,13 +161,17 @@ func (d *dataset) split(opts *Options, sources []source, sheets []sheet, usable 
 	return nil
 }
 
-func (d *dataset) nothingUsable(inputs []string) error {
-	where := strings.Join(inputs, ", ")
-	if len(d.Skipped) == 0 {
-		return fmt.Errorf("%s: no PAGE or ALTO file; training needs one beside each picture", where)
+func (d *dataset) nothingUsable(opts *Options) error {
+	where := strings.Join(opts.Inputs, ", ")
+	missing, lacking := "no PAGE or ALTO file; training needs one beside each picture", "no page has both a picture and lines"
+	if opts.method().bare {
+		missing, lacking = "no picture", "no picture shows writing"
 	}
-	return fmt.Errorf("%s: no page has both a picture and lines (%d skipped, such as %s: %s)",
-		where, len(d.Skipped), d.Skipped[0].File, d.Skipped[0].Reason)
+	if len(d.Skipped) == 0 {
+		return fmt.Errorf("%s: %s", where, missing)
+	}
+	return fmt.Errorf("%s: %s (%d skipped, such as %s: %s)",
+		where, lacking, len(d.Skipped), d.Skipped[0].File, d.Skipped[0].Reason)
 }
 
 // draw picks a sheet.

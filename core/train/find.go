@@ -21,12 +21,12 @@ import (
 // maxFileBytes bounds one picture or XML file, also inside a zip.
 const maxFileBytes = 1 << 30
 
-// A source is one annotated page of an input.
+// A source is one page of an input.
 type source struct {
 	files          fs.FS
 	input          int    // index in Options.Inputs
-	name           string // the XML file, as the user knows it
-	truth, picture string // paths in files
+	name           string // the XML file, or else the picture, as the user knows it
+	truth, picture string // paths in files; a bare page has no truth
 }
 
 // A Skip is a file that could not be used.
@@ -67,10 +67,11 @@ func readTruth(files fs.FS, name string) (*page.Page, error) {
 }
 
 // load returns the page's picture, and its lines in that picture's pixels.
-func (s source) load() (*image.Gray, *page.Page, error) {
-	truth, err := readTruth(s.files, s.truth)
-	if err != nil {
-		return nil, nil, err
+func (s source) load() (_ *image.Gray, truth *page.Page, err error) {
+	if s.truth != "" {
+		if truth, err = readTruth(s.files, s.truth); err != nil {
+			return nil, nil, err
+		}
 	}
 	data, err := readFile(s.files, s.picture)
 	if err != nil {
@@ -79,6 +80,9 @@ func (s source) load() (*image.Gray, *page.Page, error) {
 	picture, err := scan.Decode(data)
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", s.picture, err)
+	}
+	if truth == nil {
+		return picture, &page.Page{}, nil
 	}
 	truth, err = truth.Resize(picture.Rect.Dx(), picture.Rect.Dy())
 	return picture, truth, err
@@ -95,8 +99,9 @@ func stem(name string) string {
 	return strings.TrimSuffix(name, path.Ext(name))
 }
 
-// find pairs each PAGE or ALTO file of one input with its picture.
-func find(files fs.FS, input int, root string) (found []source, skipped []Skip) {
+// find pairs each PAGE or ALTO file of one input with its picture. With bare
+// it takes every picture, and opens no other file.
+func find(files fs.FS, input int, root string, bare bool) (found []source, skipped []Skip) {
 	skip := func(name, reason string) { skipped = append(skipped, Skip{filepath.Join(root, name), reason}) }
 	var truths []string
 	pictures := map[string][]string{} // by stem
@@ -109,6 +114,10 @@ func find(files fs.FS, input int, root string) (found []source, skipped []Skip) 
 				return fs.SkipDir
 			}
 		case entry.IsDir():
+		case bare:
+			if isPicture(name) {
+				found = append(found, source{files, input, filepath.Join(root, name), "", name})
+			}
 		case strings.EqualFold(path.Ext(name), ".xml"):
 			truths = append(truths, name)
 		case isPicture(name):

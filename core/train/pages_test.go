@@ -80,7 +80,7 @@ func TestFindPairsWhatToolsExport(t *testing.T) {
 		"images/c.jpg": picture, "truth/c.xml": e.xml("page", ""),
 		"lost.xml": e.xml("page", "lost.jpg"), "cut.xml": {Data: e.xml("page", "").Data[:900]},
 		"__MACOSX/viewer/b.xml": picture, "viewer/._b.xml": picture,
-	}, 0, "")
+	}, 0, "", false)
 	pairs := map[string]string{}
 	for _, s := range found {
 		pairs[s.truth] = s.picture

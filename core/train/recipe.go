@@ -11,6 +11,7 @@ import (
 	"github.com/mistara-dev/mistara/core/detect/fcn"
 	"github.com/mistara-dev/mistara/core/internal/backend"
 	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/patchmap"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 )
@@ -20,6 +21,8 @@ type method struct {
 	name          string
 	format        int    // the version of its models
 	preprocessing string // for their metadata
+	// bare marks a method that learns from pictures alone. Its recipe is an examiner.
+	bare bool
 	// newRecipe starts from the graph of Options.From, or from random weights if it is nil.
 	newRecipe func(ctx context.Context, r *run, start *nn.Graph) (recipe, error)
 }
@@ -27,6 +30,7 @@ type method struct {
 // methods is that table. The first is the default.
 var methods = []method{
 	{name: "fcn", format: linemap.Format, preprocessing: linemap.Preprocessing, newRecipe: newFCN},
+	{name: "siamese", format: patchmap.Format, preprocessing: patchmap.Preprocessing, bare: true, newRecipe: newSiamese},
 }
 
 // Methods returns the names that Options.Method may take, the default first.
@@ -56,6 +60,11 @@ type recipe interface {
 	export(onnx.WriteOptions) ([]byte, error)
 	detector(model []byte) (closingDetector, error)
 	close() error
+}
+
+// An examiner has no lines to be scored by, and tells how well it does its own task.
+type examiner interface {
+	examine(context.Context) (accuracy float64, err error)
 }
 
 type closingDetector interface {

@@ -74,9 +74,13 @@ func (r *run) report(ctx context.Context, outcome *Outcome, model []byte) error 
 
 	var losses, scores geom.Polyline
 	for _, p := range r.state.History {
-		if scores = append(scores, geom.Pt(float64(p.Step), p.Score.F())); p.Step > 0 {
+		if scores = append(scores, geom.Pt(float64(p.Step), p.merit())); p.Step > 0 {
 			losses = append(losses, geom.Pt(float64(p.Step), p.Loss))
 		}
+	}
+	merit := "cBAD F"
+	if r.method().bare {
+		merit = "Pair accuracy"
 	}
 	page, err := template.New("").Parse(reportTemplate)
 	if err != nil {
@@ -85,8 +89,8 @@ func (r *run) report(ctx context.Context, outcome *Outcome, model []byte) error 
 	return atomicfile.Write(r.Out+".html", func(w io.Writer) error {
 		return page.Execute(w, map[string]any{
 			"Name": r.Name, "Outcome": outcome, "Found": r.data.Inventory, "History": r.state.History, "Kept": r.best().Step,
-			"Curves":   []curve{newCurve("Loss", losses, outcome.Steps), newCurve("cBAD F on the pages set aside", scores, outcome.Steps)},
-			"Overlays": overlays,
+			"Curves":   []curve{newCurve("Loss", losses, outcome.Steps), newCurve(merit+" on the pages set aside", scores, outcome.Steps)},
+			"Overlays": overlays, "Bare": r.method().bare,
 		})
 	})
 }

@@ -1,8 +1,9 @@
-// Package train teaches the network of a method from annotated pages.
+// Package train teaches the network of a method from pages.
 //
 // A run reads PAGE and ALTO files beside their pictures, sets some pages aside,
 // and learns from randomly distorted patches of the others. It keeps the model
-// that finds the lines of the pages set aside best.
+// that finds the lines of the pages set aside best. The method siamese reads
+// only the pictures, and is scored on pairs of patches.
 package train
 
 import (
@@ -65,12 +66,25 @@ type Point struct {
 	Step  int
 	Loss  float64 // the recent mean; 0 at step 0
 	Score metric.BaselineScore
+	Pairs float64 // in place of Score for siamese: the share of pairs that are judged rightly
+}
+
+// merit is the figure by which a model is chosen.
+func (p Point) merit() float64 { return max(p.Score.F(), p.Pairs) }
+
+// String gives the score in words.
+func (p Point) String() string {
+	if p.Pairs > 0 {
+		return fmt.Sprintf("pair accuracy %.4f", p.Pairs)
+	}
+	return fmt.Sprintf("cBAD F %.4f (precision %.4f, recall %.4f)", p.Score.F(), p.Score.Precision, p.Score.Recall)
 }
 
 // An Outcome tells how a run ended.
 type Outcome struct {
 	Before *metric.BaselineScore // of the starting model, if there was one
 	After  metric.BaselineScore  // of the model at Out
+	Pairs  float64               // in place of After for siamese; see Point
 	// Improved is false if no step beat the starting model. Out then holds that model, unchanged.
 	Improved bool
 	Steps    int
@@ -122,6 +136,8 @@ func (o *Options) complete() error {
 	switch o.Method = cmp.Or(o.Method, methods[0].name); {
 	case !slices.Contains(Methods(), o.Method):
 		return fmt.Errorf("the method %q has no network to train", o.Method)
+	case o.method().bare && (o.From != nil || o.Backend == "gpu"):
+		return fmt.Errorf("the method %s trains only from random weights, and on the CPU", o.Method)
 	case len(o.Inputs) == 0 || o.Out == "":
 		return errors.New("training needs pages and a path for the model")
 	case len(o.Shares) != 0 && len(o.Shares) != len(o.Inputs):

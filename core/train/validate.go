@@ -44,6 +44,9 @@ func (r *run) try(ctx context.Context, model []byte, each func(i int, t trial) e
 			t.truth = append(t.truth, l.shifted(l.baseline))
 		}
 		for _, g := range guides {
+			if g.Baseline == nil {
+				g.Baseline = g.BlobLine
+			}
 			t.found = append(t.found, g.Baseline)
 		}
 		t.Precision, t.Recall = metric.Baselines(t.truth, t.found)
@@ -74,18 +77,21 @@ func (r *run) validate(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	score, err := r.score(ctx, model)
+	point := Point{Step: r.state.Step, Loss: r.loss}
+	if e, ok := r.recipe.(examiner); ok {
+		point.Pairs, err = e.examine(ctx)
+	} else {
+		point.Score, err = r.score(ctx, model)
+	}
 	if err != nil {
 		return err
 	}
-	point := Point{r.state.Step, r.loss, score}
 	r.state.History = append(r.state.History, point)
 	r.Watch.Scored(point)
 	if r.best() != point {
 		return nil
 	}
-	write.Metadata[linemap.KeyScores] = fmt.Sprintf("cBAD F %.4f (P %.4f, R %.4f) on %d pages set aside",
-		score.F(), score.Precision, score.Recall, len(r.data.aside))
+	write.Metadata[linemap.KeyScores] = fmt.Sprintf("%v on %d pages set aside", point, len(r.data.aside))
 	if r.state.Best, err = r.recipe.export(write); err != nil {
 		return err
 	}
@@ -101,7 +107,7 @@ func (r *run) best() Point {
 	history := r.state.History
 	best, highest := history[0], 0.0
 	for _, p := range history {
-		f := p.Score.F()
+		f := p.merit()
 		highest = max(highest, f)
 		if f >= highest-scoreNoise && (r.From == nil || f > history[0].Score.F()) {
 			best = p
@@ -111,7 +117,7 @@ func (r *run) best() Point {
 }
 
 func (r *run) outcome() *Outcome {
-	o := &Outcome{After: r.best().Score, Improved: r.state.Best != nil, Steps: r.state.Step}
+	o := &Outcome{After: r.best().Score, Pairs: r.best().Pairs, Improved: r.state.Best != nil, Steps: r.state.Step}
 	if r.From != nil {
 		o.Before = &r.state.History[0].Score
 	}
@@ -123,6 +129,10 @@ func (r *run) metadata() map[string]string {
 	if r.From != nil {
 		origin = "an earlier model"
 	}
+	labels := fmt.Sprint(r.data.Lines, " lines")
+	if r.method().bare {
+		labels = "no labels"
+	}
 	credits := r.credits // the starting model's data keeps its credit
 	if !strings.Contains(credits, r.Credits) {
 		credits = strings.TrimSpace(r.Credits + "\n\n" + credits)
@@ -133,8 +143,8 @@ func (r *run) metadata() map[string]string {
 		linemap.KeyName:          r.Name,
 		linemap.KeyPreprocessing: r.method().preprocessing,
 		linemap.KeyCredits:       credits,
-		linemap.KeyTraining: fmt.Sprintf("%d steps from %s on %d pages with %d lines, seed %d",
-			r.state.Step, origin, r.data.Pages, r.data.Lines, r.Seed),
+		linemap.KeyTraining: fmt.Sprintf("%d steps from %s on %d pages with %s, seed %d",
+			r.state.Step, origin, r.data.Pages, labels, r.Seed),
 	}
 }
 

@@ -199,3 +199,31 @@ test("a pasted page can be stopped, and read by another method, direction or mod
   assert.equal(await page.locator("#model option:checked").textContent(), "ours.onnx");
   assert.ok(held.length > 0 && (await linesOf(page)).lines.length > 2, "the lines come from the dropped model, as the site's never arrived");
 });
+
+test("siamese fetches its model only when chosen, and shows its pseudo-colour picture", async (t) => {
+  const { page, requests, errors } = await openViewer(t, browser, site.url);
+  await drop(page, picture);
+  await status(page, /\d+ lines/);
+  const [layer, fetched] = [page.getByLabel("Pseudo-colour"), () => requests.some((request) => request.url().includes("/siamese-"))];
+  assert.deepEqual([await layer.isVisible(), fetched()], [false, false]);
+
+  await page.click("#finding summary");
+  await page.selectOption("#method", "siamese");
+  await page.locator("#detail", { hasText: "Found by siamese" }).waitFor();
+  assert.deepEqual([await page.locator("#model option").allTextContents(), fetched()], [["siamese"], true]);
+
+  // The generated page is grey, so all colour on the canvas is the layer's.
+  const coloured = (/** @type {boolean} */ wanted) =>
+    page.frames()[1].waitForFunction((wanted) => {
+      const canvas = /** @type {HTMLCanvasElement} */ (document.querySelector("canvas"));
+      const pixels = canvas.getContext("2d")?.getImageData(canvas.width / 2, 0, 1, canvas.height).data ?? [];
+      const vivid = [...pixels].filter((red, i) => i % 4 === 0 && Math.abs(red - pixels[i + 1]) > 40).length;
+      return wanted ? vivid > canvas.height / 10 : vivid === 0;
+    }, wanted, { polling: 200 });
+  await coloured(false);
+  await layer.check();
+  await coloured(true);
+  await layer.uncheck();
+  await coloured(false);
+  assert.deepEqual(errors, []);
+});

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"image"
 	"syscall/js"
 	"time"
 
@@ -34,7 +35,7 @@ type settings struct {
 
 func (s *session) answer(ctx context.Context, request js.Value) (reply object, err error) {
 	op := text(request, "op")
-	if op == "prepare" || op == "segment" {
+	if op == "prepare" || op == "segment" || op == "colours" {
 		if err := s.prepare(request); err != nil {
 			return nil, err
 		}
@@ -48,6 +49,8 @@ func (s *session) answer(ctx context.Context, request js.Value) (reply object, e
 		reply = object{"device": s.segmenter.Device(), "method": s.segmenter.Producer().Method}
 	case "segment":
 		reply, err = s.segment(ctx, request)
+	case "colours":
+		reply, err = s.colours(ctx, request)
 	case "count":
 		reply, err = s.count(request)
 	case "picture":
@@ -132,6 +135,14 @@ func (s *session) segment(ctx context.Context, request js.Value) (object, error)
 	return object{"result": packPage(p), "device": s.segmenter.Device()}, nil
 }
 
+func (s *session) colours(ctx context.Context, request js.Value) (object, error) {
+	picture, err := s.source.gray(request)
+	if err != nil {
+		return nil, err
+	}
+	return bitmap(s.segmenter.PseudoColour(ctx, picture))
+}
+
 func (s *session) count(request js.Value) (object, error) {
 	if err := s.source.open(request); err != nil {
 		return nil, err
@@ -139,12 +150,15 @@ func (s *session) count(request js.Value) (object, error) {
 	return object{"pages": s.source.document.Pages()}, nil
 }
 
-// display returns a page as BMP, which costs no more than a copy.
 func (s *session) display(request js.Value) (object, error) {
 	if err := s.source.open(request); err != nil {
 		return nil, err
 	}
-	picture, err := s.source.document.Colour(s.source.page - 1)
+	return bitmap(s.source.document.Colour(s.source.page - 1))
+}
+
+// bitmap returns a picture as BMP, which costs no more than a copy.
+func bitmap(picture image.Image, err error) (object, error) {
 	if err != nil {
 		return nil, err
 	}

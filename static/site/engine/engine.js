@@ -90,6 +90,18 @@ export class Engine {
   }
 
   /**
+   * Makes the pseudo-colour picture of the method "siamese". It covers the page, in fewer pixels.
+   * @param {Blob} file
+   * @param {Settings & Source & Control} [options]
+   * @returns {Promise<Blob>}
+   */
+  async pseudoColour(file, options = {}) {
+    const request = { op: "colours", ...source(file, options) };
+    const chosen = settings({ ...options, method: "siamese" });
+    return (await this.#queue.run(chosen.then((more) => ({ ...request, ...more })), options)).blob;
+  }
+
+  /**
    * Counts the pages of a picture file.
    * @param {Blob} file
    * @param {Source & Control} [options]

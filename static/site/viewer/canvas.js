@@ -8,7 +8,7 @@ import { Signal } from "./signal.js";
 
 /**
  * @typedef {"select" | "draw" | "split" | "join"} Tool
- * @typedef {Record<"baselines" | "polygons" | "ink" | "regions" | "order" | "blobLines", boolean>} Layers
+ * @typedef {Record<"baselines" | "polygons" | "ink" | "regions" | "order" | "blobLines" | "pseudoColour", boolean>} Layers
  * @typedef {{ id: number, x: number, y: number, time: number, touch: boolean, pans: boolean }} Pointer
  * @typedef {Pick<Line, "id" | "region" | "type" | "text" | "baseline">} EditedLine
  * @typedef {{ matrix: number[], area: Area, scale: number, fitted: boolean, moving: boolean }} View

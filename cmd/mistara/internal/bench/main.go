@@ -46,7 +46,8 @@ func rows() []row {
 		{"cores", coresRow},
 		{"largepage", largePageRow},
 		{"growth", growthRow},
-		{"blur", blurRow},
+		methodRow("blur", 0.5),
+		methodRow("siamese", 3),
 		{"extract", extractRow},
 	}
 }

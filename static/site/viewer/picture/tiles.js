@@ -13,10 +13,26 @@ const atOnce = 4;
 
 let lastId = 0;
 
+/**
+ * Multiplies pixels by an area of a picture.
+ * @param {ImageData} pixels
+ * @param {Area} area
+ * @param {ImageBitmap} colours
+ */
+function stain(pixels, [left, top, right, bottom], colours) {
+  const { width, height } = pixels;
+  const pen = /** @type {OffscreenCanvasRenderingContext2D} */ (new OffscreenCanvas(width, height).getContext("2d", { willReadFrequently: true }));
+  pen.putImageData(pixels, 0, 0);
+  pen.globalCompositeOperation = "multiply";
+  pen.scale(width / (right - left), height / (bottom - top));
+  pen.drawImage(colours, -left, -top);
+  pixels.data.set(pen.getImageData(0, 0, width, height).data);
+}
+
 export class Tiles {
   /**
    * What the canvas holds, the most recently seen last.
-   * @type {Map<string, { id: number, tile: Tile, ink: Line[] | undefined }>}
+   * @type {Map<string, { id: number, tile: Tile, ink: Line[] | undefined, wash: ImageBitmap | undefined }>}
    */
   #held = new Map();
   /** @type {Set<string>} */ #loading = new Set();
@@ -24,6 +40,7 @@ export class Tiles {
   /** @type {Tile[]} */ #wanted = [];
   /** @type {Area} */ #seen = [0, 0, 0, 0];
   /** @type {Line[] | undefined} */ #ink;
+  /** @type {ImageBitmap | undefined} */ #wash;
   #shown = "";
   #closed = false;
   #picture;
@@ -68,6 +85,13 @@ export class Tiles {
     this.#update();
   }
 
+  /** @param {ImageBitmap | undefined} colours That cover the page, and are to stain its paper. */
+  wash(colours) {
+    if (colours === this.#wash) return;
+    this.#wash = colours;
+    this.#update();
+  }
+
   close() {
     this.#closed = true;
     for (const { id } of this.#held.values()) this.#stage.dropTile(id);
@@ -79,7 +103,7 @@ export class Tiles {
     for (const tile of needed) {
       const held = this.#held.get(tile.key);
       if (held && this.#held.delete(tile.key)) this.#held.set(tile.key, held);
-      const fresh = held && held.ink === this.#ink;
+      const fresh = held && held.ink === this.#ink && held.wash === this.#wash;
       if (!fresh && this.#loading.size < atOnce && !this.#loading.has(tile.key) && !this.#failed.has(tile.key)) this.#load(tile);
     }
     for (const [key, { id }] of this.#held) {
@@ -117,8 +141,12 @@ export class Tiles {
       const pixels = await this.#picture.pixels(tile);
       if (this.#closed) return;
       if (this.#ink) tint(pixels, this.#onPage(tile), this.#ink);
+      if (this.#wash) {
+        const { width, height } = this.#picture.pyramid;
+        stain(pixels, scaled(tile.area, this.#wash.width / width, this.#wash.height / height), this.#wash);
+      }
       const id = this.#held.get(tile.key)?.id ?? ++lastId;
-      this.#held.set(tile.key, { id, tile, ink: this.#ink });
+      this.#held.set(tile.key, { id, tile, ink: this.#ink, wash: this.#wash });
       this.#stage.putTile(id, pixels);
     } catch (error) {
       if (this.#failed.size === 0 && !this.#closed) this.#report(/** @type {Error} */ (error));

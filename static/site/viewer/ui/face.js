@@ -8,6 +8,7 @@ import { bindGestures } from "./gestures.js";
 import { bindLines, bindStrip } from "./lines.js";
 import { notify } from "./notices.js";
 import { bindPages } from "./pages.js";
+import { bindPseudoColour } from "./pseudocolour.js";
 import { bindFinding, bindLayers } from "./settings.js";
 import { bindPreview, bindStatus } from "./status.js";
 
@@ -75,6 +76,7 @@ export async function showFace(bench, { embedded, commands }) {
   bindPages(bench);
   bindLines(bench);
   bindStrip(bench);
+  bindPseudoColour(bench);
   bench.failed.on(({ message }) => notify(message));
   pool.failed.on(({ sheet, error }) => sheet === desk.sheet || notify(error.message));
   await Promise.all([bindLayers(bench), bindFinding(bench)]);

@@ -20,7 +20,7 @@ export class Desk {
   /** @type {string | undefined} Why there is no picture. */ trouble;
   /** @type {Tiles | undefined} */ tiles;
   /** @type {Layers} */
-  layers = { baselines: true, polygons: true, ink: false, regions: false, order: false, blobLines: false };
+  layers = { baselines: true, polygons: true, ink: false, regions: false, order: false, blobLines: false, pseudoColour: false };
   /** @type {Tool} */ tool = "select";
   selected = "";
   readonly = false;

@@ -9,8 +9,12 @@ import (
 	"github.com/mistara-dev/mistara/models"
 )
 
-// blurRow times the two methods from pixels to lines in reading order.
-func blurRow(ctx context.Context, _ *lab) ([]figure, error) {
+// methodRow times a method against fcn, from pixels to lines in reading order.
+func methodRow(name string, mostTime float64) row {
+	return row{name, func(ctx context.Context, _ *lab) ([]figure, error) { return timeMethod(ctx, name, mostTime) }}
+}
+
+func timeMethod(ctx context.Context, name string, mostTime float64) ([]figure, error) {
 	generator, err := synth.New(synth.Options{})
 	if err != nil {
 		return nil, err
@@ -20,8 +24,8 @@ func blurRow(ctx context.Context, _ *lab) ([]figure, error) {
 		pictures[i], _ = generator.Page(uint64(i + 1))
 	}
 	var trials []trial
-	for _, method := range []string{"blur", "fcn"} {
-		segmenter, err := core.New(core.Options{Method: method, Model: models.Default(), Backend: "cpu", Threads: 1})
+	for _, method := range []string{name, "fcn"} {
+		segmenter, err := core.New(core.Options{Method: method, Model: models.For(method), Backend: "cpu", Threads: 1})
 		if err != nil {
 			return nil, err
 		}
@@ -39,5 +43,5 @@ func blurRow(ctx context.Context, _ *lab) ([]figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	return []figure{{work: "`blur` on four generated pages", peer: "`fcn`", timings: took, mostTime: 0.5}}, nil
+	return []figure{{work: "`" + name + "` on four generated pages", peer: "`fcn`", timings: took, mostTime: mostTime}}, nil
 }

@@ -1,0 +1,178 @@
+package train
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/mistara-dev/mistara/core/detect/siamese"
+	"github.com/mistara-dev/mistara/core/internal/patchmap"
+	"github.com/mistara-dev/mistara/core/nn"
+	"github.com/mistara-dev/mistara/core/nn/cpu"
+	"github.com/mistara-dev/mistara/core/nn/onnx"
+)
+
+// siameseRecipe trains a branch to tell whether the lines of two patches run the
+// same way, after section 3.1 of the paper that package siamese names.
+//
+// The branch is fully convolutional. A patch's embedding is the mean of its
+// maps, and a head judges two embeddings side by side. Only the branch is exported.
+type siameseRecipe struct {
+	*run
+	branch, head         *nn.Graph
+	branchTape, headTape *cpu.Tape
+	reading
+	batches [2]pairs // of even and odd steps
+}
+
+const (
+	pairsInBatch = 16
+	// testBatches make a validation of at most 4,000 pairs, which tell an accuracy to about 0.003.
+	testBatches = 250
+)
+
+func newSiamese(_ context.Context, r *run, _ *nn.Graph) (recipe, error) {
+	dice := rand.New(rand.NewPCG(r.Seed, 0))
+	layer := func(g *nn.Graph, name string, in, out, kernel, stride, dilation int) {
+		c := nn.NewConv(in, out, kernel, stride)
+		c.Dilation, c.Before, c.After = [2]int{dilation, dilation}, [2]int{}, [2]int{}
+		for i := range c.Weights.Value {
+			c.Weights.Value[i] = float32(dice.NormFloat64() * math.Sqrt(2/float64(kernel*kernel*in)))
+		}
+		g.Add(name+".norm", nn.NewNormRelu(out), g.Add(name, c, nn.Value(len(g.Nodes))))
+	}
+	s := &siameseRecipe{run: r, branch: &nn.Graph{}, head: &nn.Graph{}, batches: [2]pairs{newPairs(), newPairs()}}
+	// Five layers, which see a square of two spacings. The paper finds that a
+	// much wider field gives no blob lines (section 4.2).
+	layer(s.branch, "conv1", 1, 16, 4, patchmap.Shrink, 1)
+	layer(s.branch, "conv2", 16, 16, 3, 1, 1)
+	layer(s.branch, "conv3", 16, 32, 3, 1, 2)
+	layer(s.branch, "conv4", 32, 32, 3, 1, 3)
+	layer(s.branch, "conv5", 32, patchmap.Channels, 3, 1, 1)
+
+	const hidden = 32
+	layer(s.head, "compare", 2*patchmap.Channels, hidden, 1, 1, 1)
+	verdict := nn.NewConv(hidden, 1, 1, 1)
+	verdict.Bias = &nn.Param{Value: []float32{0}}
+	s.head.Add("verdict", verdict, nn.Value(len(s.head.Nodes)))
+	return s, nil
+}
+
+func (s *siameseRecipe) weights() *nn.Graph {
+	return &nn.Graph{Nodes: slices.Concat(s.branch.Nodes, s.head.Nodes)}
+}
+
+func (s *siameseRecipe) begin() (device string, err error) {
+	if s.branchTape, err = cpu.NewTape(s.branch, s.Threads); err != nil {
+		return "", err
+	}
+	s.headTape, err = cpu.NewTape(s.head, 1)
+	return "CPU (" + cpu.Instructions() + ")", err
+}
+
+func (s *siameseRecipe) sample(step int) error {
+	dice := rand.New(rand.NewPCG(s.Seed, uint64(step)))
+	return s.batches[step%2].fill(dice, s.data.spool, &s.reading, s.data.draw)
+}
+
+// embed returns the mean of each patch's maps, with those of a pair side by side.
+func embed(maps nn.Tensor) nn.Tensor {
+	means := nn.NewTensor(nn.Shape{N: maps.N / 2, H: 1, W: 1, C: 2 * maps.C})
+	cells := maps.H * maps.W
+	for i, v := range maps.Data {
+		means.Data[i/maps.C/cells*maps.C+i%maps.C] += v / float32(cells)
+	}
+	return means
+}
+
+func (s *siameseRecipe) learn(optimiser nn.AdamW) (loss float64, err error) {
+	batch := &s.batches[optimiser.Step%2]
+	maps, dMaps, err := s.branchTape.Forward(batch.patches)
+	if err != nil {
+		return 0, err
+	}
+	logits, dLogits, err := s.headTape.Forward(embed(maps))
+	if err != nil {
+		return 0, err
+	}
+	for i, alike := range batch.alike {
+		sign := -1.0
+		if alike {
+			sign = 1
+		}
+		odds := math.Exp(-sign * float64(logits.Data[i])) // against the truth
+		loss += math.Log1p(odds) / pairsInBatch
+		dLogits.Data[i] = float32(-sign / (1 + 1/odds) / pairsInBatch)
+	}
+	dMeans, cells := s.headTape.Backward(true), maps.H*maps.W
+	for i := range dMaps.Data {
+		dMaps.Data[i] = dMeans.Data[i/maps.C/cells*maps.C+i%maps.C] / float32(cells)
+	}
+	s.branchTape.Backward(false)
+	s.headTape.Update(optimiser)
+	s.branchTape.Update(optimiser)
+	return loss, nil
+}
+
+func (s *siameseRecipe) sync() error { return nil }
+
+// examine returns the share of pairs from the pages set aside that the present
+// weights judge rightly. The pairs are the same each time.
+func (s *siameseRecipe) examine(ctx context.Context) (accuracy float64, err error) {
+	var runners [2]nn.Runner
+	for i, g := range []*nn.Graph{s.branch, s.head} {
+		if g, err = nn.Fold(g); err != nil {
+			return 0, err
+		}
+		if runners[i], err = cpu.NewRunner(g, s.Threads); err != nil {
+			return 0, err
+		}
+		defer func() { err = errors.Join(err, runners[i].Close()) }()
+	}
+	dice, batch, right := rand.New(rand.NewPCG(0, 0)), newPairs(), 0
+	draw := func(dice *rand.Rand) *sheet { return &s.data.asideSheets[dice.IntN(len(s.data.asideSheets))] }
+	batches := min(testBatches, 20*len(s.data.asideSheets)) // a page has only so many patches
+	for range batches {
+		if err := batch.fill(dice, s.data.spool, &s.reading, draw); err != nil {
+			return 0, err
+		}
+		maps, err := runners[0].Run(ctx, batch.patches)
+		if err != nil {
+			return 0, err
+		}
+		logits, err := runners[1].Run(ctx, embed(maps))
+		if err != nil {
+			return 0, err
+		}
+		for i, alike := range batch.alike {
+			if alike == (logits.Data[i] > 0) {
+				right++
+			}
+		}
+	}
+	return float64(right) / float64(batches*pairsInBatch), nil
+}
+
+// export pads the convolutions, so that each output lies at the middle of what
+// it sees. One pass over a page then does what the paper's sliding window does.
+func (s *siameseRecipe) export(opts onnx.WriteOptions) ([]byte, error) {
+	folded, err := nn.Fold(s.branch)
+	if err != nil {
+		return nil, fmt.Errorf("the branch: %w", err)
+	}
+	for _, node := range folded.Nodes {
+		c := node.Op.(*nn.Conv)
+		pad := ((c.Kernel[0]-1)*c.Dilation[0] + 1 - c.Stride[0]) / 2
+		c.Before, c.After = [2]int{pad, pad}, [2]int{pad, pad}
+	}
+	return onnx.Write(folded, opts)
+}
+
+func (s *siameseRecipe) detector(model []byte) (closingDetector, error) {
+	return siamese.New(model, siamese.Options{Backend: "cpu", Threads: s.Threads})
+}
+
+func (s *siameseRecipe) close() error { return nil }
