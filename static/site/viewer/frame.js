@@ -31,6 +31,15 @@ window.requestAnimationFrame = (callback) => {
   return 0;
 };
 
+// It also looks ten times a second whether to pause sound. Go runs the timers that
+// it has missed when it is next called, so none need ring while it sleeps.
+const setAlarm = setTimeout;
+/** @type {any} */ (window).setTimeout = (/** @type {() => void} */ ring, /** @type {number} */ delay) =>
+  setAlarm(() => (wanted || !waiting) && ring(), delay);
+
+// Once asked for gamepads, a browser polls for them as long as the page is open.
+navigator.getGamepads = () => [];
+
 function hasWebGL() {
   const gl = document.createElement("canvas").getContext("webgl2");
   gl?.getExtension("WEBGL_lose_context")?.loseContext();
@@ -61,7 +70,7 @@ document.documentElement.style.cssText = "overflow: hidden; opacity: 0"; // Ebit
   },
   /** @param {Stage} started */
   started(started) {
-    setTimeout(() => {
+    setAlarm(() => {
       stage = started;
       resize();
       host.started(started);
