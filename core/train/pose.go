@@ -33,12 +33,14 @@ func randomPose(r *rand.Rand, side int, centre geom.Point, spacing float64) pose
 	}
 	var angle float64
 	switch u := r.Float64(); {
-	case u < 0.70:
+	case u < 0.58:
 		angle = 0.04 * r.NormFloat64()
-	case u < 0.78:
+	case u < 0.64:
 		angle = between(r, -0.45, 0.45)
-	case u < 0.90:
-		angle = float64(1+r.IntN(3))*math.Pi/2 + 0.04*r.NormFloat64()
+	case u < 0.82:
+		angle = math.Pi + 0.04*r.NormFloat64()
+	case u < 0.89:
+		angle = float64(1+2*r.IntN(2))*math.Pi/2 + 0.04*r.NormFloat64()
 	default:
 		angle = between(r, -math.Pi, math.Pi)
 	}

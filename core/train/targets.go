@@ -98,7 +98,7 @@ func (p *painter) blob(a, b geom.Point, spacing float64, sided, first, last bool
 	reach := max(0.6, blobReach*spacing)
 	values := [...]float32{
 		float32(math.Log2(spacing * linemap.Shrink / linemap.Spacing)),
-		float32(run.X*run.X - run.Y*run.Y), float32(2 * run.X * run.Y), float32(run.X), float32(run.Y),
+		float32(run.X*run.X - run.Y*run.Y), float32(2 * run.X * run.Y), float32(1+run.X) / 2, float32(1+run.Y) / 2,
 	}
 	weights := [len(values)]float32{1, 1, 1}
 	if sided {

@@ -12,7 +12,8 @@ import (
 	"github.com/mistara-dev/mistara/core/nn/cpu"
 )
 
-// heads is the loss of each of linemap's channels.
+// heads is the loss of each of linemap's channels. The direction of a baseline
+// is logistic because a regression settles for "upright" and stays there.
 func heads() []nn.Head {
 	return []nn.Head{
 		linemap.Blob:     {Logistic: true, Dice: 1, Weight: 1},
@@ -21,8 +22,8 @@ func heads() []nn.Head {
 		linemap.Size:     {Weight: 0.25},
 		linemap.AxisCos:  {Weight: 0.15},
 		linemap.AxisSin:  {Weight: 0.15},
-		linemap.RunCos:   {Weight: 0.15},
-		linemap.RunSin:   {Weight: 0.1},
+		linemap.RunCos:   {Logistic: true, Weight: 1},
+		linemap.RunSin:   {Logistic: true, Weight: 0.5},
 	}
 }
 

@@ -12,7 +12,7 @@ import (
 // Lengths are in line spacings.
 var (
 	// A ridge is cut where the chance of an end exceeds that of a blob line by cutMargin.
-	cutMargin = 0.2
+	cutMargin = 0.5
 	// Two ridges are joined over at most joinGap, if they are out of line by
 	// less than joinOffset, and the chance of an end stays below joinEnd.
 	joinGap    = 2.0
@@ -20,7 +20,7 @@ var (
 	joinEnd    = 0.45
 	// A line is kept if it is leastLength long and its mean chance is leastChance.
 	leastLength = 0.4
-	leastChance = 0.65
+	leastChance = 0.63
 )
 
 // findLines turns the maps into whole lines that run with their letters on the left hand.
@@ -186,7 +186,7 @@ const uprightBias = 0.3
 func orient(m maps, course geom.Polyline) {
 	sum := 0.0
 	for i, p := range course {
-		sum += course.Tangent(i, 4).Dot(m.run(p).Add(geom.Pt(uprightBias, 0)))
+		sum += course.Tangent(i, 4).Dot(run(m.pixel(m.index(p))).Add(geom.Pt(uprightBias, 0)))
 	}
 	if sum < 0 {
 		slices.Reverse(course)
@@ -215,5 +215,3 @@ func baseline(m maps, l line) geom.Polyline {
 	}
 	return course
 }
-
-func confidence(m maps, l line) float64 { return meanChance(m, linemap.Blob, l.course) }

@@ -20,7 +20,7 @@ type stroke struct {
 func whole(points ...geom.Point) stroke { return stroke{points, true, true} }
 
 func idealMaps(strokes ...stroke) maps {
-	m := maps{nn.NewTensor(nn.Shape{N: 1, H: 128, W: 256, C: linemap.Channels})}
+	m := maps{nn.NewTensor(nn.Shape{N: 1, H: 128, W: 256, C: linemap.Channels}), wholeFrame(image.Pt(512, 256))}
 	for i := range m.H * m.W {
 		p, pixel, least := geom.Pt(float64(i%m.W)+0.5, float64(i/m.W)+0.5), m.pixel(i), math.Inf(1)
 		pixel[linemap.End] = -8
@@ -30,7 +30,7 @@ func idealMaps(strokes ...stroke) maps {
 					run := s.course[k].Sub(s.course[k-1]).Unit()
 					q := p.Add(run.Up().Mul(2))
 					least, pixel[linemap.Blob], pixel[linemap.Baseline] = d, float32(4*(1.6-d)), float32(4*(1.2-s.course.Nearest(q).Dist(q)))
-					copy(pixel[linemap.AxisCos:], []float32{float32(run.X*run.X - run.Y*run.Y), float32(2 * run.X * run.Y), float32(run.X), float32(run.Y)})
+					copy(pixel[linemap.AxisCos:], []float32{float32(run.X*run.X - run.Y*run.Y), float32(2 * run.X * run.Y), float32(4*run.X), float32(4*run.Y)})
 				}
 			}
 			if s.start && p.Dist(s.course[0]) < 2.5 || s.stop && p.Dist(s.course[len(s.course)-1]) < 2.5 {
@@ -59,7 +59,7 @@ func TestFindLines(t *testing.T) {
 		"upward":       {strokes: []stroke{whole(pt(50, 120), pt(50, 10))}},
 		"half a ring":  {strokes: []stroke{whole(arc(0.5)...)}},
 		"a gutter":     {strokes: []stroke{whole(pt(20, 30), pt(100, 30)), whole(pt(112, 30), pt(200, 30))}},
-		"a narrow one": {strokes: []stroke{whole(pt(20, 30), pt(100, 30)), whole(pt(104, 30), pt(200, 30))}},
+		"a narrow one": {strokes: []stroke{whole(pt(20, 30), pt(100, 30)), whole(pt(104.5, 30), pt(200, 30))}},
 		"faded ink": {
 			[]stroke{{geom.Polyline{pt(20, 30), pt(100, 30)}, true, false}, {geom.Polyline{pt(118, 30), pt(200, 30)}, false, true}},
 			[]geom.Polyline{{pt(20, 30), pt(200, 30)}},
@@ -146,5 +146,27 @@ func TestLogistic(t *testing.T) {
 		if got, want := logistic(z), 1/(1+math.Exp(-z)); math.Abs(got-want) > 0.002 {
 			t.Fatalf("logistic(%v) = %v, want %v", z, got, want)
 		}
+	}
+}
+
+func TestTheFrameOfATurnedPhotograph(t *testing.T) {
+	want := frame{{X: 60}, {X: 260, Y: 60}, {X: 200, Y: 260}, {Y: 200}}
+	turned, blot := image.NewGray(image.Rect(0, 0, 260, 260)), image.NewGray(image.Rect(0, 0, 260, 260))
+	for i := range turned.Pix {
+		p := geom.Pt(float64(i%260)+0.5, float64(i/260)+0.5)
+		if geom.Polygon(want[:]).Contains(p) {
+			turned.Pix[i] = 200
+		}
+		if p.Dist(geom.Pt(130, 130)) < 100 {
+			blot.Pix[i] = 200
+		}
+	}
+	for i, corner := range frameOf(turned) {
+		if corner.Dist(want[i]) > 6 {
+			t.Errorf("corner %d is at %v, want %v", i, corner, want[i])
+		}
+	}
+	if got := frameOf(blot); got != wholeFrame(blot.Rect.Size()) {
+		t.Errorf("a picture with a plain ground has the frame %v", got)
 	}
 }

@@ -10,7 +10,10 @@ import (
 
 // maps is the network's output for a view, [1, h, w, linemap.Channels].
 // Positions and lengths in it are in its own pixels.
-type maps struct{ nn.Tensor }
+type maps struct {
+	nn.Tensor
+	frame frame // of the rendering
+}
 
 func (m maps) holds(p geom.Point) bool {
 	return p.X >= 0 && p.Y >= 0 && p.X < float64(m.W) && p.Y < float64(m.H)
@@ -84,11 +87,10 @@ func halfAngle(double geom.Point) geom.Point {
 	return geom.Pt(math.Sqrt((1+double.X)/2), math.Copysign(math.Sqrt((1-double.X)/2), double.Y))
 }
 
-// run returns the direction of the baseline at p. It is short where the
+// run returns the direction of the baseline at a pixel. It is short where the
 // network cannot tell the letters' upper side.
-func (m maps) run(p geom.Point) geom.Point {
-	pixel := m.pixel(m.index(p))
-	return geom.Pt(float64(pixel[linemap.RunCos]), float64(pixel[linemap.RunSin]))
+func run(pixel *[linemap.Channels]float32) geom.Point {
+	return geom.Pt(2*logistic(float64(pixel[linemap.RunCos]))-1, 2*logistic(float64(pixel[linemap.RunSin]))-1)
 }
 
 // crest returns how far along across from p, between from and to, the middle

@@ -35,5 +35,5 @@ type session struct{ *network.Session }
 // predict returns the network's maps of a view, which are valid until the next call.
 func (s *session) predict(ctx context.Context, r rendering, progress func(done float64)) (maps, error) {
 	out, err := s.Predict(ctx, r.Gray, r.levels, progress)
-	return maps{out}, err
+	return maps{out, r.frame}, err
 }

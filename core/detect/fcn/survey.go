@@ -26,7 +26,7 @@ const (
 func survey(m maps) (_ writing, found bool) {
 	const binsPerOctave, lowest = 32, -2.5
 	var sizes [4.5*binsPerOctave + 1]float64
-	var axis, run geom.Point
+	var axis, ahead geom.Point
 	count := 0
 	for i := range m.H * m.W {
 		pixel := m.pixel(i)
@@ -36,7 +36,7 @@ func survey(m maps) (_ writing, found bool) {
 		count++
 		sizes[int((octaves(pixel)-lowest)*binsPerOctave)]++
 		axis = axis.Add(geom.Pt(float64(pixel[linemap.AxisCos]), float64(pixel[linemap.AxisSin])))
-		run = run.Add(geom.Pt(float64(pixel[linemap.RunCos]), float64(pixel[linemap.RunSin])))
+		ahead = ahead.Add(run(pixel))
 	}
 	if count < leastBlobPixels {
 		return writing{}, false
@@ -53,7 +53,7 @@ func survey(m maps) (_ writing, found bool) {
 	if axis.Len() > leastAgreement*float64(count) {
 		along := halfAngle(axis)
 		// A level line is upright unless it clearly is not. For a steep one either way is as likely.
-		if along.Dot(run) < -leastInversion*along.X*float64(count) {
+		if along.Dot(ahead) < -leastInversion*along.X*float64(count) {
 			along = along.Mul(-1)
 		}
 		w.angle = math.Atan2(along.Y, along.X)

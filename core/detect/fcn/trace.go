@@ -19,7 +19,7 @@ var (
 	traceStep = 0.125
 	// A ridge is followed from a point above seedChance for as long as it stays above ridgeChance.
 	seedChance  = 0.5
-	ridgeChance = 0.2
+	ridgeChance = 0.27
 	// crestReach is how far to each side the ridge's middle is looked for.
 	crestReach = 0.2
 	// A traced ridge claims the pixels within claimReach of it.

@@ -54,11 +54,12 @@ func newView(page image.Point, scale, angle float64) view {
 type rendering struct {
 	*image.Gray
 	levels linemap.Levels
+	frame  frame // before the turn
 }
 
 func (v view) render(page *image.Gray) rendering {
 	scaled := raster.Resize(page, v.scaled.X, v.scaled.Y)
-	r := rendering{scaled, linemap.Measure(scaled)}
+	r := rendering{scaled, linemap.Measure(scaled), frameOf(scaled)}
 	if v.angle == 0 {
 		return r
 	}
@@ -72,7 +73,7 @@ func (v view) render(page *image.Gray) rendering {
 
 // guides returns the lines traced in the maps of v, in the page's pixels.
 func (v view) guides(m maps) []detect.Guide {
-	lines := v.withoutSlivers(findLines(m))
+	lines := v.withoutSlivers(findLines(m), m.frame)
 	guides := make([]detect.Guide, len(lines))
 	for i, l := range lines {
 		place := func(course geom.Polyline, tolerance float64) geom.Polyline {
@@ -82,9 +83,10 @@ func (v view) guides(m maps) []detect.Guide {
 			}
 			return course
 		}
+		under := baseline(m, l)
 		guides[i] = detect.Guide{
-			BlobLine: place(l.course, 0.03), Baseline: place(baseline(m, l), 0.04),
-			Spacing: l.spacing * linemap.Shrink / v.scale, Confidence: confidence(m, l),
+			BlobLine: place(l.course, 0.03), Baseline: place(under, 0.04),
+			Spacing: l.spacing * linemap.Shrink / v.scale, Confidence: confidence(m, l, under),
 		}
 	}
 	return guides

@@ -12,8 +12,8 @@ const (
 	Size            // log2 of the line spacing over Spacing
 	AxisCos         // cos 2θ, where θ is the direction of the baseline
 	AxisSin         // sin 2θ; the pair is sure even where the upper side is not
-	RunCos          // cos θ
-	RunSin          // sin θ
+	RunCos          // logit of (1 + cos θ)/2
+	RunSin          // logit of (1 + sin θ)/2
 	Channels
 )
 
