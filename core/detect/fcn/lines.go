@@ -12,7 +12,7 @@ import (
 // Lengths are in line spacings.
 var (
 	// A ridge is cut where the chance of an end exceeds that of a blob line by cutMargin.
-	cutMargin = 0.5
+	cutMargin = 0.3
 	// Two ridges are joined over at most joinGap, if they are out of line by
 	// less than joinOffset, and the chance of an end stays below joinEnd.
 	joinGap    = 2.0
