@@ -3,7 +3,7 @@ package models
 
 import "embed"
 
-//go:embed *.onnx
+//go:embed default.onnx siamese.onnx
 var files embed.FS
 
 // Default returns the ONNX file of the default method's model, for core.Options.Model.

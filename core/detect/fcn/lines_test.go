@@ -30,7 +30,7 @@ func idealMaps(strokes ...stroke) maps {
 					run := s.course[k].Sub(s.course[k-1]).Unit()
 					q := p.Add(run.Up().Mul(2))
 					least, pixel[linemap.Blob], pixel[linemap.Baseline] = d, float32(4*(1.6-d)), float32(4*(1.2-s.course.Nearest(q).Dist(q)))
-					copy(pixel[linemap.AxisCos:], []float32{float32(run.X*run.X - run.Y*run.Y), float32(2 * run.X * run.Y), float32(4*run.X), float32(4*run.Y)})
+					copy(pixel[linemap.AxisCos:], []float32{float32(run.X*run.X - run.Y*run.Y), float32(2 * run.X * run.Y), float32(4 * run.X), float32(4 * run.Y)})
 				}
 			}
 			if s.start && p.Dist(s.course[0]) < 2.5 || s.stop && p.Dist(s.course[len(s.course)-1]) < 2.5 {
