@@ -80,5 +80,6 @@ export function confirmed(question, detail, action) {
   setText("confirm-yes", action);
   dialog.returnValue = "";
   dialog.showModal();
+  byId("confirm-no").focus();
   return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes"), { once: true }));
 }
