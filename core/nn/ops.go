@@ -94,3 +94,37 @@ func (UpsampleAdd) Shape(in []Shape) (Shape, error) {
 	}
 	return in[1], nil
 }
+
+// Upsample doubles the height and width of its input by repeating pixels.
+type Upsample struct{}
+
+// Shape implements Op.
+func (Upsample) Shape(in []Shape) (Shape, error) {
+	if len(in) != 1 {
+		return Shape{}, fmt.Errorf("upsampling wants one input, not %v", in)
+	}
+	return Shape{in[0].N, 2 * in[0].H, 2 * in[0].W, in[0].C}, nil
+}
+
+// MaxPool keeps the greatest of each 2×2 pixels. Where several are greatest,
+// the first in reading order has the gradient.
+type MaxPool struct{}
+
+// Shape implements Op.
+func (MaxPool) Shape(in []Shape) (Shape, error) {
+	if len(in) != 1 || in[0].H%2 != 0 || in[0].W%2 != 0 {
+		return Shape{}, fmt.Errorf("pooling wants one input of even height and width, not %v", in)
+	}
+	return Shape{in[0].N, in[0].H / 2, in[0].W / 2, in[0].C}, nil
+}
+
+// Add sums two inputs of one shape.
+type Add struct{}
+
+// Shape implements Op.
+func (Add) Shape(in []Shape) (Shape, error) {
+	if len(in) != 2 || in[0] != in[1] {
+		return Shape{}, fmt.Errorf("a sum wants two inputs of one shape, not %v", in)
+	}
+	return in[0], nil
+}

@@ -28,8 +28,6 @@ func importedLayer(o nn.Op) layer {
 		return formula[op.Rectify]{o, rectify}
 	case op.Zip:
 		return formula[op.Zip]{o, zipElements}
-	case op.Sum:
-		return formula[op.Sum]{o, sumElements}
 	case op.Concat:
 		return formula[op.Concat]{o, concat}
 	case *op.Resample:
@@ -63,15 +61,6 @@ func rectify(o op.Rectify, workers crew, y nn.Tensor, in []nn.Tensor) {
 			w.term(row, 1-o.Slope)
 			w.mix(row, noFloor)
 		}
-	})
-}
-
-func sumElements(_ op.Sum, workers crew, y nn.Tensor, in []nn.Tensor) {
-	workers.share(y.Len(), func(w *worker, from, to int) {
-		for _, x := range in {
-			w.term(x.Data[from:to], 1)
-		}
-		w.mix(y.Data[from:to], noFloor)
 	})
 }
 

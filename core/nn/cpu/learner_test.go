@@ -20,6 +20,7 @@ func smallNet(r *rand.Rand) (*nn.Graph, nn.Batch) {
 	deep := block(block(skip, 5, 16, 3, 2), 16, 5, 3, 1)
 	x := g.Add("up", nn.UpsampleAdd{}, deep, skip)
 	x = g.Add("up again", nn.UpsampleAdd{}, deep, block(x, 5, 5, 1, 1))
+	x = g.Add("residual", nn.Add{}, x, g.Add("grow", nn.Upsample{}, g.Add("pool", nn.MaxPool{}, x)))
 	head := nn.NewConv(5, 3, 1, 1)
 	head.Bias = &nn.Param{Value: make([]float32, 3)}
 	g.Add("head", head, x)

@@ -23,8 +23,12 @@ func newLayer(op nn.Op, w *worker) (layer, error) {
 	switch op := op.(type) {
 	case *nn.Conv:
 		return newConv(op, w), nil
-	case nn.UpsampleAdd:
-		return upsampleAdd{}, nil
+	case nn.UpsampleAdd, nn.Upsample:
+		return upsample{}, nil
+	case nn.MaxPool:
+		return maxPool{}, nil
+	case nn.Add:
+		return sum{}, nil
 	}
 	if l := importedLayer(op); l != nil {
 		return l, nil

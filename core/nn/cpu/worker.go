@@ -39,6 +39,15 @@ func (w *worker) add(dst, a, b []float32) {
 	w.mix(dst, noFloor)
 }
 
+// give hands one reader's share to a gradient, to which others may have started to add.
+func (w *worker) give(gradient, share []float32, started bool) {
+	if started {
+		w.add(gradient, gradient, share)
+	} else {
+		copy(gradient, share)
+	}
+}
+
 func (w *worker) multiply(p kernel.Product) {
 	w.product = p // kept here, so that it does not escape to the heap on every call
 	kernel.Multiply(&w.product)

@@ -62,9 +62,17 @@ func (l *lesson) backward(values []*tensor) {
 			sums := l.sums(gate+normGateSumsShader, x, args, read...)
 			l.each(gate+normGradientShader, x.elements(), args, slices.Concat([]*tensor{sums}, read, []*tensor{lasting(gradientsBuffer), dx})...)
 			l.contribute(from, dx)
-		case nn.UpsampleAdd:
+		case nn.UpsampleAdd, nn.Upsample:
 			l.each(upsampleGradientShader, dx.elements(), []int{dx.H, dx.W, dx.quads()}, dy, dx)
 			l.contribute(from, dx)
+			for _, skip := range node.In[1:] {
+				l.contribute(skip, dy)
+			}
+		case nn.MaxPool:
+			l.each(poolGradientShader, dy.elements(), []int{dy.H, dy.W, dy.quads()}, x, values[i+1], dy, dx)
+			l.contribute(from, dx)
+		case nn.Add:
+			l.contribute(from, dy)
 			l.contribute(node.In[1], dy)
 		}
 	}

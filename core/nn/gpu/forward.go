@@ -5,7 +5,7 @@ import "github.com/mistara-dev/mistara/core/nn"
 // runs reports whether operate knows op.
 func runs(op nn.Op) bool {
 	switch op.(type) {
-	case *nn.Conv, nn.UpsampleAdd:
+	case *nn.Conv, nn.UpsampleAdd, nn.Upsample, nn.MaxPool, nn.Add:
 		return true
 	}
 	return false
@@ -16,8 +16,12 @@ func (p *program) operate(op nn.Op, y *tensor, in []*tensor) {
 	switch op := op.(type) {
 	case *nn.Conv:
 		p.convolve(p.product(op, in[0], y))
-	case nn.UpsampleAdd:
+	case nn.UpsampleAdd, nn.Add:
 		p.upsampleAdd(y, in[0], in[1])
+	case nn.Upsample:
+		p.each(upsampleShader, y.elements(), []int{y.H, y.W, y.quads()}, in[0], y)
+	case nn.MaxPool:
+		p.each(poolShader, y.elements(), []int{y.H, y.W, y.quads()}, in[0], y)
 	}
 }
 

@@ -60,7 +60,7 @@ func checkTrainable(g *nn.Graph) error {
 		switch op := node.Op.(type) {
 		case *nn.Conv:
 			trainable = !op.Relu
-		case *nn.NormRelu, nn.UpsampleAdd:
+		case *nn.NormRelu, nn.UpsampleAdd, nn.Upsample, nn.MaxPool, nn.Add:
 			trainable = true
 		}
 		if !trainable {

@@ -29,6 +29,7 @@ func oddNet() *nn.Graph {
 	narrow := block(deep, 18, 7, 1, 1)
 	sum = g.Add("first", nn.UpsampleAdd{}, narrow, block(sum, 7, 7, 3, 1))
 	sum = g.Add("second", nn.UpsampleAdd{}, narrow, sum)
+	sum = g.Add("residual", nn.Add{}, sum, g.Add("grow", nn.Upsample{}, g.Add("pool", nn.MaxPool{}, block(sum, 7, 7, 1, 1))))
 	head := nn.NewConv(7, len(oddHeads), 1, 1)
 	head.Bias = &nn.Param{Value: make([]float32, head.Out)}
 	g.Add("head", head, sum)

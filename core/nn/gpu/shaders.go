@@ -31,12 +31,18 @@ var (
 	normGradientShader string
 	//go:embed shaders/norm_sums.wgsl
 	normSumsShader string
+	//go:embed shaders/pool.wgsl
+	poolShader string
+	//go:embed shaders/pool_gradient.wgsl
+	poolGradientShader string
 	//go:embed shaders/prelude.wgsl
 	preludeShader string
 	//go:embed shaders/rechannel.wgsl
 	rechannelShader string
 	//go:embed shaders/sums.wgsl
 	sumsShader string
+	//go:embed shaders/upsample.wgsl
+	upsampleShader string
 	//go:embed shaders/upsample_add.wgsl
 	upsampleAddShader string
 	//go:embed shaders/upsample_gradient.wgsl

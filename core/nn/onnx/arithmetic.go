@@ -175,7 +175,7 @@ func (l *lowering) fuse(a, b value) (value, bool) {
 		if small, ok := l.doubled[a.flow]; ok && slices.Equal(a.dims, dimsOf(l.shapes[a.flow])) {
 			return l.emit(nn.UpsampleAdd{}, l.laid(small), l.laid(b)), true
 		}
-		return l.emit(op.Sum{}, l.laid(a), l.laid(b)).as(a.dims...), true
+		return l.emit(nn.Add{}, l.laid(a), l.laid(b)).as(a.dims...), true
 	}
 	if !a.flows {
 		a, b = b, a

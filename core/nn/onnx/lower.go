@@ -216,7 +216,7 @@ func (l *lowering) finish() *nn.Graph {
 // knowsSize reports whether a node was made for one size of input.
 func knowsSize(n nn.Node) bool {
 	switch n.Op.(type) {
-	case *nn.Conv, nn.UpsampleAdd, op.Map, op.Rectify:
+	case *nn.Conv, nn.UpsampleAdd, nn.Upsample, nn.MaxPool, nn.Add, op.Map, op.Rectify:
 		return false
 	}
 	return true

@@ -25,6 +25,7 @@ type Model struct {
 	// Weights counts the numbers stored.
 	Weights int
 
+	file          *file
 	input, output string
 	nodes         []node // those that the output depends on
 	constants     map[string]*stored
@@ -32,14 +33,14 @@ type Model struct {
 	anySize       atomic.Pointer[nn.Graph] // once made, if the graph does not depend on the size; never changed
 }
 
-// Read reads a model with one input. Of several outputs it keeps the first. It
+// Read reads a model's first output, which must depend on its first input alone. It
 // checks the file's structure and that every operator is known; whether they fit
 // together shows in [Model.Graph]. The model refers to data, which must not change.
 func Read(data []byte) (_ *Model, err error) {
 	defer catch(&err)
 	f := parse(data)
 	inputs := slices.DeleteFunc(f.inputs, func(p port) bool { return f.constants[p.name] != nil })
-	require(len(inputs) == 1, ErrUnsupported, "it has %d inputs, not one", len(inputs))
+	require(len(inputs) > 0, ErrUnsupported, "it has 0 inputs, not one")
 	in := inputs[0]
 	require(isFloat(in.kind), ErrUnsupported, "its input is not of floating-point numbers")
 	if in.dims == nil {
@@ -47,19 +48,35 @@ func Read(data []byte) (_ *Model, err error) {
 	}
 	require(len(in.dims) == 4, ErrUnsupported, "its input has %d axes, not [batch, channels, height, width]", len(in.dims))
 	m := f.model(in.name, 0)
+	further := map[string]bool{}
+	for _, p := range inputs[1:] {
+		further[p.name] = true
+	}
+	for _, n := range m.nodes {
+		require(!slices.ContainsFunc(n.inputs, func(name string) bool { return further[name] }), ErrUnsupported, "it has %d inputs, not one", len(inputs))
+	}
 	m.Input = shapeOf(in.dims)
 	return m, nil
+}
+
+// Branch returns one of the [WriteOptions.Branches] that m was written with. Its
+// input is what the branch reads: m's output, or the regions pooled from that.
+func (m *Model) Branch(name string) (_ *Model, err error) {
+	defer catch(&err)
+	i := slices.IndexFunc(m.file.outputs, func(p port) bool { return p.name == name })
+	require(i > 0, ErrInvalid, "it has no further output %q", name)
+	return m.file.model(branchInput(name), i), nil
 }
 
 // model returns the part of f that computes one of its outputs.
 func (f *file) model(input string, output int) *Model {
 	m := &Model{
 		Metadata: f.metadata, Producer: f.producer, Opset: f.opset, Operators: map[string]int{},
-		input: input, output: f.outputs[output].name, constants: f.constants, limits: defaultLimits(),
+		file: f, input: input, output: f.outputs[output].name, constants: f.constants, limits: defaultLimits(),
 	}
 	needed := map[string]bool{m.output: true}
 	for _, n := range slices.Backward(f.nodes) {
-		if slices.ContainsFunc(n.outputs, func(name string) bool { return name != "" && needed[name] }) {
+		if slices.ContainsFunc(n.outputs, func(name string) bool { return name != "" && name != input && needed[name] }) {
 			m.nodes = append(m.nodes, n)
 			for _, name := range n.inputs {
 				needed[name] = true

@@ -26,7 +26,9 @@ func smallNet() *nn.Graph {
 	}
 	skip := conv(nn.Input, 1, 3, 3, 1, true)
 	low := conv(conv(skip, 3, 5, 3, 2, true), 5, 3, 1, 1, false)
-	conv(g.Add("up", nn.UpsampleAdd{}, low, skip), 3, 2, 3, 1, false)
+	sum := g.Add("up", nn.UpsampleAdd{}, low, skip)
+	coarse := conv(g.Add("grow", nn.Upsample{}, g.Add("pool", nn.MaxPool{}, sum)), 3, 3, 1, 1, false)
+	conv(g.Add("residual", nn.Add{}, sum, coarse), 3, 2, 3, 1, false)
 	return g
 }
 

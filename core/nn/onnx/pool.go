@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/internal/op"
 )
 
@@ -18,7 +19,12 @@ func (l *lowering) pool() value {
 	if how.Max {
 		how.Fill = -math.MaxFloat32
 	}
-	for k, w := range l.slidingOver(x, kernel) {
+	windows, halving := l.slidingOver(x, kernel), window{kernel: 2, stride: 2, dilation: 1}
+	// nn.MaxPool can be trained and runs on a GPU, but takes no odd size, as other programs' models may need.
+	if l.Producer == producer && how.Max && x.flows && slices.Equal(windows, []window{halving, halving}) {
+		return l.emit(nn.MaxPool{}, l.laid(x))
+	}
+	for k, w := range windows {
 		size := x.dims[2+k]
 		room := size + w.before + w.after - w.span()
 		if roundsUp {

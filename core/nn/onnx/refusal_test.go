@@ -17,7 +17,7 @@ import (
 func handMade(build func(w *writer)) []byte {
 	var w writer
 	build(&w)
-	graph := w.graph.nested(11, valueInfo("x", 1, "h", "w")).nested(12, valueInfo("y", 1, "h", "w"))
+	graph := w.graph.nested(11, valueInfo("x", typeFloat, "n", 1, "h", "w")).nested(12, valueInfo("y", typeFloat, "n", 1, "h", "w"))
 	return message{}.nested(7, graph).nested(8, message{}.number(2, 13))
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/internal/op"
 )
 
@@ -41,6 +42,7 @@ func (l *lowering) resize() value {
 		}
 	}
 	if len(x.dims) == 4 && slices.Equal(scales, []float64{3, 2, 2, 2}) && how.mode == "nearest" && how.coordinates == "asymmetric" && how.rounding == "floor" {
+		y = l.emit(nn.Upsample{}, l.laid(x))
 		l.doubled[y.flow] = x
 	}
 	return y

@@ -25,48 +25,44 @@ func (m message) nested(field protowire.Number, v []byte) message {
 
 func (m message) text(field protowire.Number, v string) message { return m.nested(field, []byte(v)) }
 
+// producer names this program in the files that it writes.
+const producer = "mistara"
+
 // WriteOptions say how a model is stored.
 type WriteOptions struct {
 	Metadata map[string]string
 	Half     bool // store convolution weights as float16, which halves the file
+	Branches []Branch
+}
+
+// A Branch is a further network in a file, which reads the first one's output
+// and gives an output of its own name. [Model.Branch] reads it back.
+type Branch struct {
+	Name  string
+	Graph *nn.Graph
+	// Pooled, unless it is zero, is the rows and columns to which RoiAlign pools
+	// regions for the branch. The file then has two more inputs: Name.rois, the
+	// regions' corners, and Name.pictures, their places in the batch.
+	Pooled [2]int
 }
 
 // Write returns g as an ONNX file. g has been through nn.Fold, and starts and
-// ends with a convolution.
+// ends with a convolution. So has the graph of each branch.
 func Write(g *nn.Graph, opts WriteOptions) ([]byte, error) {
 	w := writer{half: opts.Half}
-	names := []string{"image"}
-	var first, last *nn.Conv
-	for i, node := range g.Nodes {
-		name := fmt.Sprintf("%d_%s", i+1, node.Name)
-		if i == len(g.Nodes)-1 {
-			name = "maps"
-		}
-		last = nil
-		switch op := node.Op.(type) {
-		case *nn.Conv:
-			w.conv(op, names[node.In[0]], name)
-			if last = op; i == 0 {
-				first = op
-			}
-		case nn.UpsampleAdd:
-			scales := w.floats(name+".scales", []float32{1, 1, 2, 2}, false, 4)
-			w.node("Resize", name+".up", []string{names[node.In[0]], "", scales},
-				textAttribute("mode", "nearest"), textAttribute("nearest_mode", "floor"),
-				textAttribute("coordinate_transformation_mode", "asymmetric"))
-			w.node("Add", name, []string{name + ".up", names[node.In[1]]})
-		default:
-			return nil, fmt.Errorf("node %q: the operator %T cannot be written", node.Name, op)
-		}
-		names = append(names, name)
+	in, out, err := w.network(g, "", "image", "maps")
+	if err != nil {
+		return nil, err
 	}
-	if first == nil || last == nil {
-		return nil, fmt.Errorf("a graph of %d nodes does not start and end with a convolution", len(g.Nodes))
+	w.graph = w.graph.text(2, producer).
+		nested(11, valueInfo("image", typeFloat, "batch", in, "height", "width")).
+		nested(12, valueInfo("maps", typeFloat, "batch", out, "rows", "columns"))
+	for _, b := range opts.Branches {
+		if err := w.branch(b); err != nil {
+			return nil, fmt.Errorf("the branch %s: %w", b.Name, err)
+		}
 	}
-	graph := w.graph.text(2, "mistara").
-		nested(11, valueInfo("image", first.In, "height", "width")).
-		nested(12, valueInfo("maps", last.Out, "rows", "columns"))
-	model := message{}.number(1, 7).text(2, "mistara").nested(7, graph).nested(8, message{}.text(1, "").number(2, 13))
+	model := message{}.number(1, 7).text(2, producer).nested(7, w.graph).nested(8, message{}.text(1, "").number(2, 13))
 	for _, key := range slices.Sorted(maps.Keys(opts.Metadata)) {
 		model = model.nested(14, message{}.text(1, key).text(2, opts.Metadata[key]))
 	}
@@ -77,6 +73,66 @@ func Write(g *nn.Graph, opts WriteOptions) ([]byte, error) {
 type writer struct {
 	graph message
 	half  bool
+}
+
+// network adds the nodes of g, and returns the channels of its input and its output.
+func (w *writer) network(g *nn.Graph, prefix, input, output string) (in, out int, err error) {
+	names := []string{input}
+	var first, last *nn.Conv
+	for i, node := range g.Nodes {
+		name, x := fmt.Sprintf("%s%d_%s", prefix, i+1, node.Name), names[node.In[0]]
+		if i == len(g.Nodes)-1 {
+			name = output
+		}
+		last = nil
+		switch op := node.Op.(type) {
+		case *nn.Conv:
+			w.conv(op, x, name)
+			if last = op; i == 0 {
+				first = op
+			}
+		case nn.UpsampleAdd:
+			w.upsample(x, name+".up")
+			w.node("Add", name, []string{name + ".up", names[node.In[1]]})
+		case nn.Upsample:
+			w.upsample(x, name)
+		case nn.MaxPool:
+			w.node("MaxPool", name, []string{x}, listAttribute("kernel_shape", 2, 2), listAttribute("strides", 2, 2))
+		case nn.Add:
+			w.node("Add", name, []string{x, names[node.In[1]]})
+		default:
+			return 0, 0, fmt.Errorf("node %q: the operator %T cannot be written", node.Name, op)
+		}
+		names = append(names, name)
+	}
+	if first == nil || last == nil {
+		return 0, 0, fmt.Errorf("a graph of %d nodes does not start and end with a convolution", len(g.Nodes))
+	}
+	return first.In, last.Out, nil
+}
+
+// branchInput names the tensor that a branch starts from.
+func branchInput(name string) string { return name + ".input" }
+
+func (w *writer) branch(b Branch) error {
+	count := "batch"
+	if b.Pooled == [2]int{} {
+		w.node("Identity", branchInput(b.Name), []string{"maps"})
+	} else {
+		count = b.Name + "_regions"
+		w.node("RoiAlign", branchInput(b.Name), []string{"maps", b.Name + ".rois", b.Name + ".pictures"},
+			numberAttribute("output_height", b.Pooled[0]), numberAttribute("output_width", b.Pooled[1]), numberAttribute("sampling_ratio", 1))
+		w.graph = w.graph.nested(11, valueInfo(b.Name+".rois", typeFloat, count, 4)).nested(11, valueInfo(b.Name+".pictures", typeInt64, count))
+	}
+	_, out, err := w.network(b.Graph, b.Name+".", branchInput(b.Name), b.Name)
+	w.graph = w.graph.nested(12, valueInfo(b.Name, typeFloat, count, out, b.Name+"_rows", b.Name+"_columns"))
+	return err
+}
+
+func (w *writer) upsample(in, out string) {
+	w.node("Resize", out, []string{in, "", w.floats(out+".scales", []float32{1, 1, 2, 2}, false, 4)},
+		textAttribute("mode", "nearest"), textAttribute("nearest_mode", "floor"),
+		textAttribute("coordinate_transformation_mode", "asymmetric"))
 }
 
 func (w *writer) node(op, out string, in []string, attributes ...message) {
@@ -109,7 +165,7 @@ func (w *writer) floats(name string, values []float32, half bool, dims ...int) s
 		raw = binary.LittleEndian.AppendUint16(raw, toHalf(v))
 	}
 	w.graph = w.graph.nested(5, m.number(2, typeFloat16).text(8, name+".half").nested(9, raw))
-	w.node("Cast", name, []string{name + ".half"}, message{}.text(1, "to").number(3, typeFloat).number(20, 2))
+	w.node("Cast", name, []string{name + ".half"}, numberAttribute("to", typeFloat))
 	return name
 }
 
@@ -139,6 +195,10 @@ func textAttribute(name, value string) message {
 	return message{}.text(1, name).text(4, value).number(20, 3)
 }
 
+func numberAttribute(name string, value int) message {
+	return message{}.text(1, name).number(3, value).number(20, 2)
+}
+
 func listAttribute(name string, values ...int) message {
 	m := message{}.text(1, name)
 	for _, v := range values {
@@ -147,11 +207,17 @@ func listAttribute(name string, values ...int) message {
 	return m.number(20, 7)
 }
 
-// valueInfo declares a float tensor of shape [batch, channels, height, width].
-func valueInfo(name string, channels int, height, width string) message {
-	shape := message{}.nested(1, message{}.text(2, "batch")).nested(1, message{}.number(1, channels)).
-		nested(1, message{}.text(2, height)).nested(1, message{}.text(2, width))
-	return message{}.text(1, name).nested(2, message{}.nested(1, message{}.number(1, typeFloat).nested(2, shape)))
+// valueInfo declares a tensor. Each axis is a size, or the name of one that may vary.
+func valueInfo(name string, kind int, axes ...any) message {
+	var shape message
+	for _, axis := range axes {
+		if size, fixed := axis.(int); fixed {
+			shape = shape.nested(1, message{}.number(1, size))
+		} else {
+			shape = shape.nested(1, message{}.text(2, fmt.Sprint(axis)))
+		}
+	}
+	return message{}.text(1, name).nested(2, message{}.nested(1, message{}.number(1, kind).nested(2, shape)))
 }
 
 // toHalf rounds to the nearest IEEE 754 binary16 number that is finite.

@@ -18,6 +18,7 @@ func init() { optional.Gorgonia = NewRunner }
 func NewRunner(model []byte) (_ nn.Runner, err error) {
 	defer catch(&err, new("reading the model"))
 	p := decode(model)
+	p.prune()
 	for _, s := range p.steps {
 		if operatorFor(s.op) == nil {
 			return nil, fmt.Errorf("gorgonia: the operator %.80q that makes %.80q is not supported by this back end", s.op, s.output)
@@ -31,6 +32,17 @@ type program struct {
 	input, output string
 	constants     map[string]array
 	steps         []step
+}
+
+// prune drops the steps that only other outputs than the first need.
+func (p *program) prune() {
+	needed := map[string]bool{p.output: true}
+	for _, s := range slices.Backward(p.steps) {
+		for _, name := range s.inputs {
+			needed[name] = needed[name] || needed[s.output]
+		}
+	}
+	p.steps = slices.DeleteFunc(p.steps, func(s step) bool { return !needed[s.output] })
 }
 
 // A step is one node. Only its first output is computed.

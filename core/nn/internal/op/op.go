@@ -45,12 +45,6 @@ func (Zip) Shape(in []nn.Shape) (nn.Shape, error) {
 	return nn.Shape{N: max(a.N, b.N), H: max(a.H, b.H), W: max(a.W, b.W), C: max(a.C, b.C)}, nil
 }
 
-// Sum adds inputs of the same shape.
-type Sum struct{}
-
-// Shape implements nn.Op.
-func (Sum) Shape(in []nn.Shape) (nn.Shape, error) { return in[0], nil }
-
 // Concat joins its inputs along an axis.
 type Concat struct{ Axis int }
 
