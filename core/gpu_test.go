@@ -17,6 +17,7 @@ import (
 	"github.com/mistara-dev/mistara/core/internal/testenv"
 	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/scan"
+	"github.com/mistara-dev/mistara/core/synth"
 	"github.com/mistara-dev/mistara/models"
 )
 
@@ -65,6 +66,22 @@ func killGPUProcesses(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestTheOtherMethodsRunOnTheGPU(t *testing.T) {
+	testenv.GPU(t)
+	whole, _ := generate(t, synth.Plain, 1)
+	picture := whole.SubImage(image.Rect(200, 250, 560, 480))
+	everyMethod(t, func(t subject) {
+		if !t.method.NeedsModel || t.method.Name == "fcn" {
+			return
+		}
+		s := t.open(core.Options{Backend: "gpu"})
+		assertSameLines(t.T, valid(t)(s.Segment(t.Context(), picture)), t.segment(picture, core.Options{}))
+		if !strings.HasPrefix(s.Device(), "GPU (") {
+			t.Errorf("it ran on the %s", s.Device())
+		}
+	})
 }
 
 func TestTheGPUFindsTheLinesOfTheCPU(t *testing.T) {

@@ -22,7 +22,7 @@ var layers = [][]string{
 	{"core"},
 	{"core/detect", "core/extract", "core/layout"},
 	{"core/format", "core/metric", "core/synth"},
-	{"core/internal/network", "core/internal/patchmap"},
+	{"core/internal/network", "core/internal/patchmap", "core/internal/boxmap", "core/internal/band"},
 	{"core/internal/backend"},
 	{"core/nn/cpu", "core/nn/gpu", "core/nn/onnx", "core/nn/reference"},
 	{"core/internal/pagetest", "core/internal/optional", "core/internal/writing"},

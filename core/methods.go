@@ -9,6 +9,8 @@ import (
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/detect/blur"
 	"github.com/mistara-dev/mistara/core/detect/fcn"
+	"github.com/mistara-dev/mistara/core/detect/gan"
+	"github.com/mistara-dev/mistara/core/detect/maskrcnn"
 	"github.com/mistara-dev/mistara/core/detect/siamese"
 	"github.com/mistara-dev/mistara/core/internal/linemap"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
@@ -49,6 +51,20 @@ var methods = []method{
 		open: func(opts Options) (detect.Detector, error) {
 			return siamese.New(opts.Model, siamese.Options{Backend: opts.Backend, Threads: opts.Threads})
 		},
+	},
+	{
+		Method: Method{Name: "gan", Summary: "a network draws separators, and a line is what lies between two; suits level lines", NeedsModel: true},
+		open: func(opts Options) (detect.Detector, error) {
+			return gan.New(opts.Model, gan.Options{Backend: opts.Backend, Threads: opts.Threads})
+		},
+		nearest: true,
+	},
+	{
+		Method: Method{Name: "maskrcnn", Summary: "Mask R-CNN finds a mask for each line, patch by patch; suits level lines", NeedsModel: true, Layouts: maskrcnn.Layouts()},
+		open: func(opts Options) (detect.Detector, error) {
+			return maskrcnn.New(opts.Model, maskrcnn.Options{Backend: opts.Backend, Threads: opts.Threads, Layout: opts.Layout})
+		},
+		nearest: true,
 	},
 }
 

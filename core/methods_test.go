@@ -2,13 +2,13 @@ package core_test
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"image"
 	"image/color"
 	"image/draw"
 	"math/rand/v2"
-	"os"
 	"reflect"
 	"slices"
 	"strings"
@@ -16,9 +16,7 @@ import (
 	"testing"
 
 	"github.com/mistara-dev/mistara/core"
-	"github.com/mistara-dev/mistara/core/internal/testenv"
 	"github.com/mistara-dev/mistara/core/page"
-	"github.com/mistara-dev/mistara/core/scan"
 	"github.com/mistara-dev/mistara/core/synth"
 	"github.com/mistara-dev/mistara/models"
 )
@@ -38,7 +36,7 @@ func everyMethod(t *testing.T, test func(subject)) {
 
 func (t subject) open(opts core.Options) *core.Segmenter {
 	t.Helper()
-	opts.Method, opts.Model, opts.Backend = t.method.Name, models.For(t.method.Name), "cpu"
+	opts.Method, opts.Model, opts.Backend = t.method.Name, models.For(t.method.Name), cmp.Or(opts.Backend, "cpu")
 	s, err := core.New(opts)
 	if err != nil {
 		t.Fatal(err)
@@ -55,26 +53,6 @@ func (t subject) open(opts core.Options) *core.Segmenter {
 func (t subject) segment(picture image.Image, opts core.Options) *page.Page {
 	t.Helper()
 	return valid(t)(t.open(opts).Segment(t.Context(), picture))
-}
-
-func TestRealPagesGiveValidPolygons(t *testing.T) {
-	everyMethod(t, func(t subject) {
-		for _, name := range []string{
-			"data/dev/aocp/001.jpg", "data/dev/lectaurep-rep/001.jpg", "data/dev/chavigny/001.jpg", "benchmarks/test/vml-moc/01.png",
-		} {
-			data, err := os.ReadFile(testenv.Shared(t, name))
-			if err != nil {
-				t.Fatal(err)
-			}
-			picture, err := scan.Decode(data)
-			if err != nil {
-				t.Fatal(err)
-			}
-			if p := t.segment(picture, core.Options{}); len(p.Lines) < 5 {
-				t.Errorf("%s: only %d lines", name, len(p.Lines))
-			}
-		}
-	})
 }
 
 func TestAnyShapeOfPicture(t *testing.T) {

@@ -3,7 +3,7 @@ package models
 
 import "embed"
 
-//go:embed default.onnx siamese.onnx
+//go:embed default.onnx siamese.onnx gan.onnx maskrcnn.onnx
 var files embed.FS
 
 // Default returns the ONNX file of the default method's model, for core.Options.Model.

@@ -63,7 +63,7 @@ on. Results that exist are kept, so the same command resumes a batch.`,
 	flags.StringVar(&f.core.Method, "method", methods[0], "the `method` of finding lines")
 	flags.StringVar(&f.model, "model", "", "use this ONNX `file` in place of the built-in model; it chooses its own method")
 	flags.StringVar(&f.core.Backend, "backend", "auto", "the `engine` that runs the network")
-	flags.StringVar(&f.core.Layout, "layout", "", "the page `grammar` of the method blur")
+	flags.StringVar(&f.core.Layout, "layout", "", "what blur and maskrcnn assume of the page: `blocks` (default), column or free")
 	flags.StringVar((*string)(&f.core.Direction), "direction", "", "the `order` of columns, if not ltr or what a manifest says")
 	flags.StringVar(&f.lines, "lines", "", "keep the baselines of the PAGE or ALTO files in this `folder`, and compute new polygons")
 	flags.Var(&f.batch.Pages, "pages", "only these pages of a PDF, TIFF or manifest, as in 1,4-6,10-")

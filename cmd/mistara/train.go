@@ -12,12 +12,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mistara-dev/mistara/core/train"
-	"github.com/mistara-dev/mistara/models"
 )
 
 func newTrainCommand() *cobra.Command {
 	var opts train.Options
-	var from, credits string
+	var from, encoder, credits string
 	var minutes float64
 	command := &cobra.Command{
 		Use:   "train --out MODEL.onnx PAGES...",
@@ -46,9 +45,13 @@ goes on from MODEL.onnx.checkpoint.`,
 			}
 			opts.Inputs, opts.Duration = args, time.Duration(minutes*float64(time.Minute))
 			if from == "default" {
-				opts.From = models.For(opts.Method)
-			} else if from != "" {
-				if opts.From, err = os.ReadFile(from); err != nil {
+				from = opts.Method
+			}
+			for name, model := range map[*string]*[]byte{&from: &opts.From, &encoder: &opts.Encoder} {
+				if *name == "" {
+					continue
+				}
+				if *model, err = readModelFile(*name); err != nil {
 					return err
 				}
 			}
@@ -66,10 +69,14 @@ goes on from MODEL.onnx.checkpoint.`,
 	flags.StringVar(&opts.Out, "out", "", "write the model to this `file`")
 	flags.StringVar(&opts.Method, "method", train.Methods()[0], "the `method` whose network is trained: "+strings.Join(train.Methods(), ", "))
 	flags.StringVar(&from, "from", "", "start from this `model`: a file, or \"default\" (otherwise from random weights)")
+	flags.StringVar(&encoder, "encoder", "default", "a new maskrcnn starts from the encoder of this fcn `model`; \"\" for random weights")
+	flags.StringVar(&opts.Arch, "arch", "", "a new network's `shape`: unet (default) or fcn8 for fcn; unet or encoder-decoder for gan")
+	flags.IntVar(&opts.Width, "width", 0, "the `channels` of fcn8's first stage, up to VGG-16's 64 (default 16)")
+	flags.BoolVar(&opts.NoDiscriminator, "no-discriminator", false, "train gan's generator on the L1 and L2 losses alone")
 	flags.Float64Var(&minutes, "minutes", 10, "train for so long")
 	flags.IntVar(&opts.Steps, "steps", 0, "train for so many steps instead, which makes a run repeatable")
 	flags.Uint64Var(&opts.Seed, "seed", 0, "seed of the random weights and patches")
-	flags.Float64Var(&opts.Rate, "rate", 0, "highest learning rate (default 0.003, or 0.001 with --from)")
+	flags.Float64Var(&opts.Rate, "rate", 0, "highest learning rate (default 0.003; 0.002 for gan and maskrcnn; 0.001 with --from)")
 	flags.Float64SliceVar(&opts.Shares, "shares", nil, "each input's share of the patches, such as 3,1")
 	flags.BoolVar(&opts.KeepBlank, "keep-blank", false, "learn from pages without lines as blank ones, rather than skip them")
 	flags.StringVar(&opts.Name, "name", "", "the model's name (default: that of its file)")
@@ -89,6 +96,8 @@ func runTraining(cmd *cobra.Command, opts train.Options) error {
 	status.clear()
 	if errors.Is(err, context.Canceled) {
 		return fmt.Errorf("%w; the same command goes on from here", err)
+	} else if errors.Is(err, train.ErrOption) {
+		return usageError{err}
 	} else if err != nil {
 		return err
 	}

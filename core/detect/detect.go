@@ -13,10 +13,13 @@ import (
 // It has a blob line, a baseline or both, and they run the same way: with the
 // letters' upper side on the left hand.
 type Guide struct {
-	BlobLine   geom.Polyline // through the middle of the letters' bodies
-	Baseline   geom.Polyline
-	Spacing    float64 // the line spacing that suits this line's letters; 0 if unknown
-	Confidence float64 // from 0 to 1
+	BlobLine geom.Polyline // through the middle of the letters' bodies
+	Baseline geom.Polyline
+	// Upper and Lower are the edges of the band or the mask that holds the line,
+	// for a method that knows them. Ink between them is nearer to this line than to any other.
+	Upper, Lower geom.Polyline
+	Spacing      float64 // the line spacing that suits this line's letters; 0 if unknown
+	Confidence   float64 // from 0 to 1
 }
 
 // A Detector finds the guides of a page. It may be used by several goroutines

@@ -159,7 +159,8 @@ func (s *Sheet) carryOver(guides []detect.Guide) (tracks []*track, moved []int32
 		for k := range s.tracks {
 			j := (next + k) % len(s.tracks)
 			old := s.tracks[j].guide
-			if moved[j] == noLine && old.Spacing == g.Spacing && slices.Equal(old.Baseline, g.Baseline) && slices.Equal(old.BlobLine, g.BlobLine) {
+			if moved[j] == noLine && old.Spacing == g.Spacing && slices.Equal(old.Baseline, g.Baseline) && slices.Equal(old.BlobLine, g.BlobLine) &&
+				slices.Equal(old.Upper, g.Upper) && slices.Equal(old.Lower, g.Lower) {
 				tracks[i], moved[j], next = s.tracks[j], int32(i), j+1
 				break
 			}

@@ -28,10 +28,13 @@ const mostPoints = 2048
 type leg struct {
 	from, along geom.Point // along has length 1
 	length      float64
+	// up and down are the pixels from the leg to the edges of the guide's band, or 0 if it has none.
+	up, down float64
 }
 
 func (s *Sheet) newTrack(g detect.Guide, spacing float64) *track {
 	g.Baseline, g.BlobLine = slices.Clone(g.Baseline), slices.Clone(g.BlobLine)
+	g.Upper, g.Lower = slices.Clone(g.Upper), slices.Clone(g.Lower)
 	t := &track{guide: g, spacing: spacing}
 	baseline, blobLine := clip(g.Baseline, s.limit), clip(g.BlobLine, s.limit)
 	given, expected := blobLine, 0.0
@@ -66,10 +69,41 @@ func (s *Sheet) newTrack(g detect.Guide, spacing float64) *track {
 	t.line = page.Line{Baseline: withLength(baseline, s.limit), BlobLine: blobLine}
 	for i := 1; i < len(course); i++ {
 		d := course[i].Sub(course[i-1])
-		t.course = append(t.course, leg{course[i-1], d.Unit(), d.Len()})
+		t.course = append(t.course, leg{from: course[i-1], along: d.Unit(), length: d.Len()})
+	}
+	if upper, lower := clip(g.Upper, s.limit), clip(g.Lower, s.limit); upper != nil && lower != nil {
+		t.measureBand(upper, lower)
 	}
 	t.squares = s.squaresNear(t)
 	return t
+}
+
+func (t *track) measureBand(upper, lower geom.Polyline) {
+	for i := range t.course {
+		l := &t.course[i]
+		middle := l.from.Add(l.along.Mul(l.length / 2))
+		room := func(edge geom.Polyline) float64 {
+			return min(max(edge.Nearest(middle).Dist(middle), t.spacing/4), t.spacing)
+		}
+		l.up, l.down = room(upper), room(lower)
+	}
+}
+
+// inBand stretches a height over l, so that both edges of its band are half a
+// spacing away. The nearest line to a place is then the one whose band holds it.
+func (l *leg) inBand(above, spacing float64) float64 {
+	room := l.up
+	if above < 0 {
+		room = l.down
+	}
+	switch size := math.Abs(above); {
+	case room == 0:
+		return above
+	case size < room:
+		return above * spacing / 2 / room
+	default:
+		return math.Copysign(size-room+spacing/2, above)
+	}
 }
 
 // locate returns, in pixels, how far p lies above t's course and how far beyond
@@ -87,7 +121,7 @@ func (t *track) locate(p geom.Point, k int) (above, beyond float64) {
 		l = &t.course[k]
 		ahead = p.Sub(l.from).Dot(l.along)
 	}
-	above = p.Sub(l.from).Cross(l.along)
+	above = l.inBand(p.Sub(l.from).Cross(l.along), t.spacing)
 	switch {
 	case ahead > l.length:
 		return above, ahead - l.length
@@ -96,7 +130,7 @@ func (t *track) locate(p geom.Point, k int) (above, beyond float64) {
 	case k == 0:
 		return above, -ahead
 	}
-	return math.Copysign(p.Dist(l.from), above), 0 // outside a bend
+	return l.inBand(math.Copysign(p.Dist(l.from), above), t.spacing), 0 // outside a bend
 }
 
 // shift returns l moved up by d pixels, as its letters see it.

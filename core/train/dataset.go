@@ -12,6 +12,8 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+
+	"github.com/mistara-dev/mistara/core/internal/writing"
 )
 
 // A dataset is the pages of a run: those to learn from, in a spool, and those set aside.
@@ -19,6 +21,7 @@ type dataset struct {
 	spool       *spool
 	sheets      []sheet
 	chances     []float64 // the chance of drawing one of the first i+1 sheets
+	binarised   bool      // the sheets are black and white
 	aside       []source
 	asideSheets []sheet
 	closers     []io.Closer
@@ -104,6 +107,14 @@ func (d *dataset) store(ctx context.Context, opts *Options, s source) (sh sheet,
 	labels, spacing := labelPage(picture, truth)
 	if len(labels) == 0 && !opts.KeepBlank {
 		fault = errNoLines
+	}
+	if opts.method().seams {
+		carveSeams(picture, labels)
+	}
+	if d.binarised {
+		if picture, err = writing.BlackAndWhite(ctx, picture, 1); err != nil {
+			return sh, nil, err
+		}
 	}
 	sh, err = d.spool.add(picture, labels, spacing)
 	return sh, fault, err

@@ -19,6 +19,8 @@ type label struct {
 	blob, baseline float64
 	drawn          bool // course is a baseline
 	sided          bool // the letters' upper side is known
+	// edges are the seams above and below, for the methods that need them.
+	edges [2]geom.Polyline
 }
 
 // shifted returns the course moved towards the letters' upper side.

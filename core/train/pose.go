@@ -44,15 +44,31 @@ func randomPose(r *rand.Rand, side int, centre geom.Point, spacing float64) pose
 	default:
 		angle = between(r, -math.Pi, math.Pi)
 	}
-	p := pose{zoom: linemap.Spacing / spacing * math.Exp2(octaves)}
-	sin, cos := math.Sincos(angle)
-	p.turn = geom.Affine{X: geom.Pt(cos, sin), Y: geom.Pt(-sin, cos)}
-	p.turn.Origin = p.turn.Turn(geom.Pt(-float64(side)/2, -float64(side)/2))
+	radius := 0.0
 	if chance(r, 0.12) {
 		// The curved lines of Kurar Barakat et al., section 5.4. The tightest
 		// bend has its centre just outside the patch.
-		p.radius = 0.75 * float64(side) / between(r, 0.1, 1) * float64(1-2*r.IntN(2))
+		radius = 0.75 * float64(side) / between(r, 0.1, 1) * float64(1-2*r.IntN(2))
 	}
+	return newPose(r, side, centre, linemap.Spacing/spacing*math.Exp2(octaves), angle, radius)
+}
+
+// levelPose is for the methods that see a page upright, at about a zoom that
+// comes from measuring its ink, which is less sure than a network's first look.
+func levelPose(r *rand.Rand, side int, centre geom.Point, zoom float64) pose {
+	octaves := 0.25 * r.NormFloat64()
+	if chance(r, 0.15) {
+		octaves = between(r, -1, 0.9)
+	}
+	return newPose(r, side, centre, zoom*math.Exp2(octaves), 0.03*r.NormFloat64(), 0)
+}
+
+// newPose adds a random slant and stretch.
+func newPose(r *rand.Rand, side int, centre geom.Point, zoom, angle, radius float64) pose {
+	p := pose{zoom: zoom, radius: radius}
+	sin, cos := math.Sincos(angle)
+	p.turn = geom.Affine{X: geom.Pt(cos, sin), Y: geom.Pt(-sin, cos)}
+	p.turn.Origin = p.turn.Turn(geom.Pt(-float64(side)/2, -float64(side)/2))
 	stretch := math.Exp2(0.16 * r.NormFloat64())
 	p.place = geom.Affine{Origin: centre, X: geom.Pt(stretch/p.zoom, 0), Y: geom.Pt(0.12*r.NormFloat64()/p.zoom, 1/p.zoom)}
 	p.unturn, p.unplace = p.turn.Inverse(), p.place.Inverse()

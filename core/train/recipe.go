@@ -2,17 +2,16 @@ package train
 
 import (
 	"context"
-	"fmt"
 	"io"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/detect"
-	"github.com/mistara-dev/mistara/core/detect/fcn"
-	"github.com/mistara-dev/mistara/core/internal/backend"
+	"github.com/mistara-dev/mistara/core/internal/boxmap"
 	"github.com/mistara-dev/mistara/core/internal/linemap"
 	"github.com/mistara-dev/mistara/core/internal/patchmap"
+	"github.com/mistara-dev/mistara/core/internal/seammap"
 	"github.com/mistara-dev/mistara/core/nn"
+	"github.com/mistara-dev/mistara/core/nn/cpu"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 )
 
@@ -22,15 +21,28 @@ type method struct {
 	format        int    // the version of its models
 	preprocessing string // for their metadata
 	// bare marks a method that learns from pictures alone. Its recipe is an examiner.
-	bare bool
-	// newRecipe starts from the graph of Options.From, or from random weights if it is nil.
-	newRecipe func(ctx context.Context, r *run, start *nn.Graph) (recipe, error)
+	bare  bool
+	seams bool     // its labels need the seams between lines
+	gpu   bool     // it can be trained on one
+	rate  float64  // the default for random weights
+	archs []string // the values of Options.Arch, the default first
+	// newRecipe starts from Options.From, or from random weights if start is nil.
+	newRecipe func(ctx context.Context, r *run, start *onnx.Model) (recipe, error)
 }
+
+// The values of Options.Arch.
+const (
+	unet           = "unet"
+	fcn8           = "fcn8"
+	encoderDecoder = "encoder-decoder"
+)
 
 // methods is that table. The first is the default.
 var methods = []method{
-	{name: "fcn", format: linemap.Format, preprocessing: linemap.Preprocessing, newRecipe: newFCN},
-	{name: "siamese", format: patchmap.Format, preprocessing: patchmap.Preprocessing, bare: true, newRecipe: newSiamese},
+	{name: "fcn", format: linemap.Format, preprocessing: linemap.Preprocessing, gpu: true, rate: 0.003, archs: []string{unet, fcn8}, newRecipe: newFCN},
+	{name: "siamese", format: patchmap.Format, preprocessing: patchmap.Preprocessing, bare: true, rate: 0.003, newRecipe: newSiamese},
+	{name: "gan", format: seammap.Format, preprocessing: seammap.Preprocessing, seams: true, rate: 0.002, archs: []string{unet, encoderDecoder}, newRecipe: newGAN},
+	{name: "maskrcnn", format: boxmap.Format, preprocessing: boxmap.Preprocessing, seams: true, rate: 0.002, newRecipe: newMaskRCNN},
 }
 
 // Methods returns the names that Options.Method may take, the default first.
@@ -72,68 +84,4 @@ type closingDetector interface {
 	io.Closer
 }
 
-// fcnRecipe trains a U-Net to draw linemap's channels.
-type fcnRecipe struct {
-	*Options
-	graph   *nn.Graph
-	learner backend.Learner
-	samples *sampler
-	batches [2]nn.Batch // of even and odd steps
-}
-
-// newFCN starts from the folded graph start, or from random weights if it is nil.
-func newFCN(ctx context.Context, r *run, start *nn.Graph) (recipe, error) {
-	f := &fcnRecipe{
-		Options: &r.Options, samples: newSampler(&r.data, r.side),
-		batches: [2]nn.Batch{newBatch(batchSize, r.side), newBatch(batchSize, r.side)},
-	}
-	if start == nil {
-		f.graph = newUNet(rand.New(rand.NewPCG(r.Seed, 0)))
-		return f, nil
-	}
-	calibration := newBatch(2*batchSize, r.side)
-	err := f.samples.fill(calibration, r.Seed, 0)
-	if err != nil {
-		return nil, err
-	}
-	if f.graph, err = unfold(ctx, start, calibration.Input, r.Threads); err != nil {
-		return nil, fmt.Errorf("the starting model: %w", err)
-	}
-	return f, nil
-}
-
-func (f *fcnRecipe) weights() *nn.Graph { return f.graph }
-
-func (f *fcnRecipe) begin() (device string, err error) {
-	if f.learner, err = backend.NewLearner(f.Backend, f.graph, heads(), f.Threads); err != nil {
-		return "", err
-	}
-	return f.learner.Device(), nil
-}
-
-func (f *fcnRecipe) sample(step int) error { return f.samples.fill(f.batches[step%2], f.Seed, step) }
-
-func (f *fcnRecipe) learn(optimiser nn.AdamW) (float64, error) {
-	return f.learner.Step(f.batches[optimiser.Step%2], optimiser)
-}
-
-func (f *fcnRecipe) sync() error { return f.learner.Sync() }
-
-func (f *fcnRecipe) export(opts onnx.WriteOptions) ([]byte, error) {
-	folded, err := nn.Fold(f.graph)
-	if err != nil {
-		return nil, err
-	}
-	return onnx.Write(folded, opts)
-}
-
-func (f *fcnRecipe) detector(model []byte) (closingDetector, error) {
-	return fcn.New(model, fcn.Options{Backend: "cpu", Threads: f.Threads})
-}
-
-func (f *fcnRecipe) close() error {
-	if f.learner == nil {
-		return nil
-	}
-	return f.learner.Close()
-}
+func onCPU() string { return "CPU (" + cpu.Instructions() + ")" }

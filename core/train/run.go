@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/mistara-dev/mistara/core/nn"
+	"github.com/mistara-dev/mistara/core/nn/onnx"
 )
 
 const (
@@ -28,8 +29,9 @@ type run struct {
 	data    dataset
 	recipe  recipe
 	state   checkpoint
-	credits string  // of the starting model
-	loss    float64 // a moving average
+	encoder *onnx.Model // Options.Encoder, if it is used
+	credits string      // of the starting model
+	loss    float64     // a moving average
 }
 
 func (r *run) Close() error {
@@ -55,11 +57,9 @@ func (r *run) prepare(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	var start *nn.Graph
-	if r.From != nil {
-		if start, r.credits, err = r.method().readStart(r.From, r.side); err != nil {
-			return fmt.Errorf("the starting model: %w", err)
-		}
+	start, err := r.readStart()
+	if err != nil {
+		return err
 	}
 	if err := r.data.load(ctx, &r.Options); err != nil {
 		return err

@@ -1,6 +1,7 @@
 package train
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 
@@ -20,6 +21,8 @@ const (
 type sampler struct {
 	data *dataset
 	side int
+	// level, if it is set, asks for patches with level lines that are about so many pixels apart.
+	level float64
 	reading
 	greys, verso []byte
 	ageing
@@ -39,23 +42,40 @@ func newBatch(size, side int) nn.Batch {
 func (s *sampler) fill(batch nn.Batch, seed uint64, step int) error {
 	r := rand.New(rand.NewPCG(seed, uint64(step)))
 	for n := range batch.Input.N {
-		one := func(t nn.Tensor) []float32 { return t.Data[n*t.Len()/t.N:][:t.Len()/t.N] }
-		var verso *[256]float32
-		if chance(r, 0.1) {
-			sh, _, _, err := s.cut(r, s.verso)
-			if err != nil {
-				return err
-			}
-			verso = sh.levels.Table()
-		}
-		sh, labels, pose, err := s.cut(r, s.greys)
+		labels, pose, err := s.patch(r, picture(batch.Input, n))
 		if err != nil {
 			return err
 		}
-		s.age(r, one(batch.Input), s.greys, sh.levels.Table(), s.verso, verso)
-		s.paint(one(batch.Target), one(batch.Weight), batch.Target.W, labels, &pose)
+		s.paint(picture(batch.Target, n), picture(batch.Weight, n), batch.Target.W, labels, &pose)
 	}
 	return nil
+}
+
+// picture returns the elements of the n-th picture of t.
+func picture(t nn.Tensor, n int) []float32 { return t.Data[n*t.Len()/t.N:][:t.Len()/t.N] }
+
+// patch fills input with a random patch. It returns the labels of its page, which are valid until the next call.
+func (s *sampler) patch(r *rand.Rand, input []float32) ([]label, pose, error) {
+	var verso *[256]float32
+	if chance(r, 0.1) {
+		sh, _, _, err := s.cut(r, s.verso)
+		if err != nil {
+			return nil, pose{}, err
+		}
+		verso = sh.levels.Table()
+	}
+	sh, labels, p, err := s.cut(r, s.greys)
+	if err != nil {
+		return nil, p, err
+	}
+	if table := sh.levels.Table(); s.data.binarised {
+		for i, grey := range s.greys {
+			input[i] = table[grey]
+		}
+	} else {
+		s.age(r, input, s.greys, table, s.verso, verso)
+	}
+	return labels, p, nil
 }
 
 // cut fills greys with a random view of a random page.
@@ -65,8 +85,13 @@ func (s *sampler) cut(r *rand.Rand, greys []byte) (*sheet, []label, pose, error)
 	if err != nil {
 		return nil, nil, pose{}, err
 	}
-	centre := randomCentre(r, sh, labels, float64(s.side)/linemap.Spacing*sh.spacing)
-	p := randomPose(r, s.side, centre, sh.spacing)
+	centre := randomCentre(r, sh, labels, float64(s.side)/cmp.Or(s.level, linemap.Spacing)*sh.spacing)
+	var p pose
+	if s.level > 0 {
+		p = levelPose(r, s.side, centre, s.level/sh.spacing)
+	} else {
+		p = randomPose(r, s.side, centre, sh.spacing)
+	}
 	return sh, labels, p, s.view(greys, sh, &p)
 }
 

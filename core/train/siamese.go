@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/mistara-dev/mistara/core/detect/siamese"
 	"github.com/mistara-dev/mistara/core/internal/patchmap"
@@ -34,15 +33,13 @@ const (
 	testBatches = 250
 )
 
-func newSiamese(_ context.Context, r *run, _ *nn.Graph) (recipe, error) {
+func newSiamese(_ context.Context, r *run, _ *onnx.Model) (recipe, error) {
 	dice := rand.New(rand.NewPCG(r.Seed, 0))
 	layer := func(g *nn.Graph, name string, in, out, kernel, stride, dilation int) {
 		c := nn.NewConv(in, out, kernel, stride)
 		c.Dilation, c.Before, c.After = [2]int{dilation, dilation}, [2]int{}, [2]int{}
-		for i := range c.Weights.Value {
-			c.Weights.Value[i] = float32(dice.NormFloat64() * math.Sqrt(2/float64(kernel*kernel*in)))
-		}
-		g.Add(name+".norm", nn.NewNormRelu(out), g.Add(name, c, nn.Value(len(g.Nodes))))
+		b := builder{g, dice}
+		b.layer(name, b.last(), c)
 	}
 	s := &siameseRecipe{run: r, branch: &nn.Graph{}, head: &nn.Graph{}, batches: [2]pairs{newPairs(), newPairs()}}
 	// Five layers, which see a square of two spacings. The paper finds that a
@@ -62,7 +59,7 @@ func newSiamese(_ context.Context, r *run, _ *nn.Graph) (recipe, error) {
 }
 
 func (s *siameseRecipe) weights() *nn.Graph {
-	return &nn.Graph{Nodes: slices.Concat(s.branch.Nodes, s.head.Nodes)}
+	return together(s.branch, s.head)
 }
 
 func (s *siameseRecipe) begin() (device string, err error) {
@@ -70,7 +67,7 @@ func (s *siameseRecipe) begin() (device string, err error) {
 		return "", err
 	}
 	s.headTape, err = cpu.NewTape(s.head, 1)
-	return "CPU (" + cpu.Instructions() + ")", err
+	return onCPU(), err
 }
 
 func (s *siameseRecipe) sample(step int) error {

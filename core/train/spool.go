@@ -98,9 +98,12 @@ func (s *spool) add(picture *image.Gray, labels []label, spacing float64) (sh sh
 		if l.sided {
 			sided = 1
 		}
-		put(float64(len(course)), sided, l.spacing*scale, l.blob*scale, l.baseline*scale)
-		for _, p := range course {
-			put(p.X*scale, p.Y*scale)
+		put(sided, l.spacing*scale, l.blob*scale, l.baseline*scale)
+		for _, line := range []geom.Polyline{course, l.edges[0], l.edges[1]} {
+			put(float64(len(line)))
+			for _, p := range line {
+				put(p.X*scale, p.Y*scale)
+			}
 		}
 	}
 	sh.labelBytes = len(data)
@@ -137,12 +140,14 @@ func (s *spool) labels(r *reading, sh *sheet) ([]label, error) {
 	}
 	r.labels, r.points = r.labels[:0], r.points[:0]
 	for len(data) > 0 {
-		count, first := int(next()), len(r.points)
 		l := label{sided: next() != 0, spacing: next(), blob: next(), baseline: next()}
-		for range count {
-			r.points = append(r.points, geom.Pt(next(), next()))
+		for _, line := range []*geom.Polyline{&l.course, &l.edges[0], &l.edges[1]} {
+			first := len(r.points)
+			for range int(next()) {
+				r.points = append(r.points, geom.Pt(next(), next()))
+			}
+			*line = r.points[first:]
 		}
-		l.course = r.points[first:]
 		r.labels = append(r.labels, l)
 	}
 	return r.labels, nil

@@ -37,10 +37,20 @@ type Options struct {
 	// report Out + ".html".
 	Out  string
 	From []byte // a model to start from; nil for random weights
+	// Encoder is a model of fcn, such as models.Default(). Without From, the
+	// backbone of maskrcnn starts from its weights. Other methods ignore it.
+	Encoder []byte
+
+	// Arch is the shape of a new network: unet (the default) or fcn8 for fcn, and
+	// unet or encoder-decoder for gan.
+	Arch  string
+	Width int // the channels of fcn8's first stage, from 1 to VGG-16's 64; 0 means 16
+	// NoDiscriminator trains the generator of gan on the L1 and L2 losses alone.
+	NoDiscriminator bool
 
 	Steps    int           // the length of the run; if 0, Duration is
 	Duration time.Duration // 0 means ten minutes
-	Rate     float64       // the highest learning rate; 0 means 0.003, or 0.001 with From
+	Rate     float64       // the highest learning rate; 0 means the method's own, or 0.001 with From
 	Seed     uint64
 
 	Name    string // for the model's metadata; the default is Out's stem
@@ -90,12 +100,15 @@ type Outcome struct {
 	Steps    int
 }
 
+// ErrOption is wrapped by the errors of Run that are about the options themselves.
+var ErrOption = errors.New("wrong option")
+
 // Run trains a model and writes it to opts.Out. If ctx ends first, it saves a
 // checkpoint, from which a run with the same options goes on. With the same
 // pages, Seed, Steps and Threads, one machine always makes the same weights.
 func Run(ctx context.Context, opts Options) (*Outcome, error) {
 	if err := opts.complete(); err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w: %w", ErrOption, err)
 	}
 	return (&run{Options: opts, side: patchSide}).execute(ctx)
 }
@@ -136,8 +149,18 @@ func (o *Options) complete() error {
 	switch o.Method = cmp.Or(o.Method, methods[0].name); {
 	case !slices.Contains(Methods(), o.Method):
 		return fmt.Errorf("the method %q has no network to train", o.Method)
-	case o.method().bare && (o.From != nil || o.Backend == "gpu"):
-		return fmt.Errorf("the method %s trains only from random weights, and on the CPU", o.Method)
+	case o.method().bare && o.From != nil:
+		return fmt.Errorf("the method %s trains only from random weights", o.Method)
+	case !o.method().gpu && o.Backend == "gpu":
+		return fmt.Errorf("the method %s trains only on the CPU", o.Method)
+	case o.Arch != "" && o.From != nil:
+		return errors.New("a starting model brings its own architecture")
+	case o.Arch != "" && !slices.Contains(o.method().archs, o.Arch):
+		return fmt.Errorf("the method %s has no architecture %q", o.Method, o.Arch)
+	case o.Width != 0 && (o.Arch != fcn8 || o.Width < 1 || o.Width > 64):
+		return errors.New("only fcn8 has a width, and it is from 1 to 64")
+	case o.NoDiscriminator && o.Method != "gan":
+		return fmt.Errorf("the method %s has no discriminator to leave out", o.Method)
 	case len(o.Inputs) == 0 || o.Out == "":
 		return errors.New("training needs pages and a path for the model")
 	case len(o.Shares) != 0 && len(o.Shares) != len(o.Inputs):
@@ -154,7 +177,7 @@ func (o *Options) complete() error {
 		o.Duration = 10 * time.Minute
 	}
 	if o.Rate == 0 {
-		if o.Rate = 0.003; o.From != nil {
+		if o.Rate = o.method().rate; o.From != nil {
 			o.Rate = 0.001
 		}
 	}

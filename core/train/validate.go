@@ -11,7 +11,6 @@ import (
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/internal/linemap"
 	"github.com/mistara-dev/mistara/core/metric"
-	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 )
 
@@ -128,6 +127,8 @@ func (r *run) metadata() map[string]string {
 	origin := "random weights"
 	if r.From != nil {
 		origin = "an earlier model"
+	} else if r.encoder != nil {
+		origin = "the encoder of " + r.encoder.Metadata[linemap.KeyName]
 	}
 	labels := fmt.Sprint(r.data.Lines, " lines")
 	if r.method().bare {
@@ -137,7 +138,7 @@ func (r *run) metadata() map[string]string {
 	if !strings.Contains(credits, r.Credits) {
 		credits = strings.TrimSpace(r.Credits + "\n\n" + credits)
 	}
-	return map[string]string{
+	metadata := map[string]string{
 		linemap.KeyFormat:        strconv.Itoa(r.method().format),
 		linemap.KeyMethod:        r.Method,
 		linemap.KeyName:          r.Name,
@@ -146,17 +147,40 @@ func (r *run) metadata() map[string]string {
 		linemap.KeyTraining: fmt.Sprintf("%d steps from %s on %d pages with %s, seed %d",
 			r.state.Step, origin, r.data.Pages, labels, r.Seed),
 	}
+	if r.data.binarised {
+		metadata[linemap.KeyInput] = linemap.Binarised
+		metadata[linemap.KeyPreprocessing] = "binarised, and then as " + r.method().preprocessing
+	}
+	return metadata
 }
 
-// readStart returns the graph of a model to go on from, and its credits.
-func (m method) readStart(data []byte, side int) (*nn.Graph, string, error) {
+// readStart returns the model to go on from, if there is one. It also reads the
+// encoder, and notes what either hands down: its credits and the kind of its input.
+func (r *run) readStart() (start *onnx.Model, err error) {
+	r.data.binarised = r.Arch == fcn8
+	var model *onnx.Model
+	switch {
+	case r.From != nil:
+		if start, err = r.method().read(r.From); err != nil {
+			return nil, fmt.Errorf("the starting model: %w", err)
+		}
+		model, r.data.binarised = start, start.Metadata[linemap.KeyInput] == linemap.Binarised
+	case r.Encoder != nil && r.Method == "maskrcnn":
+		if r.encoder, err = methods[0].read(r.Encoder); err != nil {
+			return nil, fmt.Errorf("the encoder: %w", err)
+		}
+		model = r.encoder
+	default:
+		return nil, nil
+	}
+	r.credits = model.Metadata[linemap.KeyCredits]
+	return start, nil
+}
+
+func (m method) read(data []byte) (*onnx.Model, error) {
 	model, err := onnx.Read(data)
-	if err != nil {
-		return nil, "", err
+	if err == nil && (model.Metadata[linemap.KeyMethod] != m.name || model.Metadata[linemap.KeyFormat] != strconv.Itoa(m.format)) {
+		err = fmt.Errorf("only a model that this version of Mistara could have made for %s can be trained further", m.name)
 	}
-	if model.Metadata[linemap.KeyMethod] != m.name || model.Metadata[linemap.KeyFormat] != strconv.Itoa(m.format) {
-		return nil, "", fmt.Errorf("only a model that this version of Mistara could have made for %s can be trained further", m.name)
-	}
-	g, err := model.Graph(nn.Shape{N: 1, H: side, W: side, C: 1})
-	return g, model.Metadata[linemap.KeyCredits], err
+	return model, err
 }

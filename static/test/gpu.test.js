@@ -102,6 +102,27 @@ test("a real page", async (t) => {
   });
 });
 
+test("gan and maskrcnn give the same lines on WebGPU", async (t) => {
+  const { page, errors } = await openWithBand(t, path.join(root, "static", "site", "sample.jpg"), ...webgpu);
+  for (const method of ["gan", "maskrcnn"]) {
+    const [onGPU, onCPU] = await page.evaluate(async (method) => {
+      const piece = await createImageBitmap(bench.band, 200, 0, 320, 200);
+      const canvas = new OffscreenCanvas(piece.width, piece.height);
+      canvas.getContext("2d")?.drawImage(piece, 0, 0);
+      const results = [];
+      for (const backend of ["gpu", "cpu"]) {
+        const segmenter = await bench.createSegmenter({ method, backend });
+        results.push({ found: await segmenter.segment(await canvas.convertToBlob()), device: segmenter.device });
+        segmenter.close();
+      }
+      return results;
+    }, method);
+    assert.match(onGPU.device, /^GPU /);
+    assertSameLines(onGPU.found, onCPU.found);
+  }
+  assert.deepEqual(errors, []);
+});
+
 test("without an adapter, auto runs and gpu says why not", async (t) => {
   const { segment } = await openWithBand(t, path.join(root, "static", "site", "sample.jpg"), "--disable-features=WebGPU", "--disable-gpu");
   assert.match((await segment("auto")).device, /^CPU/);

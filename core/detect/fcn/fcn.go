@@ -15,6 +15,7 @@ import (
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/internal/linemap"
 	"github.com/mistara-dev/mistara/core/internal/network"
+	"github.com/mistara-dev/mistara/core/internal/writing"
 )
 
 // Options say where the network runs.
@@ -26,6 +27,7 @@ type Options struct {
 // A Detector is the fcn method with one model.
 type Detector struct {
 	network  *network.Network
+	threads  int
 	imported *imported // nil for a model of ours
 }
 
@@ -67,6 +69,11 @@ func (d *Detector) Detect(ctx context.Context, picture *image.Gray, progress fun
 		return im.detect(ctx, s, picture, progress)
 	}
 
+	if d.network.ONNX().Metadata[linemap.KeyInput] == linemap.Binarised {
+		if picture, err = writing.BlackAndWhite(ctx, picture, d.threads); err != nil {
+			return nil, err
+		}
+	}
 	v, m, err := s.look(ctx, picture, progress)
 	if err != nil {
 		return nil, err

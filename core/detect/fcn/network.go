@@ -16,7 +16,7 @@ func New(model []byte, opts Options) (*Detector, error) {
 	if err != nil {
 		return nil, err
 	}
-	d, first, check := &Detector{network: n}, network.Probe(), contract.Check
+	d, first, check := &Detector{network: n, threads: opts.Threads}, network.Probe(), contract.Check
 	if n.ONNX().Metadata[linemap.KeyFormat] == "" {
 		if d.imported, err = newImported(n.ONNX()); err != nil {
 			return nil, err

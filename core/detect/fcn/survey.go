@@ -7,8 +7,8 @@ import (
 	"github.com/mistara-dev/mistara/core/internal/linemap"
 )
 
-// writing describes the main text of a view.
-type writing struct {
+// A hand describes the main text of a view.
+type hand struct {
 	spacing float64 // in the view's pixels
 	angle   float64 // of its baselines; 0 if they run every way
 }
@@ -23,7 +23,7 @@ const (
 )
 
 // survey measures the writing in m, if there is any.
-func survey(m maps) (_ writing, found bool) {
+func survey(m maps) (_ hand, found bool) {
 	const binsPerOctave, lowest = 32, -2.5
 	var sizes [4.5*binsPerOctave + 1]float64
 	var axis, ahead geom.Point
@@ -39,7 +39,7 @@ func survey(m maps) (_ writing, found bool) {
 		ahead = ahead.Add(run(pixel))
 	}
 	if count < leastBlobPixels {
-		return writing{}, false
+		return hand{}, false
 	}
 
 	// The network is better with writing that is too large than too small, so
@@ -49,7 +49,7 @@ func survey(m maps) (_ writing, found bool) {
 	for ; rest > sizes[bin]; bin++ {
 		rest -= sizes[bin]
 	}
-	w := writing{spacing: linemap.Spacing * math.Exp2(lowest+(float64(bin)+rest/sizes[bin])/binsPerOctave)}
+	w := hand{spacing: linemap.Spacing * math.Exp2(lowest+(float64(bin)+rest/sizes[bin])/binsPerOctave)}
 	if axis.Len() > leastAgreement*float64(count) {
 		along := halfAngle(axis)
 		// A level line is upright unless it clearly is not. For a steep one either way is as likely.

@@ -35,7 +35,11 @@ const (
 	KeyTraining      = "mistara.training"
 	KeyCredits       = "mistara.credits"
 	KeyScores        = "mistara.scores"
+	KeyInput         = "mistara.input"
 )
+
+// Binarised is the value of KeyInput for a network that takes the page in black and white.
+const Binarised = "binarised"
 
 // Format is the version of all that this package fixes.
 const Format = 1

@@ -2,6 +2,7 @@
 package writing
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"image"
@@ -38,11 +39,29 @@ func (c *Component) Height() float64 { return float64(c.Y1 - c.Y0) }
 // fill returns the share of its box that c covers.
 func (c *Component) fill() float64 { return float64(c.area) / (c.Width() * c.Height()) }
 
+func binarise(ctx context.Context, picture *image.Gray, threads int) ([]raster.Run, error) {
+	const linesOnAPage = 40 // binarisation needs only a rough scale
+	return raster.Binarise(ctx, picture, max(picture.Rect.Dx(), picture.Rect.Dy())/linesOnAPage, threads)
+}
+
+// BlackAndWhite returns a picture of the ink alone.
+func BlackAndWhite(ctx context.Context, picture *image.Gray, threads int) (*image.Gray, error) {
+	runs, err := binarise(ctx, picture, threads)
+	if err != nil {
+		return nil, err
+	}
+	size := picture.Rect.Size()
+	out := &image.Gray{Pix: bytes.Repeat([]byte{255}, size.X*size.Y), Stride: size.X, Rect: image.Rectangle{Max: size}}
+	for _, r := range runs {
+		clear(out.Pix[int(r.Y)*size.X:][r.X0:r.X1])
+	}
+	return out, nil
+}
+
 // Find binarises a picture on at most so many goroutines; 0 means one for each core.
 func Find(ctx context.Context, picture *image.Gray, threads int) (*Ink, error) {
-	const linesOnAPage = 40 // binarisation needs only a rough scale
 	size := picture.Rect.Size()
-	runs, err := raster.Binarise(ctx, picture, max(size.X, size.Y)/linesOnAPage, threads)
+	runs, err := binarise(ctx, picture, threads)
 	if err != nil {
 		return nil, err
 	}

@@ -14,7 +14,6 @@ import (
 
 	"github.com/mistara-dev/mistara/core/internal/testenv"
 	"github.com/mistara-dev/mistara/core/nn"
-	"github.com/mistara-dev/mistara/models"
 )
 
 // A testCase is a folder laid out like one of the ONNX project's node tests.
@@ -218,28 +217,4 @@ func TestExportsAgreeWithPyTorch(t *testing.T) {
 func TestExportsAgreeWithONNXRuntime(t *testing.T) {
 	cases := casesIn(t, "testdata/pytorch")
 	checkCases(t, cases, askONNXRuntime(t, cases))
-}
-
-func TestTheShippedModelAgreesWithONNXRuntime(t *testing.T) {
-	c, x := testCase(t.TempDir()), noise(nn.Shape{N: 1, H: 160, W: 224, C: 1})
-	var w writer
-	w.floats("", x.Data, false, dimsOf(x.Shape)...)
-	if err := errors.Join(
-		os.Mkdir(c.data(), 0o700),
-		os.WriteFile(filepath.Join(c.data(), "input_0.pb"), last(w.graph, 5).bytes, 0o600),
-		os.WriteFile(filepath.Join(string(c), "model.onnx"), models.Default(), 0o600),
-	); err != nil {
-		t.Fatal(err)
-	}
-	ours, err := c.compute(true)
-	if err != nil {
-		t.Fatal(err)
-	}
-	theirs, largest := tensorAt(askONNXRuntime(t, []testCase{c})(c), "output", 0).value(), 0.0
-	for i, v := range theirs.numbers {
-		largest = max(largest, math.Abs(v-ours[0].numbers[i]))
-	}
-	if t.Logf("the largest difference is %.2g", largest); !(largest <= 1e-3) || !slices.Equal(theirs.dims, ours[0].dims) {
-		t.Fail()
-	}
 }

@@ -1,16 +1,18 @@
 // Accuracy scores every method on every set of pages, and prints a Markdown
 // table with the papers' figures beside ours.
 //
-//	go run ./cmd/mistara/internal/accuracy [-pages DIR] [METHOD | MODEL.onnx]...
+//	go run ./cmd/mistara/internal/accuracy [-pages DIR] [-sturdiness] [METHOD[:LAYOUT] | MODEL.onnx]...
 //
 // It runs from the top of the repository. A model file gets a row under its name.
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
 	"fmt"
+	"image"
 	"io"
 	"io/fs"
 	"log"
@@ -21,6 +23,7 @@ import (
 	"github.com/mistara-dev/mistara/core"
 	"github.com/mistara-dev/mistara/core/format"
 	"github.com/mistara-dev/mistara/core/metric"
+	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/scan"
 	"github.com/mistara-dev/mistara/models"
 )
@@ -47,8 +50,15 @@ func main() {
 	log.SetFlags(0)
 	log.SetPrefix("accuracy: ")
 	root := flag.String("pages", "../shared", "the `folder` that holds the sets")
+	sturdy := flag.Bool("sturdiness", false, "instead, score one method on the first set resized and turned, and judge its confidence")
 	flag.Parse()
 	names := flag.Args()
+	if *sturdy {
+		if err := sturdiness(context.Background(), os.Stdout, filepath.Join(*root, sets[0].folder), cmp.Or(flag.Arg(0), "fcn")); err != nil {
+			log.Fatal(err)
+		}
+		return
+	}
 	if len(names) == 0 {
 		for _, m := range core.Methods() {
 			names = append(names, m.Name)
@@ -63,15 +73,8 @@ func main() {
 func table(ctx context.Context, w io.Writer, root string, sets []set, names []string) (err error) {
 	segmenters, rows := make([]*core.Segmenter, len(names)), make([]string, len(names))
 	for i, name := range names {
-		opts := core.Options{Method: name, Model: models.For(name), Backend: "cpu"}
-		if filepath.Ext(name) == ".onnx" {
-			opts.Method = ""
-			if opts.Model, err = os.ReadFile(name); err != nil {
-				return err
-			}
-		}
-		if segmenters[i], err = core.New(opts); err != nil {
-			return fmt.Errorf("%s: %w", name, err)
+		if segmenters[i], err = open(name); err != nil {
+			return err
 		}
 		defer func() { err = errors.Join(err, segmenters[i].Close()) }()
 		rows[i] = fmt.Sprintf("| `%s` |", strings.TrimSuffix(filepath.Base(name), ".onnx"))
@@ -92,52 +95,79 @@ func table(ctx context.Context, w io.Writer, root string, sets []set, names []st
 	return err
 }
 
-// score returns each segmenter's result on each page of dir.
-func (s set) score(ctx context.Context, dir string, segmenters []*core.Segmenter) ([][]metric.Result, error) {
-	results := make([][]metric.Result, len(segmenters))
+func open(name string) (_ *core.Segmenter, err error) {
+	opts := core.Options{Backend: "cpu"}
+	if filepath.Ext(name) == ".onnx" {
+		if opts.Model, err = os.ReadFile(name); err != nil {
+			return nil, err
+		}
+	} else {
+		opts.Method, opts.Layout, _ = strings.Cut(name, ":")
+		opts.Model = models.For(opts.Method)
+	}
+	segmenter, err := core.New(opts)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return segmenter, nil
+}
+
+// eachPage calls do with every picture under dir and the truth beside it.
+func eachPage(dir string, do func(*image.Gray, *page.Page) error) error {
+	pages := 0
 	err := filepath.WalkDir(dir, func(path string, _ fs.DirEntry, err error) error {
 		if extension := filepath.Ext(path); err != nil || extension != ".jpg" && extension != ".png" {
 			return err
 		}
-		if err := s.scorePage(ctx, path, segmenters, results); err != nil {
+		pages++
+		picture, truth, err := load(path)
+		if err == nil {
+			err = do(picture, truth)
+		}
+		if err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
 		return nil
 	})
-	if err == nil && len(results[0]) == 0 {
+	if err == nil && pages == 0 {
 		err = fmt.Errorf("%s: no pictures", dir)
 	}
-	return results, err
+	return err
 }
 
-func (s set) scorePage(ctx context.Context, path string, segmenters []*core.Segmenter, results [][]metric.Result) error {
+func load(path string) (*image.Gray, *page.Page, error) {
 	data, err := os.ReadFile(strings.TrimSuffix(path, filepath.Ext(path)) + ".xml")
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
 	truth, err := format.Read(data)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
 	if data, err = os.ReadFile(path); err != nil {
-		return err
+		return nil, nil, err
 	}
 	picture, err := scan.Decode(data)
-	if err != nil {
-		return err
-	}
-	var ink *metric.Mask
-	if !s.baselines {
-		ink = metric.Ink(picture)
-	}
-	for i, segmenter := range segmenters {
-		found, err := segmenter.Segment(ctx, picture)
-		if err != nil {
-			return err
+	return picture, truth, err
+}
+
+// score returns each segmenter's result on each page of dir.
+func (s set) score(ctx context.Context, dir string, segmenters []*core.Segmenter) ([][]metric.Result, error) {
+	results := make([][]metric.Result, len(segmenters))
+	return results, eachPage(dir, func(picture *image.Gray, truth *page.Page) error {
+		var ink *metric.Mask
+		if !s.baselines {
+			ink = metric.Ink(picture)
 		}
-		results[i] = append(results[i], metric.Compare(truth, found, ink))
-	}
-	return nil
+		for i, segmenter := range segmenters {
+			found, err := segmenter.Segment(ctx, picture)
+			if err != nil {
+				return err
+			}
+			results[i] = append(results[i], metric.Compare(truth, found, ink))
+		}
+		return nil
+	})
 }
 
 func (s set) cell(results []metric.Result, method string) string {

@@ -40,6 +40,13 @@ func TestTableHasARowForEachMethodOrModel(t *testing.T) {
 	if !regexp.MustCompile(want).MatchString(out.String()) {
 		t.Errorf("the table is\n%s", &out)
 	}
+	out.Reset()
+	if err := sturdiness(t.Context(), &out, filepath.Join(root, "plain"), "fcn"); err != nil {
+		t.Fatal(err)
+	}
+	if rows := regexp.MustCompile(`\| (0\.9[5-9]\d|1\.000) \|`).FindAllString(out.String(), -1); len(rows) != len(distortions) {
+		t.Errorf("a clean page, resized and turned, gives\n%s", &out)
+	}
 	if err := table(t.Context(), &out, root, []set{{folder: "absent"}}, names); !errors.Is(err, os.ErrNotExist) {
 		t.Errorf("a missing set gives %v", err)
 	}

@@ -48,6 +48,8 @@ func rows() []row {
 		{"growth", growthRow},
 		methodRow("blur", 0.5),
 		methodRow("siamese", 3),
+		methodRow("gan", 10),
+		methodRow("maskrcnn", 10),
 		{"extract", extractRow},
 	}
 }

@@ -5,67 +5,31 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 
-	"github.com/mistara-dev/mistara/core/internal/linemap"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/cpu"
+	"github.com/mistara-dev/mistara/core/nn/onnx"
 )
 
-// heads is the loss of each of linemap's channels. The direction of a baseline
-// is logistic because a regression settles for "upright" and stays there.
-func heads() []nn.Head {
-	return []nn.Head{
-		linemap.Blob:     {Logistic: true, Dice: 1, Weight: 1},
-		linemap.Baseline: {Logistic: true, Dice: 1, Weight: 0.5},
-		linemap.End:      {Logistic: true, Dice: 0.5, Weight: 1},
-		linemap.Size:     {Weight: 0.25},
-		linemap.AxisCos:  {Weight: 0.15},
-		linemap.AxisSin:  {Weight: 0.15},
-		linemap.RunCos:   {Logistic: true, Weight: 1},
-		linemap.RunSin:   {Logistic: true, Weight: 0.5},
+// exportFolded returns the model file of a graph that is being trained.
+func exportFolded(g *nn.Graph, opts onnx.WriteOptions) ([]byte, error) {
+	folded, err := nn.Fold(g)
+	if err != nil {
+		return nil, err
 	}
+	return onnx.Write(folded, opts)
 }
 
-// newUNet returns the default network with random weights. Its five levels
-// have a half to a 32nd of the input's size.
-func newUNet(r *rand.Rand) *nn.Graph {
-	levels := []struct{ channels, convs int }{{16, 1}, {32, 1}, {64, 2}, {96, 2}, {128, 1}}
-	g := &nn.Graph{}
-	conv := func(name string, x nn.Value, in, out, kernel, stride int) nn.Value {
-		c := nn.NewConv(in, out, kernel, stride)
-		size := math.Sqrt(2 / float64(kernel*kernel*in)) // He et al. 2015
-		for i := range c.Weights.Value {
-			c.Weights.Value[i] = float32(r.NormFloat64() * size)
-		}
-		return g.Add(name+".norm", nn.NewNormRelu(out), g.Add(name, c, x))
+// reopen returns a model's graph in the form that can be trained further on inputs like this one.
+func reopen(ctx context.Context, model *onnx.Model, input nn.Tensor, threads int) (*nn.Graph, error) {
+	g, err := model.Graph(input.Shape)
+	if err == nil {
+		g, err = unfold(ctx, g, input, threads)
 	}
-
-	x, in, kernel := nn.Input, 1, 4
-	var skips []nn.Value
-	for i, level := range levels {
-		x = conv(fmt.Sprint("down", i), x, in, level.channels, kernel, 2)
-		in, kernel = level.channels, 3
-		for range level.convs {
-			x = conv(fmt.Sprint("encode", i), x, in, in, 3, 1)
-		}
-		skips = append(skips, x)
+	if err != nil {
+		return nil, fmt.Errorf("the starting model: %w", err)
 	}
-	for i := len(levels) - 2; i >= 0; i-- {
-		x = conv(fmt.Sprint("narrow", i), x, in, levels[i].channels, 1, 1)
-		in = levels[i].channels
-		x = g.Add(fmt.Sprint("up", i), nn.UpsampleAdd{}, x, skips[i])
-		x = conv(fmt.Sprint("decode", i), x, in, in, 3, 1)
-	}
-
-	head := nn.NewConv(in, linemap.Channels, 1, 1)
-	for i := range head.Weights.Value {
-		head.Weights.Value[i] = float32(r.NormFloat64() * 0.05)
-	}
-	head.Bias = &nn.Param{Value: make([]float32, linemap.Channels)}
-	copy(head.Bias.Value, []float32{linemap.Blob: -2, linemap.Baseline: -2.5, linemap.End: -4}) // most pixels are none of these
-	g.Add("head", head, x)
-	return g
+	return g, nil
 }
 
 // filterSize is the root mean square of a filter's weights after unfolding:

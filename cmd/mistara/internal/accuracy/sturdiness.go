@@ -1,0 +1,109 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"image"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/metric"
+	"github.com/mistara-dev/mistara/core/page"
+	"github.com/mistara-dev/mistara/core/raster"
+)
+
+// A distortion resizes a page and turns it clockwise.
+type distortion struct {
+	name           string
+	scale, degrees float64
+}
+
+var distortions = []distortion{
+	{"as they are", 1, 0}, {"at half size", 0.5, 0}, {"at double size", 2, 0},
+	{"turned by 90°", 1, 90}, {"turned by 180°", 1, 180}, {"turned by 17°", 1, 17},
+}
+
+// apply returns the distorted picture, with white corners, and the way back from it.
+func (d distortion) apply(picture *image.Gray) (*image.Gray, geom.Affine) {
+	sin, cos := math.Sincos(d.degrees * math.Pi / 180)
+	scaled := raster.Resize(picture, int(d.scale*float64(picture.Rect.Dx())), int(d.scale*float64(picture.Rect.Dy())))
+	w, h := float64(scaled.Rect.Dx()), float64(scaled.Rect.Dy())
+	size := geom.Pt(math.Round(w*math.Abs(cos)+h*math.Abs(sin)), math.Round(w*math.Abs(sin)+h*math.Abs(cos)))
+	back := geom.Affine{X: geom.Pt(cos, -sin), Y: geom.Pt(sin, cos)}
+	back.Origin = geom.Pt(w, h).Sub(back.Turn(size)).Mul(0.5)
+	turned := image.NewGray(image.Rect(0, 0, int(size.X), int(size.Y)))
+	for y := range turned.Rect.Dy() {
+		raster.Sample(turned.Pix[y*turned.Stride:][:turned.Stride], scaled, back.Apply(geom.Pt(0.5, float64(y)+0.5)), back.X, 255)
+	}
+	return turned, geom.Affine{Origin: back.Origin.Mul(1 / d.scale), X: back.X.Mul(1 / d.scale), Y: back.Y.Mul(1 / d.scale)}
+}
+
+// sturdiness writes a method's cBAD F on the pages of dir under each distortion.
+// The lines are scored on the page as it was, since cBAD's tolerances are in pixels.
+func sturdiness(ctx context.Context, w io.Writer, dir, name string) (err error) {
+	segmenter, err := open(name)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, segmenter.Close()) }()
+	results, lines := make([][]metric.Result, len(distortions)), []judged(nil)
+	err = eachPage(dir, func(picture *image.Gray, truth *page.Page) error {
+		for i, d := range distortions {
+			distorted, back := d.apply(picture)
+			found, err := segmenter.Segment(ctx, distorted)
+			if err != nil {
+				return err
+			}
+			for _, l := range found.Lines {
+				for k, p := range l.Baseline {
+					l.Baseline[k] = back.Apply(p)
+				}
+			}
+			result := metric.Compare(truth, found, nil)
+			if results[i] = append(results[i], result); i == 0 {
+				for k, l := range found.Lines {
+					lines = append(lines, judged{l.Confidence, result.Found[k] != metric.Right})
+				}
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	var out strings.Builder
+	out.WriteString("| Pages | cBAD F |\n|---|--:|\n")
+	for i, d := range distortions {
+		total, _ := metric.Total(results[i])
+		if total == nil {
+			return fmt.Errorf("%s: no baselines", dir)
+		}
+		fmt.Fprintf(&out, "| %s | %.3f |\n", d.name, total.F())
+	}
+	caught, wrong := doubts(lines)
+	_, err = fmt.Fprintf(w, "%s\nThe tenth of the %d lines with the lowest confidence holds %d of the %d wrong ones.\n", &out, len(lines), caught, wrong)
+	return err
+}
+
+type judged struct {
+	confidence float64
+	wrong      bool
+}
+
+// doubts counts the wrong lines, and those of them in the tenth with the lowest confidence.
+func doubts(lines []judged) (caught, wrong int) {
+	slices.SortStableFunc(lines, func(a, b judged) int { return cmp.Compare(a.confidence, b.confidence) })
+	for i, l := range lines {
+		if l.wrong {
+			if wrong++; i < len(lines)/10 {
+				caught++
+			}
+		}
+	}
+	return caught, wrong
+}

@@ -1,0 +1,214 @@
+package train
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/mistara-dev/mistara/core/detect/maskrcnn"
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/internal/boxmap"
+	"github.com/mistara-dev/mistara/core/nn"
+	"github.com/mistara-dev/mistara/core/nn/cpu"
+	"github.com/mistara-dev/mistara/core/nn/onnx"
+)
+
+// The networks of Mask R-CNN (He et al. 2017).
+const (
+	backbone = iota
+	proposer
+	boxHead
+	maskHead
+	networks
+)
+
+// branches says how a model file holds those after the backbone.
+func branches() [networks]onnx.Branch {
+	return [...]onnx.Branch{
+		proposer: {Name: boxmap.Proposals},
+		boxHead:  {Name: boxmap.Boxes, Pooled: [2]int{boxmap.BoxRows, boxmap.BoxColumns}},
+		maskHead: {Name: boxmap.Masks, Pooled: [2]int{boxmap.MaskRows, boxmap.MaskColumns}},
+	}
+}
+
+// maskRecipe trains all of Mask R-CNN at once on the line fragments of patches,
+// after section 4.1 of the paper that package maskrcnn names.
+type maskRecipe struct {
+	*Options
+	graphs  [networks]*nn.Graph
+	tapes   [networks]*cpu.Tape
+	samples *sampler
+	anchors []geom.Rect
+	batches [2]fragmentBatch // of even and odd steps
+}
+
+const maskBatch = 4
+
+// A fragmentBatch is patches with their line fragments.
+type fragmentBatch struct {
+	input     nn.Tensor
+	fragments [maskBatch][]fragment
+}
+
+func newMaskRCNN(ctx context.Context, r *run, start *onnx.Model) (_ recipe, err error) {
+	dice := rand.New(rand.NewPCG(r.Seed, 0))
+	m := &maskRecipe{Options: &r.Options, samples: newSampler(&r.data, r.side), anchors: boxmap.Anchors(r.side)}
+	m.samples.level = boxmap.Spacing
+	for i := range m.batches {
+		m.batches[i].input = nn.NewTensor(nn.Shape{N: maskBatch, H: r.side, W: r.side, C: 1})
+	}
+	if err := m.sample(0); err != nil {
+		return nil, err
+	}
+	if start != nil {
+		return m, m.reopen(ctx, start, dice)
+	}
+	unet, input := newUNet(dice), m.batches[0].input
+	if r.encoder != nil {
+		if unet, err = reopen(ctx, r.encoder, input, r.Threads); err != nil {
+			return nil, err
+		}
+	}
+	m.graphs = [...]*nn.Graph{proposer: newProposer(dice), boxHead: newBoxHead(dice), maskHead: newMaskHead(dice)}
+	m.graphs[backbone], err = newBackbone(unet, input.Shape, dice)
+	return m, err
+}
+
+// reopen takes all networks from a model, with the statistics of the first batch.
+func (m *maskRecipe) reopen(ctx context.Context, start *onnx.Model, dice *rand.Rand) (err error) {
+	batch := &m.batches[0]
+	if m.graphs[backbone], err = reopen(ctx, start, batch.input, m.Threads); err != nil {
+		return err
+	}
+	tape, err := cpu.NewTape(m.graphs[backbone], m.Threads)
+	if err != nil {
+		return err
+	}
+	features, _, err := tape.Forward(batch.input)
+	if err != nil {
+		return err
+	}
+	var regions []boxmap.Region
+	for n, fragments := range batch.fragments {
+		regions = append(regions, guesses(dice, n, batch.input.W, fragments)...)
+	}
+	for i := proposer; i < networks; i++ {
+		input, branch := features, branches()[i]
+		if i != proposer {
+			input = pool(features, regions, branch.Pooled)
+		}
+		model, err := start.Branch(branch.Name)
+		if err != nil {
+			return fmt.Errorf("the starting model: %w", err)
+		}
+		if m.graphs[i], err = reopen(ctx, model, input, m.Threads); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func pool(features nn.Tensor, regions []boxmap.Region, size [2]int) nn.Tensor {
+	pooled := nn.NewTensor(nn.Shape{N: len(regions), H: size[0], W: size[1], C: features.C})
+	boxmap.Align(pooled, features, regions)
+	return pooled
+}
+
+func (m *maskRecipe) weights() *nn.Graph { return together(m.graphs[:]...) }
+
+func (m *maskRecipe) begin() (device string, err error) {
+	for i, g := range m.graphs {
+		if m.tapes[i], err = cpu.NewTape(g, m.Threads); err != nil {
+			return "", err
+		}
+	}
+	return onCPU(), nil
+}
+
+func (m *maskRecipe) sample(step int) error {
+	batch, dice := &m.batches[step%2], rand.New(rand.NewPCG(m.Seed, uint64(step)))
+	for n := range maskBatch {
+		labels, pose, err := m.samples.patch(dice, picture(batch.input, n))
+		if err != nil {
+			return err
+		}
+		batch.fragments[n] = fragmentsOf(bandsIn(labels, &pose, batch.input.W), batch.input.W)
+	}
+	return nil
+}
+
+func (m *maskRecipe) learn(optimiser nn.AdamW) (float64, error) {
+	loss, used, err := m.differentiate(&m.batches[optimiser.Step%2], rand.New(rand.NewPCG(^m.Seed, uint64(optimiser.Step))))
+	for _, tape := range used {
+		tape.Update(optimiser)
+	}
+	return loss, err
+}
+
+// differentiate returns the loss of a batch, and the tapes that hold its gradients.
+func (m *maskRecipe) differentiate(batch *fragmentBatch, dice *rand.Rand) (loss float64, used []*cpu.Tape, err error) {
+	features, dFeatures, err := m.tapes[backbone].Forward(batch.input)
+	if err != nil {
+		return 0, nil, err
+	}
+	verdicts, dVerdicts, err := m.tapes[proposer].Forward(features)
+	if err != nil {
+		return 0, nil, err
+	}
+	if verdicts.Len() != maskBatch*len(m.anchors)*boxmap.Outputs {
+		return 0, nil, fmt.Errorf("the proposals are %v, which does not suit the anchors", verdicts.Shape)
+	}
+	var anchors, boxes []lesson
+	for n, fragments := range batch.fragments {
+		anchors = append(anchors, anchorLessons(n, m.anchors, fragments)...)
+		proposals := boxmap.Judge(n, batch.input.W, m.anchors, picture(verdicts, n), -2, 0.55, proposalsToLearn)
+		boxes = append(boxes, boxLessons(append(proposals, guesses(dice, n, batch.input.W, fragments)...), fragments)...)
+	}
+	loss = boxLoss(dVerdicts.Data, verdicts.Data, anchors)
+	copy(dFeatures.Data, m.tapes[proposer].Backward(true).Data)
+	used = []*cpu.Tape{m.tapes[backbone], m.tapes[proposer]}
+
+	for head, lessons := range [...][]lesson{boxHead: boxes, maskHead: maskLessons(dice, boxes)} {
+		if len(lessons) < 2 { // too few to normalise
+			continue
+		}
+		regions := make([]boxmap.Region, len(lessons))
+		for i, l := range lessons {
+			regions[i] = l.Region
+		}
+		out, dOut, err := m.tapes[head].Forward(pool(features, regions, branches()[head].Pooled))
+		switch {
+		case err != nil:
+			return 0, nil, err
+		case head == maskHead:
+			loss += maskLoss(dOut, out, lessons)
+		case out.Len() != len(lessons)*boxmap.Outputs:
+			return 0, nil, fmt.Errorf("the verdicts on %d boxes are %v", len(lessons), out.Shape)
+		default:
+			loss += boxLoss(dOut.Data, out.Data, lessons)
+		}
+		boxmap.Unalign(m.tapes[head].Backward(true), dFeatures, regions)
+		used = append(used, m.tapes[head])
+	}
+	m.tapes[backbone].Backward(false)
+	return loss, used, nil
+}
+
+func (m *maskRecipe) sync() error { return nil }
+
+func (m *maskRecipe) export(opts onnx.WriteOptions) (_ []byte, err error) {
+	all := branches()
+	for i := proposer; i < networks; i++ {
+		if all[i].Graph, err = nn.Fold(m.graphs[i]); err != nil {
+			return nil, err
+		}
+	}
+	opts.Branches = all[proposer:]
+	return exportFolded(m.graphs[backbone], opts)
+}
+
+func (m *maskRecipe) detector(model []byte) (closingDetector, error) {
+	return maskrcnn.New(model, maskrcnn.Options{Backend: "cpu", Threads: m.Threads})
+}
+
+func (m *maskRecipe) close() error { return nil }
