@@ -107,7 +107,7 @@ func TestPagesWithoutTextHaveNoLines(t *testing.T) {
 			picture, _ := generate(t, kind, seed)
 			everyMethod(t, func(t subject) {
 				if p := t.segment(picture, core.Options{}); len(p.Lines) > 0 || len(p.Regions) > 0 {
-					t.Errorf("%s, seed %d: %d lines", kind, seed, len(p.Lines))
+					t.Errorf("%s, seed %d: lines along %v", kind, seed, baselines(p, 1))
 				}
 			})
 		}

@@ -94,11 +94,12 @@ func runTraining(cmd *cobra.Command, opts train.Options) error {
 	opts.Watch = status.watch()
 	outcome, err := train.Run(cmd.Context(), opts)
 	status.clear()
-	if errors.Is(err, context.Canceled) {
+	switch {
+	case errors.Is(err, context.Canceled):
 		return fmt.Errorf("%w; the same command goes on from here", err)
-	} else if errors.Is(err, train.ErrOption) {
+	case errors.Is(err, train.ErrOption):
 		return usageError{err}
-	} else if err != nil {
+	case err != nil:
 		return err
 	}
 	out := cmd.OutOrStdout()

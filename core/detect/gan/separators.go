@@ -23,7 +23,8 @@ const (
 	// A break that the line above or below passes is mended up to widestBreak, and any up to narrowBreak.
 	widestBreak, narrowBreak = 5.0, 0.2
 	// A line is leastLength long, and its separators are leastStrength high on average.
-	leastLength, leastStrength = 1.2, 0.62
+	// Scraps are mostly short, so it needs shortness over its length more than that.
+	leastLength, leastStrength, shortness = 1.2, 0.6, 0.25
 )
 
 // lines returns the bands between the separators.
@@ -33,7 +34,8 @@ func (s separators) lines() []*band.Band {
 	pieces = band.Join(pieces, widestBreak, s.broken)
 	pieces = band.Join(pieces, widestBreak, func(g band.Gap) bool { return g.Spanned })
 	return slices.DeleteFunc(pieces, func(b *band.Band) bool {
-		return b.Length() < leastLength*b.Height() || b.Mean().Strength < leastStrength
+		length := b.Length() / b.Height()
+		return length < leastLength || b.Mean().Strength < leastStrength+shortness/length
 	})
 }
 

@@ -39,8 +39,10 @@ const (
 
 // The rows and columns to which a region is pooled for each head.
 const (
-	BoxRows, BoxColumns   = 4, 8
-	MaskRows, MaskColumns = 8, 32
+	BoxRows     = 4
+	BoxColumns  = 8
+	MaskRows    = 8
+	MaskColumns = 32
 )
 
 // Outputs is the length of a verdict on a box: the logit that it holds a line,
