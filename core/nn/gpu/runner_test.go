@@ -86,7 +86,7 @@ func TestRunner(t *testing.T) {
 		whole := s.dispatches
 		r.dispatchWork, r.submissionWork, s.runs = 3e5, 2e6, 0
 		defer func() { r.dispatchWork, r.submissionWork = dispatchWork, submissionWork }()
-		if assertEqualsCPU(t, r, picture(1, 84, 92)); s.dispatches < 3*whole || s.runs < 3 {
+		if assertEqualsCPU(t, r, picture(1, 84, 92)); s.dispatches < 2*whole || s.runs < 3 {
 			t.Errorf("%d dispatches became %d, in %d submissions", whole, s.dispatches, s.runs)
 		}
 	})

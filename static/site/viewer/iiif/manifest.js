@@ -47,7 +47,7 @@ export function readManifest(json, address, languages = []) {
   return {
     type: "manifest",
     label,
-    credit: withoutMarkup(text(json.requiredStatement?.value ?? json.attribution)),
+    credit: textOf(json.requiredStatement?.value ?? json.attribution, languages, withoutMarkup),
     direction: (sequence?.viewingDirection ?? json.viewingDirection) === "right-to-left" ? "rtl" : "ltr",
     canvases: canvases.map((canvas, index) => ({
       id: idOf(canvas) ?? `${address}#canvas-${index + 1}`,
@@ -93,8 +93,9 @@ function isImageService(service) {
  * Picks the reader's language from a version 3 language map or version 2 values.
  * @param {any} value
  * @param {readonly string[]} languages
+ * @param {(text: string) => string} [clean] Is applied to each of several values, as only some may be HTML.
  */
-function textOf(value, languages) {
+function textOf(value, languages, clean = (text) => text) {
   /** @type {{ language: string, text: unknown }[]} */
   const all = list(value).flatMap((item) => {
     if (!isObject(item)) return [{ language: "none", text: item }];
@@ -106,7 +107,7 @@ function textOf(value, languages) {
   const offered = all.map(({ language }) => stem(language));
   const chosen = [...languages.map(stem), "none"].find((language) => offered.includes(language)) ?? offered[0];
   const texts = all.filter(({ text }, index) => offered[index] === chosen && !isObject(text)).map(({ text }) => text);
-  return texts.join("; ").trim().slice(0, 2000);
+  return texts.map((text) => clean(String(text).trim())).join("; ").slice(0, 2000);
 }
 
 /**
