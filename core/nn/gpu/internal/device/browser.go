@@ -21,6 +21,7 @@ type browser struct {
 	steps         []step
 	result        js.Value // the buffer that is mapped for reading
 	resultSize    int
+	lost          <-chan js.Value
 	err           error
 }
 
@@ -41,7 +42,7 @@ func Open(software bool) (Device, error) {
 	}
 	b := &browser{buffers: map[int]js.Value{}, pipelines: map[string]js.Value{}}
 	b.try(func() {
-		adapter := await(navigator.Get("gpu").Call("requestAdapter", object{"powerPreference": "high-performance"}))
+		adapter := b.await(navigator.Get("gpu").Call("requestAdapter", object{"powerPreference": "high-performance"}))
 		if adapter.IsNull() {
 			b.err = errNoAdapter
 			return
@@ -51,8 +52,8 @@ func Open(software bool) (Device, error) {
 			return
 		}
 		limits := object{"maxBufferSize": b.adapter.MaxBuffer, "maxStorageBufferBindingSize": b.adapter.MaxBuffer}
-		b.device = await(adapter.Call("requestDevice", object{"requiredLimits": limits}))
-		b.queue = b.device.Get("queue")
+		b.device = b.await(adapter.Call("requestDevice", object{"requiredLimits": limits}))
+		b.queue, b.lost = b.device.Get("queue"), outcomeOf(b.device.Get("lost"))
 		b.watch()
 	})
 	if b.err != nil {
@@ -95,20 +96,31 @@ func (b *browser) try(calls func()) {
 	}
 }
 
-// await returns the value of a promise, or throws as a call would.
-func await(promise js.Value) js.Value {
-	settled := make(chan js.Value, 1)
-	settle := js.FuncOf(func(_ js.Value, args []js.Value) any {
-		settled <- args[0].Index(0)
+// outcomeOf gives what Promise.allSettled says of a promise, once it has settled.
+func outcomeOf(promise js.Value) <-chan js.Value {
+	outcome := make(chan js.Value, 1)
+	var settle js.Func
+	settle = js.FuncOf(func(_ js.Value, args []js.Value) any {
+		settle.Release()
+		outcome <- args[0].Index(0)
 		return nil
 	})
-	defer settle.Release()
 	js.Global().Get("Promise").Call("allSettled", []any{promise}).Call("then", settle)
-	outcome := <-settled
-	if outcome.Get("status").String() == "rejected" {
-		panic(js.Error{Value: outcome.Get("reason")})
+	return outcome
+}
+
+// await returns the value of a promise, or throws as a call would. It does not
+// count on a lost device to settle its promises.
+func (b *browser) await(promise js.Value) js.Value {
+	select {
+	case outcome := <-outcomeOf(promise):
+		if outcome.Get("status").String() == "rejected" {
+			panic(js.Error{Value: outcome.Get("reason")})
+		}
+		return outcome.Get("value")
+	case loss := <-b.lost:
+		panic(js.Error{Value: js.ValueOf("the device was lost: " + loss.Get("value").Get("message").String())})
 	}
-	return outcome.Get("value")
 }
 
 // watch starts to collect the device's errors.
@@ -126,7 +138,7 @@ func (b *browser) check() {
 	}
 	b.watch()
 	for _, answer := range answers {
-		if e := await(answer); e.Truthy() {
+		if e := b.await(answer); e.Truthy() {
 			panic(js.Error{Value: e.Get("message")})
 		}
 	}
@@ -190,7 +202,7 @@ func (b *browser) Run(first, end, buffer int, result []byte) error {
 		encoder.Call("copyBufferToBuffer", b.buffers[buffer], 0, b.result, 0, len(result))
 		b.queue.Call("submit", []any{encoder.Call("finish")})
 		b.check()
-		await(b.result.Call("mapAsync", mapRead, 0, len(result))) // rejected if the device is lost
+		b.await(b.result.Call("mapAsync", mapRead, 0, len(result)))
 		js.CopyBytesToGo(result, js.Global().Get("Uint8Array").New(b.result.Call("getMappedRange", 0, len(result))))
 		b.result.Call("unmap")
 	})
