@@ -213,13 +213,19 @@ test("siamese fetches its model only when chosen, and shows its pseudo-colour pi
   assert.deepEqual([await page.locator("#model option").allTextContents(), fetched()], [["siamese"], true]);
 
   // The generated page is grey, so all colour on the canvas is the layer's.
-  const coloured = (/** @type {boolean} */ wanted) =>
-    page.frames()[1].waitForFunction((wanted) => {
+  const vividShare = () =>
+    page.frames()[1].evaluate(() => {
       const canvas = /** @type {HTMLCanvasElement} */ (document.querySelector("canvas"));
       const pixels = canvas.getContext("2d")?.getImageData(canvas.width / 2, 0, 1, canvas.height).data ?? [];
-      const vivid = [...pixels].filter((red, i) => i % 4 === 0 && Math.abs(red - pixels[i + 1]) > 40).length;
-      return wanted ? vivid > canvas.height / 10 : vivid === 0;
-    }, wanted, { polling: 200 });
+      return [...pixels].filter((red, i) => i % 4 === 0 && Math.abs(red - pixels[i + 1]) > 40).length / canvas.height;
+    });
+  // The frame's Content-Security-Policy forbids the eval by which waitForFunction polls.
+  const coloured = async (/** @type {boolean} */ wanted) => {
+    for (let tries = 0; wanted ? (await vividShare()) < 0.1 : (await vividShare()) > 0; tries++) {
+      assert.ok(tries < 900, `the layer never ${wanted ? "comes" : "goes"}`);
+      await page.waitForTimeout(200);
+    }
+  };
   await coloured(false);
   await layer.check();
   await coloured(true);
