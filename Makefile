@@ -35,7 +35,8 @@ endif
 run: all
 	bin/mistara serve $(ARGS)
 
-test: test-go test-arm test-wasm test-browser
+# The longest comes first, for make --jobs.
+test: test-browser test-go test-arm test-wasm
 
 test-tools:
 	.ci/install test gpu
