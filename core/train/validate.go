@@ -97,9 +97,9 @@ func (r *run) validate(ctx context.Context) error {
 	return writeFile(r.Out, r.state.Best)
 }
 
-// scoreNoise is a difference in F that a few pages cannot tell from chance.
-// Within it, a later model is preferred, since it has learnt more.
-const scoreNoise = 0.003
+// scoreNoise is the share of the error, 1 − F, that a few pages cannot tell from
+// chance. Within it, a later model is preferred, since it has learnt more.
+const scoreNoise = 1.0 / 8
 
 // best returns the validation whose model is kept. It never scores below the starting model.
 func (r *run) best() Point {
@@ -108,7 +108,7 @@ func (r *run) best() Point {
 	for _, p := range history {
 		f := p.merit()
 		highest = max(highest, f)
-		if f >= highest-scoreNoise && (r.From == nil || f > history[0].Score.F()) {
+		if 1-f <= (1-highest)*(1+scoreNoise) && (r.From == nil || f > history[0].Score.F()) {
 			best = p
 		}
 	}
