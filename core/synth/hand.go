@@ -20,6 +20,7 @@ type hand struct {
 	unrest         float64    // 0 is print, 1 is a hurried hand
 	marks          float64    // the share of words with vowel marks or accents
 	joins          bool       // hairlines tie the letters of a word
+	bars           float64    // the share of letters that end in a level stroke along their top
 	flourishes     float64    // the share of words that throw out a long stroke
 	ink            float64    // 1 is black
 }
@@ -48,6 +49,9 @@ func (s *sheet) newHand(spacing float64) hand {
 		}
 		if script.name == Greek {
 			h.marks, h.space = d.between(0.5, 1), d.between(0, 0.9)
+			if d.chance(0.5) { // early minuscule hangs from its ruling
+				h.bars, h.joins, h.slant, h.reach = d.between(0.2, 0.7), false, d.within(0.12), d.between(0.7, 1.2)
+			}
 		}
 	case Arabic:
 		h.reach, h.stretch = d.between(0.85, 1.2), d.between(0.75, 1.35)
@@ -59,8 +63,12 @@ func (s *sheet) newHand(spacing float64) hand {
 	case Chinese:
 		h.reach, h.stretch, h.space = 1, d.between(0.8, 1.1), d.between(0.08, 0.4)
 		h.slant, h.unrest = d.within(0.1), 0.6*h.unrest
-	case Hebrew, Devanagari, Bangla:
+	case Hebrew:
 		h.space = d.between(0.15, 0.8)
+	case Devanagari, Bangla:
+		h.space, h.slant, h.stretch = d.between(0.15, 1.5), d.between(-0.15, 0.55), d.between(0.8, 1.5)
+		h.bars, h.reach, h.unrest = d.between(0, 0.3), d.between(1, 2), d.between(0.5, 1.5)
+		h.flourishes = pick(d, []float64{0, 0.1, 0.3})
 	}
 	if !s.wild {
 		h.body = spacing * (script.body[0] + script.body[1]) / 2
@@ -139,6 +147,10 @@ func (h *hand) scrawl(d dice, n *noise, w word, start, width float64) scrawl {
 				grow = d.between(1.3, 1.8) // minuscule mixes in large letters
 			}
 		}
+		if indic := h.face.script.name == Devanagari || h.face.script.name == Bangla; indic && h.unrest > 0.7 {
+			// A quick hand breaks the headline, and each letter has a size and a height of its own.
+			grow, centre.Y = 1-d.between(-0.1, 0.3)*h.unrest, centre.Y+d.within(0.5)
+		}
 		shape := make([]geom.Polygon, len(g.contours))
 		for c, contour := range g.contours {
 			shape[c] = make(geom.Polygon, len(contour))
@@ -149,6 +161,13 @@ func (h *hand) scrawl(d dice, n *noise, w word, start, width float64) scrawl {
 			}
 		}
 		out = append(out, shape)
+		if ends := i == len(w.glyphs)-1; h.bars > 0 && g.bounds.Min.Y < 0.5 && (d.chance(h.bars) || ends && d.chance(2*h.bars)) {
+			from, length := geom.Pt(g.at.X+centre.X, 0.92), d.between(0.6, 1.3)
+			if ends {
+				length *= 1.6
+			}
+			out = append(out, hairline(curve(from, from.Add(geom.Pt(length/2, d.within(0.1))), from.Add(geom.Pt(length, d.within(0.15)))), 1.3*(stroke+2*weight)))
+		}
 		if h.joins && i > 0 && d.chance(0.7) {
 			from, to := w.glyphs[i-1].at.X+w.glyphs[i-1].centre().X, g.at.X+centre.X
 			out = append(out, hairline(curve(geom.Pt(from, 0.1), geom.Pt((from+to)/2, -0.1), geom.Pt(to-0.2, 0.85)), 0.7*stroke))

@@ -65,12 +65,12 @@ var scripts = []*script{
 	{
 		name: Devanagari, share: 5, joined: true,
 		gauge: 'क', gaugeBodies: 1, body: [2]float64{0.32, 0.52}, spell: spellIndic(0x900),
-		fonts: []string{"NotoSerifDevanagari-Regular.ttf", "NotoSansDevanagari-Regular.ttf"},
+		fonts: []string{"NotoSerifDevanagari-Regular.ttf", "NotoSansDevanagari-Regular.ttf", "chandas1-2.ttf", "kalimati.ttf"},
 	},
 	{
 		name: Bangla, share: 6, joined: true,
-		gauge: 'ক', gaugeBodies: 1, body: [2]float64{0.28, 0.5}, spell: spellIndic(0x980),
-		fonts: []string{"NotoSerifBengali-Regular.ttf", "NotoSansBengali-Regular.ttf"},
+		gauge: 'ক', gaugeBodies: 1, body: [2]float64{0.22, 0.48}, spell: spellIndic(0x980),
+		fonts: []string{"NotoSerifBengali-Regular.ttf", "NotoSansBengali-Regular.ttf", "Ani.ttf", "Ani.ttf", "LikhanNormal.ttf", "Mukti.ttf"},
 	},
 	{
 		name: Chinese, share: 6, rightToLeft: true,

@@ -14,7 +14,7 @@
 //   - Greek: fonts-gfs-complutum fonts-gfs-gazis fonts-gfs-olga fonts-gfs-porson
 //     fonts-gfs-solomos
 //   - Hebrew: culmus fonts-noto-core
-//   - Devanagari and Bangla: fonts-noto-core
+//   - Devanagari and Bangla: fonts-beng-extra fonts-deva-extra fonts-noto-core
 //   - Chinese: fonts-arphic-ukai
 package synth
 
