@@ -26,7 +26,7 @@ const (
 
 // confidenceWeights are a logistic regression of "cBAD finds the line right"
 // on the signs, fitted with the default model on its training pages.
-var confidenceWeights = [signs]float64{-1.17, 0.68, -0.02, 1.83, -0.4, 1.49, -0.78, 0.1, -0.3, -0.57, -2.21}
+var confidenceWeights = [signs]float64{-1.28, 1.06, -0.04, 1.15, -0.88, 0.97, -0.87, -0.32, 0.55, -0.63, -2.13}
 
 // confidence estimates the chance that a line needs no correction.
 func confidence(m maps, l line, baseline geom.Polyline) float64 {

@@ -49,9 +49,10 @@ const (
 	// its angle within so many radians.
 	scaleSlack = 0.3
 	angleSlack = 0.2
+	// A page stays turned over only if it then looks this upright. Few pages are
+	// upside down, and a script that hangs from its line looks a little as if it were.
+	leastProof = 0.65
 )
-
-var workingSpacing = float64(linemap.Spacing)
 
 // Detect implements detect.Detector.
 func (d *Detector) Detect(ctx context.Context, picture *image.Gray, progress func(done float64)) ([]detect.Guide, error) {
@@ -85,6 +86,7 @@ func (d *Detector) Detect(ctx context.Context, picture *image.Gray, progress fun
 func (s *session) look(ctx context.Context, picture *image.Gray, progress func(done float64)) (view, maps, error) {
 	size := picture.Rect.Size()
 	v := newView(size, firstSide/float64(max(size.X, size.Y)), 0)
+	search := search{page: size}
 	for look, from := 1, 0.0; ; look++ {
 		// How many views there will be is not known, so later ones share what is left.
 		to := from + (1-from)*0.8
@@ -99,7 +101,7 @@ func (s *session) look(ctx context.Context, picture *image.Gray, progress func(d
 		if err != nil {
 			return v, m, err
 		}
-		next := better(size, v, m, look)
+		next := search.better(v, m, look)
 		if look == mostViews || look > 1 && v.near(next) {
 			return v, m, nil
 		}
@@ -111,14 +113,27 @@ func (v view) near(w view) bool {
 	return math.Abs(math.Log2(w.scale/v.scale)) < scaleSlack && math.Abs(math.Remainder(w.angle-v.angle, 2*math.Pi)) < angleSlack
 }
 
+// A search seeks the view that suits a page.
+type search struct {
+	page    image.Point
+	upright bool // the page was tried upside down, and that was not convincing
+}
+
 // better returns the view that suits the writing seen in v.
-func better(size image.Point, v view, m maps, look int) view {
+func (s *search) better(v view, m maps, look int) view {
 	w, found := survey(m)
 	switch {
 	case found:
-		return newView(size, v.scale*workingSpacing/w.spacing, v.angle+w.angle)
+		s.upright = s.upright || upsideDown(v.angle) && w.upright < leastProof
+		angle := v.angle + w.angle
+		if s.upright && upsideDown(angle) {
+			angle += math.Pi
+		}
+		return newView(s.page, v.scale*linemap.Spacing/w.spacing, math.Remainder(angle, 2*math.Pi))
 	case look == 1: // a blank leaf, or writing too small for the first view
-		return newView(size, max(v.scale, min(1, 2*v.scale)), 0)
+		return newView(s.page, max(v.scale, min(1, 2*v.scale)), 0)
 	}
 	return v
 }
+
+func upsideDown(angle float64) bool { return math.Cos(angle) < -math.Sqrt2/2 }

@@ -55,7 +55,7 @@ func TestFindLines(t *testing.T) {
 		want    []geom.Polyline // only the ends count
 	}{
 		"level":        {strokes: []stroke{whole(pt(20, 30), pt(200, 34)), whole(pt(20, 42), pt(120, 44))}},
-		"upside down":  {strokes: []stroke{whole(pt(200, 30), pt(20, 30))}},
+		"upside down":  {strokes: []stroke{whole(pt(200, 30), pt(20, 30)), whole(pt(20, 60), pt(220, 60))}},
 		"upward":       {strokes: []stroke{whole(pt(50, 120), pt(50, 10))}},
 		"half a ring":  {strokes: []stroke{whole(arc(0.5)...)}},
 		"a gutter":     {strokes: []stroke{whole(pt(20, 30), pt(100, 30)), whole(pt(112, 30), pt(200, 30))}},
@@ -64,7 +64,12 @@ func TestFindLines(t *testing.T) {
 			[]stroke{{geom.Polyline{pt(20, 30), pt(100, 30)}, true, false}, {geom.Polyline{pt(118, 30), pt(200, 30)}, false, true}},
 			[]geom.Polyline{{pt(20, 30), pt(200, 30)}},
 		},
-		"out of line": {strokes: []stroke{{geom.Polyline{pt(20, 30), pt(100, 30)}, true, false}, {geom.Polyline{pt(110, 38), pt(200, 38)}, false, true}}},
+		"a wide gap inside a paragraph": {
+			[]stroke{whole(pt(20, 18), pt(200, 18)), whole(pt(20, 30), pt(100, 30)), whole(pt(124, 30), pt(200, 30)), whole(pt(20, 42), pt(200, 42))},
+			[]geom.Polyline{{pt(20, 18), pt(200, 18)}, {pt(20, 30), pt(200, 30)}, {pt(20, 42), pt(200, 42)}},
+		},
+		"a gutter under a heading": {strokes: []stroke{whole(pt(20, 18), pt(200, 18)), whole(pt(20, 30), pt(100, 30)), whole(pt(124, 30), pt(200, 30))}},
+		"out of line":              {strokes: []stroke{{geom.Polyline{pt(20, 30), pt(100, 30)}, true, false}, {geom.Polyline{pt(110, 38), pt(200, 38)}, false, true}}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			if c.want == nil {
@@ -117,6 +122,26 @@ func TestSliversOfAFacingPageGo(t *testing.T) {
 	}
 }
 
+func TestAPageIsTurnedOverOnlyIfThatHelps(t *testing.T) {
+	upright, inverted := idealMaps(whole(geom.Pt(20, 30), geom.Pt(200, 30))), idealMaps(whole(geom.Pt(200, 30), geom.Pt(20, 30)))
+	for name, c := range map[string]struct {
+		seen []maps
+		want []bool // whether the next view is upside down
+	}{
+		"upright":          {[]maps{upright, upright}, []bool{false, false}},
+		"upside down":      {[]maps{inverted, upright}, []bool{true, true}},
+		"wrong either way": {[]maps{inverted, inverted, inverted}, []bool{true, false, false}},
+	} {
+		s := search{page: image.Pt(512, 256)}
+		v := newView(s.page, 1, 0)
+		for i, m := range c.seen {
+			if v = s.better(v, m, i+1); upsideDown(v.angle) != c.want[i] {
+				t.Errorf("%s: after look %d the angle is %.2f", name, i+1, v.angle)
+			}
+		}
+	}
+}
+
 func TestSenselessMapsGiveSoundGuides(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	odd := []float32{float32(math.NaN()), float32(math.Inf(1)), float32(math.Inf(-1)), 1e30, 0}
@@ -130,7 +155,7 @@ func TestSenselessMapsGiveSoundGuides(t *testing.T) {
 			}
 		}
 		v := newView(image.Pt(512, 256), 1, 0)
-		if next := better(image.Pt(512, 256), v, m, 1); !(next.scale > 0 && math.Abs(next.angle) < 7) {
+		if next := (&search{page: image.Pt(512, 256)}).better(v, m, 1); !(next.scale > 0 && math.Abs(next.angle) < 7) {
 			t.Fatalf("trial %d: the next view is %+v", trial, next)
 		}
 		for _, g := range v.guides(m) {

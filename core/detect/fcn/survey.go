@@ -11,15 +11,16 @@ import (
 type hand struct {
 	spacing float64 // in the view's pixels
 	angle   float64 // of its baselines; 0 if they run every way
+	upright float64 // from 1 if it surely stands upright in the view, to -1 if it is surely upside down
 }
 
 const (
 	// leastBlobPixels is about a short word.
 	leastBlobPixels = 12
 	// A page is turned only if its lines agree on an axis to this degree, and
-	// turned over only if they agree that well on being upside down.
+	// tried the other way up only if they agree that well on being upside down.
 	leastAgreement = 0.5
-	leastInversion = 0.1
+	leastInversion = 0.3
 )
 
 // survey measures the writing in m, if there is any.
@@ -49,7 +50,7 @@ func survey(m maps) (_ hand, found bool) {
 	for ; rest > sizes[bin]; bin++ {
 		rest -= sizes[bin]
 	}
-	w := hand{spacing: linemap.Spacing * math.Exp2(lowest+(float64(bin)+rest/sizes[bin])/binsPerOctave)}
+	w := hand{spacing: linemap.Spacing * math.Exp2(lowest+(float64(bin)+rest/sizes[bin])/binsPerOctave), upright: ahead.X / float64(count)}
 	if axis.Len() > leastAgreement*float64(count) {
 		along := halfAngle(axis)
 		// A level line is upright unless it clearly is not. For a steep one either way is as likely.

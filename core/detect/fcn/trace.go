@@ -15,11 +15,11 @@ type line struct {
 }
 
 // Lengths are in line spacings.
-var (
+const (
 	traceStep = 0.125
 	// A ridge is followed from a point above seedChance for as long as it stays above ridgeChance.
 	seedChance  = 0.5
-	ridgeChance = 0.27
+	ridgeChance = 0.2
 	// crestReach is how far to each side the ridge's middle is looked for.
 	crestReach = 0.2
 	// A traced ridge claims the pixels within claimReach of it.

@@ -1,0 +1,146 @@
+package fcn
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/internal/linemap"
+)
+
+// Lengths are in line spacings.
+const (
+	// Two ridges are joined over at most joinGap, if they are out of line by
+	// less than joinOffset, and the chance of an end stays below joinEnd.
+	joinGap    = 3.0
+	joinOffset = 0.3
+	joinEnd    = 0.6
+
+	// A gap is no gutter if lines pass it within mendReach both above and below,
+	// with a chance of mendChance. It is then mended, whatever the chance of an end,
+	// up to these wider limits.
+	mendReach   = 3.3
+	mendChance  = 0.5
+	mendGap     = 6.0
+	mendOverlap = 1.0
+	mendOffset  = 0.45
+	// Glosses lie between lines too. So one piece must be mendLength long, and both
+	// must be mendSize of the page's size.
+	mendLength = 4.0
+	mendSize   = 0.75
+)
+
+// A tip is one end of a piece: tip 2i is the start of piece i, and 2i+1 its end.
+type tip struct {
+	at, outward geom.Point
+	spacing     float64
+	length      float64 // of its piece
+}
+
+func tipsOf(m maps, pieces []line) []tip {
+	tips := make([]tip, 0, 2*len(pieces))
+	for _, l := range pieces {
+		last, reach := len(l.course)-1, int(2/traceStep)
+		for _, i := range []int{0, last} {
+			outward := l.course.Tangent(i, reach)
+			if i == 0 {
+				outward = outward.Mul(-1)
+			}
+			// A short piece's own direction is unsure, and the network's is not.
+			axis := m.axis(l.course[min(last, max(0, i+min(2, last/2)*(1-2*min(i, 1))))])
+			tips = append(tips, tip{l.course[i], outward.Add(axis.Mul(math.Copysign(1, axis.Dot(outward)))).Unit(), l.spacing, l.course.Length()})
+		}
+	}
+	return tips
+}
+
+// bridge returns the cost of joining two tips, if they may be joined.
+func bridge(m maps, a, b tip) (cost float64, ok bool) {
+	spacing, gap := (a.spacing+b.spacing)/2, b.at.Sub(a.at)
+	along := a.outward.Sub(b.outward).Unit()
+	ahead, aside := gap.Dot(along)/spacing, math.Abs(gap.Cross(along))/spacing
+	if a.outward.Dot(b.outward) > -0.8 || ahead < -mendOverlap || ahead > mendGap || aside > mendOffset {
+		return 0, false
+	}
+	path := geom.Polyline{a.at.Sub(a.outward.Mul(0.2 * spacing)), a.at, b.at, b.at.Sub(b.outward.Mul(0.2 * spacing))}.Resample(traceStep * spacing)
+	ends := func(p geom.Point) bool { return m.chance(linemap.End, p) > joinEnd }
+	if ahead >= -0.3 && ahead <= joinGap && aside <= joinOffset && !slices.ContainsFunc(path, ends) {
+		return ahead + 4*aside, true
+	}
+	mainText := max(a.length, b.length) > mendLength*spacing && min(a.spacing, b.spacing) > mendSize*linemap.Spacing/linemap.Shrink
+	up := along.Up().Mul(spacing)
+	return joinGap + ahead + 4*aside, mainText && passed(m, path, up) && passed(m, path, up.Mul(-1))
+}
+
+// passed reports whether other lines run by all of a gap on one side of it.
+func passed(m maps, gap geom.Polyline, side geom.Point) bool {
+	return !slices.ContainsFunc(gap, func(p geom.Point) bool {
+		for d := 0.6; d <= mendReach; d += traceStep {
+			if q := p.Add(side.Mul(d)); m.holds(q) && m.chance(linemap.Blob, q)-m.chance(linemap.End, q) > mendChance {
+				return false
+			}
+		}
+		return true
+	})
+}
+
+// join mends lines that faded ink or a wide gap has broken.
+func join(m maps, pieces []line) []line {
+	tips := tipsOf(m, pieces)
+	type link struct {
+		a, b int
+		cost float64
+	}
+	var links []link
+	byX := make([]int, len(tips))
+	for i := range byX {
+		byX[i] = i
+	}
+	slices.SortStableFunc(byX, func(a, b int) int { return cmp.Compare(tips[a].at.X, tips[b].at.X) })
+	for k, a := range byX {
+		reach := 1.5 * mendGap * tips[a].spacing
+		for _, b := range byX[k+1:] {
+			d := tips[b].at.Sub(tips[a].at)
+			if d.X > reach {
+				break
+			}
+			if a/2 == b/2 || math.Abs(d.Y) > reach {
+				continue
+			}
+			if cost, ok := bridge(m, tips[a], tips[b]); ok {
+				links = append(links, link{a, b, cost})
+			}
+		}
+	}
+	slices.SortStableFunc(links, func(p, q link) int { return cmp.Compare(p.cost, q.cost) })
+
+	// partner is the tip that a tip is joined to, and far the free tip at the other end of its chain.
+	partner, far := make([]int, len(tips)), make([]int, len(tips))
+	for i := range tips {
+		partner[i], far[i] = -1, i^1
+	}
+	for _, l := range links {
+		if partner[l.a] < 0 && partner[l.b] < 0 && far[l.a] != l.b {
+			partner[l.a], partner[l.b] = l.b, l.a
+			far[far[l.a]], far[far[l.b]] = far[l.b], far[l.a]
+		}
+	}
+	var lines []line
+	for start := range tips {
+		if partner[start] >= 0 || far[start] < start {
+			continue
+		}
+		var course geom.Polyline
+		for i := start; i >= 0; i = partner[i^1] {
+			from := len(course)
+			if course = append(course, pieces[i/2].course...); i%2 == 1 {
+				slices.Reverse(course[from:])
+			}
+		}
+		l := newLine(m, course)
+		l.course = course.Resample(traceStep * l.spacing)
+		lines = append(lines, l)
+	}
+	return lines
+}
