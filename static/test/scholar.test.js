@@ -46,11 +46,11 @@ test("open three real pages, correct a line, undo, reload, export and validate",
   assert.ok(Math.abs(right(split.lines[index]) - cut) < span(line) / 10, "the polygon follows the baseline");
   assert.ok(Math.abs(right(split.lines[index + 1]) - right(line)) < span(line) / 20, "the new line has the rest of the ink");
 
-  const [start] = split.lines[index].baseline;
-  await drag(page, at(start), at([start[0] + 20, start[1] + 25]));
+  const end = split.lines[index].baseline.at(-1); // Its start may lie under the tool bar.
+  await drag(page, at(end), at([end[0] - 20, end[1] + 25]));
   await settled(page);
-  const [moved] = (await linesOf(page)).lines[index].baseline;
-  assert.ok(Math.hypot(moved[0] - start[0] - 20, moved[1] - start[1] - 25) < 6, `${start} was dragged to ${moved}`);
+  const moved = (await linesOf(page)).lines[index].baseline.at(-1);
+  assert.ok(Math.hypot(moved[0] - end[0] + 20, moved[1] - end[1] - 25) < 6, `${end} was dragged to ${moved}`);
 
   await page.keyboard.press("Control+z");
   assert.deepEqual(await linesOf(page), split);
