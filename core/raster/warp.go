@@ -1,24 +1,38 @@
 package raster
 
 import (
+	"context"
 	"encoding/binary"
 	"image"
 	"math"
+
+	"github.com/mistara-dev/mistara/core/internal/parallel"
 )
 
 // Resize returns src with another width and height. Each new pixel is the mean
 // of the area that it covers, or of one old pixel's area if that is larger, so
 // that enlarging interpolates linearly.
-func Resize(src *image.Gray, width, height int) *image.Gray {
-	size := src.Rect.Size()
+func Resize(src *image.Gray, width, height int) *image.Gray { return ResizeOn(1, src, width, height) }
+
+// ResizeOn is Resize on so many threads; 0 means every core.
+func ResizeOn(threads int, src *image.Gray, width, height int) *image.Gray {
+	const band = 64 // rows
 	dst := image.NewGray(image.Rect(0, 0, width, height))
-	across, down := newTaps(size.X, width), newTaps(size.Y, height)
+	across, down := newTaps(src.Rect.Dx(), width), newTaps(src.Rect.Dy(), height)
+	_ = parallel.For(context.Background(), threads, (height+band-1)/band, func(_, i int) { // It fails only with its context.
+		resizeRows(dst, src, across, down, i*band, min(height, (i+1)*band))
+	})
+	return dst
+}
+
+func resizeRows(dst, src *image.Gray, across, down taps, from, to int) {
+	size := src.Rect.Size()
 	// Rows are summed eight pixels at a time, in the 16-bit lanes of two words.
 	const lanes = 0x00ff00ff00ff00ff
 	words := size.X / 8
 	even, odd := make([]uint64, words), make([]uint64, words)
 	row := make([]byte, size.X)
-	for y := range height {
+	for y := from; y < to; y++ {
 		first, weights := down.at(y)
 		clear(even)
 		clear(odd)
@@ -41,9 +55,8 @@ func Resize(src *image.Gray, width, height int) *image.Gray {
 			}
 			row[x] = byte(sum / tapUnit)
 		}
-		across.apply(dst.Pix[y*dst.Stride:][:width], row)
+		across.apply(dst.Pix[y*dst.Stride:][:dst.Rect.Dx()], row)
 	}
-	return dst
 }
 
 // tapUnit is the sum of one new pixel's weights.

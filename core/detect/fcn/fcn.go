@@ -65,7 +65,7 @@ func (d *Detector) Detect(ctx context.Context, picture *image.Gray, progress fun
 		return nil, err
 	}
 	defer d.network.Release(acquired)
-	s := &session{acquired}
+	s := &session{acquired, d.threads}
 	if im := d.imported; im != nil {
 		return im.detect(ctx, s, picture, progress)
 	}
@@ -93,7 +93,7 @@ func (s *session) look(ctx context.Context, picture *image.Gray, progress func(d
 		if look == 1 {
 			to = 0.2
 		}
-		m, err := s.predict(ctx, v.render(picture), func(done float64) {
+		m, err := s.predict(ctx, v.render(picture, s.threads), func(done float64) {
 			if progress != nil {
 				progress(from + (to-from)*done)
 			}

@@ -82,7 +82,7 @@ func (im *imported) accept(in, out nn.Shape) error {
 
 func (im *imported) detect(ctx context.Context, s *session, picture *image.Gray, progress func(float64)) ([]detect.Guide, error) {
 	v := newView(picture.Rect.Size(), im.spacing/lineSpacing(picture), 0)
-	chances, err := im.predict(ctx, s, v.render(picture), progress)
+	chances, err := im.predict(ctx, s, v.render(picture, s.threads), progress)
 	if err != nil {
 		return nil, err
 	}

@@ -30,7 +30,10 @@ func New(model []byte, opts Options) (*Detector, error) {
 }
 
 // A session is the network at work on one page.
-type session struct{ *network.Session }
+type session struct {
+	*network.Session
+	threads int
+}
 
 // predict returns the network's maps of a view, which are valid until the next call.
 func (s *session) predict(ctx context.Context, r rendering, progress func(done float64)) (maps, error) {

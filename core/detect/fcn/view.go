@@ -57,8 +57,8 @@ type rendering struct {
 	frame  frame // before the turn
 }
 
-func (v view) render(page *image.Gray) rendering {
-	scaled := raster.Resize(page, v.scaled.X, v.scaled.Y)
+func (v view) render(page *image.Gray, threads int) rendering {
+	scaled := raster.ResizeOn(threads, page, v.scaled.X, v.scaled.Y)
 	r := rendering{scaled, linemap.Measure(scaled), frameOf(scaled)}
 	if v.angle == 0 {
 		return r
