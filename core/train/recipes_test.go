@@ -129,6 +129,7 @@ func TestLossesHaveTheGradientsOfFiniteDifferences(t *testing.T) {
 	region := boxmap.Region{Rect: geom.Rect{Min: geom.Pt(7, 12), Max: geom.Pt(55, 31)}}
 	lessons, target := []lesson{{Region: region, line: line}, {Region: region}, {Region: region, unsure: true}}, noise(15)
 	shape := nn.Shape{N: 1, H: 3, W: 5, C: 1}
+	x := noise(15) // Drawn once, so that the map's order cannot put it on a kink of L1.
 	for name, loss := range map[string]func(gradient, x []float32) float64{
 		"L1 and L2": func(gradient, x []float32) float64 { return normWeight * normLosses(gradient, x, target) },
 		"boxes":     func(gradient, x []float32) float64 { return boxLoss(gradient, x, lessons) },
@@ -137,7 +138,7 @@ func TestLossesHaveTheGradientsOfFiniteDifferences(t *testing.T) {
 		},
 	} {
 		const h = 1e-2
-		x, gradient, unused := noise(15), make([]float32, 15), make([]float32, 15)
+		gradient, unused := make([]float32, 15), make([]float32, 15)
 		if loss(gradient, x) <= 0 {
 			t.Errorf("%s: noise costs nothing", name)
 		}
