@@ -121,9 +121,8 @@ type search struct {
 
 // better returns the view that suits the writing seen in v.
 func (s *search) better(v view, m maps, look int) view {
-	w, found := survey(m)
-	switch {
-	case found:
+	switch w := m.hand; {
+	case w != hand{}:
 		s.upright = s.upright || upsideDown(v.angle) && w.upright < leastProof
 		angle := v.angle + w.angle
 		if s.upright && upsideDown(angle) {

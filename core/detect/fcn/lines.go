@@ -25,10 +25,9 @@ func findLines(m maps) []line {
 	lines := slices.DeleteFunc(join(m, pieces), func(l line) bool {
 		return l.course.Length() < leastLength*l.spacing || meanChance(m, linemap.Blob, l.course) < leastChance
 	})
-	main, _ := survey(m)
 	for i, l := range lines {
 		lines[i].course = smooth(l.course, 3)
-		orient(m, lines[i].course, uprightBias-min(0, main.upright))
+		orient(m, lines[i].course, uprightBias-min(0, m.hand.upright))
 	}
 	return lines
 }

@@ -20,7 +20,7 @@ type stroke struct {
 func whole(points ...geom.Point) stroke { return stroke{points, true, true} }
 
 func idealMaps(strokes ...stroke) maps {
-	m := maps{nn.NewTensor(nn.Shape{N: 1, H: 128, W: 256, C: linemap.Channels}), wholeFrame(image.Pt(512, 256))}
+	m := maps{Tensor: nn.NewTensor(nn.Shape{N: 1, H: 128, W: 256, C: linemap.Channels}), frame: wholeFrame(image.Pt(512, 256))}
 	for i := range m.H * m.W {
 		p, pixel, least := geom.Pt(float64(i%m.W)+0.5, float64(i/m.W)+0.5), m.pixel(i), math.Inf(1)
 		pixel[linemap.End] = -8
@@ -38,6 +38,7 @@ func idealMaps(strokes ...stroke) maps {
 			}
 		}
 	}
+	m.hand = survey(m)
 	return m
 }
 
@@ -154,6 +155,7 @@ func TestSenselessMapsGiveSoundGuides(t *testing.T) {
 				m.Data[i] = float32(5 * r.NormFloat64())
 			}
 		}
+		m.hand = survey(m)
 		v := newView(image.Pt(512, 256), 1, 0)
 		if next := (&search{page: image.Pt(512, 256)}).better(v, m, 1); !(next.scale > 0 && math.Abs(next.angle) < 7) {
 			t.Fatalf("trial %d: the next view is %+v", trial, next)

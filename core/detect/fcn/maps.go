@@ -13,6 +13,7 @@ import (
 type maps struct {
 	nn.Tensor
 	frame frame // of the rendering
+	hand  hand  // of its main text; zero if there is none
 }
 
 func (m maps) holds(p geom.Point) bool {

@@ -38,5 +38,7 @@ type session struct {
 // predict returns the network's maps of a view, which are valid until the next call.
 func (s *session) predict(ctx context.Context, r rendering, progress func(done float64)) (maps, error) {
 	out, err := s.Predict(ctx, r.Gray, r.levels, progress)
-	return maps{out, r.frame}, err
+	m := maps{Tensor: out, frame: r.frame}
+	m.hand = survey(m)
+	return m, err
 }

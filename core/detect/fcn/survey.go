@@ -23,8 +23,8 @@ const (
 	leastInversion = 0.3
 )
 
-// survey measures the writing in m, if there is any.
-func survey(m maps) (_ hand, found bool) {
+// survey measures the writing in m. Without any, it returns zero.
+func survey(m maps) hand {
 	const binsPerOctave, lowest = 32, -2.5
 	var sizes [4.5*binsPerOctave + 1]float64
 	var axis, ahead geom.Point
@@ -40,7 +40,7 @@ func survey(m maps) (_ hand, found bool) {
 		ahead = ahead.Add(run(pixel))
 	}
 	if count < leastBlobPixels {
-		return hand{}, false
+		return hand{}
 	}
 
 	// The network is better with writing that is too large than too small, so
@@ -59,5 +59,5 @@ func survey(m maps) (_ hand, found bool) {
 		}
 		w.angle = math.Atan2(along.Y, along.X)
 	}
-	return w, true
+	return w
 }
