@@ -27,5 +27,5 @@ export default [
     languageOptions: { globals: { ...globals.browser, ...globals.worker, ...globals.serviceworker, Go: "readonly" } },
   },
   // Tests run in Node and hand functions to the browser.
-  { ignores: ["site/**"], languageOptions: { globals: { ...globals.node, ...globals.browser, bench: "readonly" } } },
+  { ignores: ["site/**"], languageOptions: { globals: { ...globals.node, ...globals.browser, api: "readonly" } } },
 ];

@@ -7,8 +7,8 @@
 import { readFile } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { launch, serve } from "../test/harness.js";
-import { openViewer, settled, status } from "../test/reader.js";
-import { openBench } from "../test/workbench.js";
+import { openViewer, settled, status } from "../test/viewer-page.js";
+import { openAPIPage } from "../test/api-page.js";
 
 const cleanUps = [];
 const scope = { after: (cleanUp) => void cleanUps.unshift(cleanUp) };
@@ -16,14 +16,14 @@ const scope = { after: (cleanUp) => void cleanUps.unshift(cleanUp) };
 /** Each returns pairs: what is measured, and what it is measured against. */
 const measures = {
   async edit({ browser, site, cpuTime }, ...files) {
-    const { page, offer } = await openBench(scope, browser, site);
+    const { page, offer } = await openAPIPage(scope, browser, site);
     await offer(...files);
     await page.evaluate(() => {
-      const engine = new bench.Engine();
+      const engine = new api.Engine();
       let file, result;
-      bench.segment = async (index) => void ({ result } = await engine.segment((file = bench.files[index].slice()), { backend: "cpu" }));
+      api.segment = async (index) => void ({ result } = await engine.segment((file = api.files[index].slice()), { backend: "cpu" }));
       // Lines from all over the page each have an end moved.
-      bench.edit = async (count) => {
+      api.edit = async (count) => {
         for (let edit = 0; edit < count; edit++) {
           const lines = result.lines.slice();
           const index = Math.floor(((edit + 0.5) * lines.length) / count);
@@ -34,7 +34,7 @@ const measures = {
     });
     const time = async (name, argument) => {
       const before = await cpuTime();
-      await page.evaluate(([name, argument]) => bench[name](argument), [name, argument]);
+      await page.evaluate(([name, argument]) => api[name](argument), [name, argument]);
       return (await cpuTime()) - before;
     };
     await time("segment", 0); // V8 optimises what has run.
@@ -72,7 +72,7 @@ const measures = {
     const after = async (count) => {
       await page.setInputFiles("#files", Array(count - open).fill(file));
       for (; open < count; open++) {
-        await page.locator("#folio", { hasText: `${open + 1} / ${count}` }).waitFor();
+        await page.locator("#page-number", { hasText: `${open + 1} / ${count}` }).waitFor();
         await (await settled(page)).dispose();
         await page.focus("#stage");
         await page.keyboard.press("PageDown");

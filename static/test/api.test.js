@@ -5,7 +5,7 @@ import { readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { after, before, test } from "node:test";
 import { generate, launch, listen, mistara, scratch, serve, shared } from "./harness.js";
-import { assertSameLines, openBench } from "./workbench.js";
+import { assertSameLines, openAPIPage } from "./api-page.js";
 
 /** @type {(() => unknown)[]} */
 const cleanUps = [];
@@ -25,14 +25,14 @@ after(async () => {
  * @param {string} file
  */
 async function compareMethods(t, file) {
-  const { page, requests, errors, offer } = await openBench(t, browser, site.url);
+  const { page, requests, errors, offer } = await openAPIPage(t, browser, site.url);
   await offer(file);
-  const { methods } = await page.evaluate(() => new bench.Engine().describe());
+  const { methods } = await page.evaluate(() => new api.Engine().describe());
   assert.ok(methods.length >= 2);
   for (const { name: method } of methods) {
     const found = await page.evaluate(async (method) => {
-      const segmenter = await bench.createSegmenter({ method });
-      return segmenter.segment(bench.files[0]).finally(segmenter.close);
+      const segmenter = await api.createSegmenter({ method });
+      return segmenter.segment(api.files[0]).finally(segmenter.close);
     }, method);
     assertSameLines(found, JSON.parse(String(await mistara("segment", "--method", method, "--format", "json", file))));
   }
@@ -52,7 +52,7 @@ test("a real scan gives the command line's lines", async (t) => {
 });
 
 test("every export has the command line's bytes, also from a stored result", async (t) => {
-  const { page, offer } = await openBench(t, browser, site.url);
+  const { page, offer } = await openAPIPage(t, browser, site.url);
   const seconds = 1_700_000_000;
   await page.clock.setFixedTime(seconds * 1000);
   process.env.SOURCE_DATE_EPOCH = String(seconds);
@@ -60,18 +60,18 @@ test("every export has the command line's bytes, also from a stored result", asy
   await offer(sample);
   // Without a network there is no rounding that depends on the processor, so the two results are equal.
   const exported = await page.evaluate(async () => {
-    const [file] = bench.files;
-    const segmenter = await bench.createSegmenter({ method: "blur" });
+    const [file] = api.files;
+    const segmenter = await api.createSegmenter({ method: "blur" });
     const found = await segmenter.segment(file, { direction: "rtl" });
-    const engine = new bench.Engine();
+    const engine = new api.Engine();
     const all = [];
     for (const { name, mediaType } of (await engine.describe()).formats) {
       const blob = await found.export(name);
       const stored = await engine.export(structuredClone(found), name, { file });
-      all.push({ name, typed: blob.type === mediaType, direct: await bench.bytes(blob), stored: await bench.bytes(stored) });
+      all.push({ name, typed: blob.type === mediaType, direct: await api.bytes(blob), stored: await api.bytes(stored) });
     }
     segmenter.close();
-    return { all, afterClose: await bench.bytes(await found.export()) };
+    return { all, afterClose: await api.bytes(await found.export()) };
   });
   assert.ok(exported.all.length >= 10);
   for (const { name, typed, direct, stored } of exported.all) {
@@ -84,24 +84,24 @@ test("every export has the command line's bytes, also from a stored result", asy
 test("a page of a PDF has the command line's name and size", async (t) => {
   const file = shared(t, "formats/pdf/flate-3-pages.pdf");
   if (!file) return;
-  const { page, offer } = await openBench(t, browser, site.url);
+  const { page, offer } = await openAPIPage(t, browser, site.url);
   await offer(file);
-  const found = await page.evaluate(async () => (await bench.createSegmenter()).segment(bench.files[0], { page: 2 }));
+  const found = await page.evaluate(async () => (await api.createSegmenter()).segment(api.files[0], { page: 2 }));
   const native = JSON.parse(String(await mistara("segment", "--pages", "2", "--format", "json", file)));
   assert.deepEqual([found.image, found.width, found.height], [native.image, native.width, native.height]);
 });
 
 test("a bad file gives one line with its name and the cause, and the next page is found", async (t) => {
-  const { page, offer } = await openBench(t, browser, site.url);
+  const { page, offer } = await openAPIPage(t, browser, site.url);
   const folder = await scratch(t);
   const bad = { "empty.jpg": "", "notes.png": "not a picture", "cut.jpg": (await readFile(sample)).subarray(0, 20_000) };
   const files = Object.keys(bad).map((name) => path.join(folder, name));
   await Promise.all(Object.values(bad).map((content, i) => writeFile(files[i], content)));
   await offer(sample, ...files);
   const { messages, wrong, lines } = await page.evaluate(async () => {
-    const [good, ...files] = bench.files;
-    const segmenter = await bench.createSegmenter();
-    const messages = await Promise.all(files.map((file) => bench.failure(segmenter.segment(file))));
+    const [good, ...files] = api.files;
+    const segmenter = await api.createSegmenter();
+    const messages = await Promise.all(files.map((file) => api.failure(segmenter.segment(file))));
     const found = await segmenter.segment(good);
     const mistakes = [
       segmenter.segment(new File([], "two\nlines.jpg")),
@@ -110,13 +110,13 @@ test("a bad file gives one line with its name and the cause, and the next page i
       segmenter.segment(good, { direction: "up" }),
       segmenter.segment("page.jpg"),
       found.export("docx"),
-      bench.createSegmenter({ method: "magic" }),
-      bench.createSegmenter({ backend: "abacus" }),
-      bench.createSegmenter({ model: "theirs" }),
-      bench.createSegmenter({ model: "/theirs.onnx" }),
-      bench.createSegmenter({ model: new File(["weights"], "broken.onnx") }),
+      api.createSegmenter({ method: "magic" }),
+      api.createSegmenter({ backend: "abacus" }),
+      api.createSegmenter({ model: "theirs" }),
+      api.createSegmenter({ model: "/theirs.onnx" }),
+      api.createSegmenter({ model: new File(["weights"], "broken.onnx") }),
     ];
-    return { messages, wrong: await Promise.all(mistakes.map(bench.failure)), lines: found.lines.length };
+    return { messages, wrong: await Promise.all(mistakes.map(api.failure)), lines: found.lines.length };
   });
   for (const [i, file] of files.entries()) {
     const cause = messages[i].replace(`${path.basename(file)}: `, "");
@@ -140,11 +140,11 @@ test("a bad file gives one line with its name and the cause, and the next page i
 });
 
 test("progress rises to 1, and a cancel stops only its own page", async (t) => {
-  const { page, offer } = await openBench(t, browser, site.url);
+  const { page, offer } = await openAPIPage(t, browser, site.url);
   await offer(sample);
   const { outcomes, shares, afterCancel, closed } = await page.evaluate(async () => {
-    const [file] = bench.files;
-    const segmenter = await bench.createSegmenter();
+    const [file] = api.files;
+    const segmenter = await api.createSegmenter();
     const [running, waiting] = [new AbortController(), new AbortController()];
     const shares = [];
     let afterCancel = 0;
@@ -159,7 +159,7 @@ test("progress rises to 1, and a cancel stops only its own page", async (t) => {
     const outcomes = await Promise.all(pages.map((p) => p.then(({ lines }) => lines.length > 5, (error) => error.name)));
     const last = segmenter.segment(file);
     segmenter.close();
-    return { outcomes, shares, afterCancel, closed: await Promise.all([last, segmenter.segment(file)].map(bench.failure)) };
+    return { outcomes, shares, afterCancel, closed: await Promise.all([last, segmenter.segment(file)].map(api.failure)) };
   });
   assert.deepEqual(outcomes, ["AbortError", "AbortError", "AbortError", true]);
   assert.equal(afterCancel, 0);
@@ -169,23 +169,23 @@ test("progress rises to 1, and a cancel stops only its own page", async (t) => {
 });
 
 test("several Workers share a page, and find the lines that one does", async (t) => {
-  const { page, offer } = await openBench(t, browser, site.url);
+  const { page, offer } = await openAPIPage(t, browser, site.url);
   await offer(sample);
-  await page.evaluate(async () => void (bench.shared = await bench.createSegmenter({ workers: 2 })));
+  await page.evaluate(async () => void (api.shared = await api.createSegmenter({ workers: 2 })));
   while (page.workers().length < 2) await page.waitForEvent("worker");
-  // A lane's only way to answer is its port.
+  // A tile Worker's only way to answer is its port.
   for (const worker of page.workers()) {
     await worker.evaluate(() => {
       const post = MessagePort.prototype.postMessage;
-      globalThis.bench = { tiles: 0 };
+      globalThis.api = { tiles: 0 };
       MessagePort.prototype.postMessage = function (message, ...rest) {
-        if (message.data) bench.tiles++;
+        if (message.data) api.tiles++;
         Reflect.apply(post, this, [message, ...rest]);
       };
     });
   }
-  const found = await page.evaluate(() => bench.shared.segment(bench.files[0]));
-  const tiles = await Promise.all(page.workers().map((worker) => worker.evaluate(() => bench.tiles)));
+  const found = await page.evaluate(() => api.shared.segment(api.files[0]));
+  const tiles = await Promise.all(page.workers().map((worker) => worker.evaluate(() => api.tiles)));
   assert.ok(tiles.length === 2 && Math.max(...tiles) >= 2, `tiles answered: ${tiles}`);
   assertSameLines(found, JSON.parse(String(await mistara("segment", "--format", "json", sample))));
 });
@@ -193,12 +193,12 @@ test("several Workers share a page, and find the lines that one does", async (t)
 test("19 megapixels finish while the page's own thread runs on", async (t) => {
   const file = shared(t, "data/fullsize/htromance-lat.jpg");
   if (!file) return;
-  const { page, offer } = await openBench(t, browser, site.url);
+  const { page, offer } = await openAPIPage(t, browser, site.url);
   await offer(file);
   const devtools = await page.context().newCDPSession(page);
   await devtools.send("Performance.enable", { timeDomain: "threadTicks" });
   const found = await page.evaluate(async () => {
-    const { width, height, lines } = await (await bench.createSegmenter()).segment(bench.files[0]);
+    const { width, height, lines } = await (await api.createSegmenter()).segment(api.files[0]);
     return { pixels: width * height, lines: lines.length };
   });
   assert.ok(found.pixels > 18e6 && found.lines > 15, JSON.stringify(found));
@@ -210,23 +210,23 @@ test("19 megapixels finish while the page's own thread runs on", async (t) => {
 
 test("out of memory is one line, and the next page is found", async (t) => {
   const small = await launch(t, "--js-flags=--wasm-max-mem-pages=4096"); // 256 MiB
-  const { page, offer } = await openBench(t, small, site.url);
+  const { page, offer } = await openAPIPage(t, small, site.url);
   await offer(sample);
   const [message, lines] = await page.evaluate(async () => {
-    const segmenter = await bench.createSegmenter();
-    const huge = new File([bench.files[0], new Uint8Array(260 << 20)], "huge.jpg");
-    return [await bench.failure(segmenter.segment(huge)), (await segmenter.segment(bench.files[0])).lines.length];
+    const segmenter = await api.createSegmenter();
+    const huge = new File([api.files[0], new Uint8Array(260 << 20)], "huge.jpg");
+    return [await api.failure(segmenter.segment(huge)), (await segmenter.segment(api.files[0])).lines.length];
   });
   assert.match(message, /^huge\.jpg: out of memory.*$/);
   assert.ok(lines > 5);
 });
 
 test("a result is read, refitted and edited", async (t) => {
-  const { page, offer } = await openBench(t, browser, site.url);
+  const { page, offer } = await openAPIPage(t, browser, site.url);
   await offer(sample, sample.replace(".jpg", ".xml"));
   const { read, fitted, without, again, other, shown } = await page.evaluate(async () => {
-    const [file, truth] = bench.files;
-    const engine = new bench.Engine();
+    const [file, truth] = api.files;
+    const engine = new api.Engine();
     const read = await engine.read(truth);
     read.lines[0].text = "<incipit> Ἐν ἀρχῇ";
     const fitted = await engine.refit(file, read);
@@ -254,10 +254,10 @@ test("a page of a second origin uses the API, and is told when its policy forbid
     const workers = request.url === "/strict" ? "'none'" : `blob: ${origin}`;
     response.writeHead(200, { "Content-Type": "text/html", "Content-Security-Policy": `${policy} ${workers}` }).end();
   });
-  const allowed = await openBench(t, browser, site.url, host.url);
+  const allowed = await openAPIPage(t, browser, site.url, host.url);
   await allowed.offer(sample);
-  const lines = await allowed.page.evaluate(async () => (await (await bench.createSegmenter()).segment(bench.files[0])).lines.length);
+  const lines = await allowed.page.evaluate(async () => (await (await api.createSegmenter()).segment(api.files[0])).lines.length);
   assert.ok(lines > 5);
-  const strict = await openBench(t, browser, site.url, `${host.url}strict`);
-  assert.match(await strict.page.evaluate(() => bench.failure(bench.createSegmenter())), /Content-Security-Policy \(worker-src\)/);
+  const strict = await openAPIPage(t, browser, site.url, `${host.url}strict`);
+  assert.match(await strict.page.evaluate(() => api.failure(api.createSegmenter())), /Content-Security-Policy \(worker-src\)/);
 });

@@ -5,8 +5,8 @@ import { readFile } from "node:fs/promises";
 import path from "node:path";
 import test, { after } from "node:test";
 import { generate, launch, listen, mistara, root, scratch, serveFolder, visit } from "./harness.js";
-import { enlargement, library, markup } from "./library.js";
-import { assertAccessible, assertNothingLeaves, linesOf, openViewer, outline, pixelsOf, settled, status, withoutWebGL } from "./reader.js";
+import { enlargement, markup, serveIIIF } from "./iiif-server.js";
+import { assertAccessible, assertNothingLeaves, linesOf, openViewer, outline, pixelsOf, settled, status, withoutWebGL } from "./viewer-page.js";
 
 const browser = await launch({ after }, withoutWebGL);
 const folder = await scratch({ after });
@@ -54,7 +54,7 @@ async function host(t, body, policy) {
 
 for (const version of /** @type {const} */ ([2, 3])) {
   test(`a manifest of IIIF ${version} is shown, read and annotated under the documented policy`, async (t) => {
-    const iiif = await library(t, version, pixels);
+    const iiif = await serveIIIF(t, version, pixels);
     const tag = `<mistara-viewer id="v" manifest="${iiif.manifest}" page="3" method="blur"></mistara-viewer>`;
     const { page, url, requests, errors, event, call, frame } = await host(t, tag, policyFor(iiif.url));
     assert.deepEqual(await event({ type: "ready" }), { type: "ready", from: "v", pages: 3, label: markup });
@@ -159,8 +159,8 @@ test("what blocks a viewer is named", async (t) => {
   }
 });
 
-test("a scholar opens a collection by its address, and has its lines after a reload", async (t) => {
-  const iiif = await library(t, 2, pixels);
+test("a user opens a collection by its address, and has its lines after a reload", async (t) => {
+  const iiif = await serveIIIF(t, 2, pixels);
   const { page } = await openViewer(t, browser, `${tools.url}mistara/`);
   await page.getByRole("button", { name: "IIIF address", exact: true }).click();
   await page.fill("#address", `${iiif.url}nothing.json`);

@@ -20,7 +20,7 @@ async function drive() {
   const page = /** @type {any} */ (frame.contentWindow);
   const shown = (selector) => until(() => page.document.querySelector(selector));
 
-  (await shown(".scholar #welcome [data-command=sample]")).click();
+  (await shown(".standalone #welcome [data-command=sample]")).click();
   await shown("body:not(.empty) #stage[aria-busy=false]");
   const status = (await shown("#status")).textContent;
   if (!/^\d+ lines/.test(status)) return { status };

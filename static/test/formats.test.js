@@ -7,12 +7,12 @@ import path from "node:path";
 import { test } from "node:test";
 import { promisify } from "node:util";
 import { findProgram, launch, missing, mistara, scratch, serve, shared } from "./harness.js";
-import { assertSameLines, openBench } from "./workbench.js";
+import { assertSameLines, openAPIPage } from "./api-page.js";
 
 /** @param {import("node:test").TestContext} t */
 async function start(t) {
   const { url } = await serve(t);
-  return { url, ...(await openBench(t, await launch(t), url)) };
+  return { url, ...(await openAPIPage(t, await launch(t), url)) };
 }
 
 test("every file from an archive has its size and grey level, and PDFium comes only for PDF", async (t) => {
@@ -20,7 +20,7 @@ test("every file from an archive has its size and grey level, and PDFium comes o
   if (!folder) return;
   const rows = (await readFile(path.join(folder, "expected.tsv"), "utf8")).trim().split("\n").slice(1);
   const { page, offer, requests, errors, url } = await start(t);
-  const engine = await page.evaluateHandle(() => new bench.Engine());
+  const engine = await page.evaluateHandle(() => new api.Engine());
   const pdfiums = () => requests.filter((request) => /pdfium.*\.wasm/.test(request.url())).length;
 
   for (const pdf of [false, true]) {
@@ -28,7 +28,7 @@ test("every file from an archive has its size and grey level, and PDFium comes o
       const [name, ...numbers] = row.split("\t");
       await offer(path.join(folder, name));
       const got = await engine.evaluate(async (engine) => {
-        const [file] = bench.files;
+        const [file] = api.files;
         const bitmap = await createImageBitmap(await engine.picture(file));
         const { width, height } = bitmap;
         const canvas = /** @type {OffscreenCanvasRenderingContext2D} */ (new OffscreenCanvas(width, height).getContext("2d"));
@@ -70,15 +70,15 @@ test("one real page in each format gives the command line's lines", async (t) =>
   await writeFile(path.join(folder, "cut.pdf"), pdf.subarray(0, pdf.length >> 1));
 
   const { page, offer } = await start(t);
-  const engine = await page.evaluateHandle(() => new bench.Engine());
+  const engine = await page.evaluateHandle(() => new api.Engine());
   await offer(path.join(folder, "cut.pdf"));
-  assert.match(await engine.evaluate((engine) => bench.failure(engine.picture(bench.files[0]))), /^cut\.pdf: truncated PDF/);
+  assert.match(await engine.evaluate((engine) => api.failure(engine.picture(api.files[0]))), /^cut\.pdf: truncated PDF/);
 
   for (const name of ["page.jpg", "progressive.jpg", ...["bmp", "gif", "webp", "png", "jp2", "tif", "pdf"].map((type) => `page.${type}`)]) {
     const file = path.join(folder, name);
     await offer(file);
     const got = await engine.evaluate(async (engine) => {
-      const { result } = await engine.segment(bench.files[0], { method: "blur" });
+      const { result } = await engine.segment(api.files[0], { method: "blur" });
       return (await engine.export(result, "json")).text();
     });
     assertSameLines(JSON.parse(got), JSON.parse(String(await mistara("segment", "--method", "blur", "--format", "json", file))));

@@ -1,2 +1,2 @@
-/** What workbench.js puts on its page. */
-declare var bench: any;
+/** What api-page.js puts on its page. */
+declare var api: any;

@@ -7,7 +7,7 @@ import path from "node:path";
 import { test } from "node:test";
 import { promisify } from "node:util";
 import { generate, launch, mistara, root, scratch, serve, serveFolder, shared, visit, webgpu } from "./harness.js";
-import { assertSameLines, openBench } from "./workbench.js";
+import { assertSameLines, openAPIPage } from "./api-page.js";
 
 test("the Go tests of every shader pass in a Worker", async (t) => {
   const folder = await scratch(t);
@@ -45,7 +45,7 @@ async function runGoTests() {
 }
 
 /**
- * Opens the bench with `bench.band`, a band across the middle of a real page:
+ * Opens the page with `api.band`, a band across the middle of a real page:
  * a software adapter would take a minute over all of it.
  * @param {import("node:test").TestContext} t
  * @param {string} file
@@ -53,19 +53,19 @@ async function runGoTests() {
  */
 async function openWithBand(t, file, ...flags) {
   const [site, browser] = await Promise.all([serve(t), launch(t, ...flags)]);
-  const opened = await openBench(t, browser, site.url);
+  const opened = await openAPIPage(t, browser, site.url);
   await opened.offer(file);
   await opened.page.evaluate(async () => {
-    const picture = await createImageBitmap(bench.files[0]);
+    const picture = await createImageBitmap(api.files[0]);
     const canvas = new OffscreenCanvas(picture.width * 0.75, picture.height / 5);
     canvas.getContext("2d")?.drawImage(picture, 0, -0.4 * picture.height);
-    bench.band = await canvas.convertToBlob();
+    api.band = await canvas.convertToBlob();
   });
   /** Keeps one segmenter for each back end. */
   const segment = (/** @type {string} */ backend) =>
     opened.page.evaluate(async (backend) => {
-      const segmenter = (bench[backend] ??= await bench.createSegmenter({ backend }));
-      return { found: await segmenter.segment(bench.band), device: segmenter.device };
+      const segmenter = (api[backend] ??= await api.createSegmenter({ backend }));
+      return { found: await segmenter.segment(api.band), device: segmenter.device };
     }, backend);
   return { ...opened, segment };
 }
@@ -106,12 +106,12 @@ test("gan and maskrcnn give the same lines on WebGPU", async (t) => {
   const { page, errors } = await openWithBand(t, path.join(root, "static", "site", "sample.jpg"), ...webgpu);
   for (const method of ["gan", "maskrcnn"]) {
     const [onGPU, onCPU] = await page.evaluate(async (method) => {
-      const piece = await createImageBitmap(bench.band, 200, 0, 320, 200);
+      const piece = await createImageBitmap(api.band, 200, 0, 320, 200);
       const canvas = new OffscreenCanvas(piece.width, piece.height);
       canvas.getContext("2d")?.drawImage(piece, 0, 0);
       const results = [];
       for (const backend of ["gpu", "cpu"]) {
-        const segmenter = await bench.createSegmenter({ method, backend });
+        const segmenter = await api.createSegmenter({ method, backend });
         results.push({ found: await segmenter.segment(await canvas.convertToBlob()), device: segmenter.device });
         segmenter.close();
       }
@@ -133,9 +133,9 @@ test("a model that was trained on the GPU runs in the browser", async (t) => {
   const pages = await generate(t, 3);
   const model = path.join(await scratch(t), "trained.onnx");
   await mistara("train", "--backend", "gpu", "--steps", "1", "--out", model, path.dirname(pages[0]));
-  const { page, offer } = await openBench(t, await launch(t), (await serve(t)).url);
+  const { page, offer } = await openAPIPage(t, await launch(t), (await serve(t)).url);
   await offer(model, pages[0]);
-  const found = await page.evaluate(async () => (await bench.createSegmenter({ model: bench.files[0] })).segment(bench.files[1]));
+  const found = await page.evaluate(async () => (await api.createSegmenter({ model: api.files[0] })).segment(api.files[1]));
   const native = JSON.parse(String(await mistara("segment", "--model", model, "--format", "json", pages[0])));
   assert.match(found.producer.model, /^trained /);
   assert.deepEqual([found.producer.model, found.lines.length], [native.producer.model, native.lines.length]);
@@ -147,7 +147,7 @@ test("the page's button and mistara bench time both devices", async (t) => {
   const strip = await page.screenshot({ clip: { x: 0, y: 0, width: 640, height: 24 } }); // a blank picture, which is little work
   await page.route("**/sample.jpg", (route) => route.fulfill({ body: strip }));
   await page.goto(site.url);
-  await page.locator("body.scholar").waitFor();
+  await page.locator("body.standalone").waitFor();
   await page.getByRole("button", { name: "try a generated page" }).click();
   await page.locator("#finding summary").click();
   await page.locator("[data-command=measure]").click();

@@ -5,7 +5,7 @@ import { copyFile, mkdir, readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
 import test, { after } from "node:test";
 import { generate, launch, mistara, root, scratch, serve, shared } from "./harness.js";
-import { assertAccessible, drag, drop, exported, linesOf, onScreen, openViewer, outline, settled, status, withoutWebGL } from "./reader.js";
+import { assertAccessible, drag, drop, exported, linesOf, onScreen, openViewer, outline, settled, status, withoutWebGL } from "./viewer-page.js";
 
 const browser = await launch({ after }, withoutWebGL);
 const site = await serve({ after });
@@ -141,9 +141,9 @@ test("a bad file gives one line with its name and the cause, and the rest go on"
   const { page, errors } = await openViewer(t, browser, site.url);
   await drop(page, ...Object.keys(bad).map((name) => path.join(folder, name)), picture, truth);
   await page.locator("#page-list small", { hasText: /\d+ lines/ }).waitFor();
-  await page.locator("#status, #trouble").filter({ hasText: "cut.jpg" }).waitFor();
+  await page.locator("#status, #load-error").filter({ hasText: "cut.jpg" }).waitFor();
   await settled(page);
-  const lines = (await page.locator("#notices p, #status, #trouble").allTextContents()).filter(Boolean).sort();
+  const lines = (await page.locator("#notices p, #status, #load-error").allTextContents()).filter(Boolean).sort();
   assert.deepEqual(lines.map((line) => line.split(": ")[0]), Object.keys(bad).sort());
   for (const line of lines) assert.match(line, /^\S+: .{8,200}$/);
   assert.deepEqual(errors, []);
@@ -174,7 +174,7 @@ test("a pasted page can be stopped, and read by another method, direction or mod
   const held = [];
   await context.route("**/*.onnx", (route) => void held.push(route));
   await page.reload();
-  await page.waitForSelector("body.scholar");
+  await page.waitForSelector("body.standalone");
   await page.evaluate(async (base64) => {
     const bitmap = await createImageBitmap(new Blob([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))]), 0, 0, 800, 500);
     const canvas = new OffscreenCanvas(800, 500);

@@ -1,11 +1,11 @@
-// What the page keeps: the scholar's work in IndexedDB, and itself for use offline.
+// What the page keeps: the user's work in IndexedDB, and itself for use offline.
 
 import assert from "node:assert/strict";
 import { appendFile, readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
 import test, { after } from "node:test";
 import { generate, launch, mistara, scratch, serve, serveFolder, visit } from "./harness.js";
-import { drop, exported, linesOf, openViewer, settled, status, withoutWebGL } from "./reader.js";
+import { drop, exported, linesOf, openViewer, settled, status, withoutWebGL } from "./viewer-page.js";
 
 const browser = await launch({ after }, withoutWebGL);
 const site = await serve({ after });
@@ -34,7 +34,7 @@ async function withFixture(t, version) {
     { fixture, version },
   );
   await page.goto(site.url);
-  await page.waitForSelector("body.scholar");
+  await page.waitForSelector("body.standalone");
   return page;
 }
 
@@ -76,7 +76,7 @@ test("a full disk is reported, and the work can still be exported", async (t) =>
   const session = await context.newCDPSession(page);
   await session.send("Storage.overrideQuotaForOrigin", { origin: new URL(site.url).origin, quotaSize: 20_000 });
   await page.goto(site.url);
-  await page.waitForSelector("body.scholar");
+  await page.waitForSelector("body.standalone");
   await drop(page, picture, picture.replace(/jpg$/, "xml"));
   await page.getByText(/could not be saved: the disk.* is full/).waitFor();
   await status(page, /\d+ lines/);

@@ -24,7 +24,7 @@ type session struct {
 	settings  settings
 	segmenter *core.Segmenter
 	source    source
-	lane      lane
+	tiles     tileRunner
 }
 
 // settings are what a segmenter was made from.
@@ -42,7 +42,7 @@ func (s *session) answer(ctx context.Context, request js.Value) (reply object, e
 	}
 	switch op {
 	case "tile":
-		return s.lane.run(ctx, request)
+		return s.tiles.run(ctx, request)
 	case "describe":
 		reply = describe()
 	case "prepare":

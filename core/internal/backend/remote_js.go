@@ -8,7 +8,7 @@ import (
 	"github.com/mistara-dev/mistara/core/nn"
 )
 
-// Remotes returns the further Workers that static/site/engine/lanes.js offers.
+// Remotes returns the further Workers that static/site/engine/tile-workers.js offers.
 // Threads would need shared memory, and that needs special response headers.
 func Remotes() []Remote {
 	lanes := js.Global().Get("mistaraLanes")

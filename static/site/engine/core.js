@@ -1,11 +1,11 @@
-// Starts wasm/engine, and turns its death into an error.
+// Starts wasm/engine, and turns its exit into an error.
 
 import "../wasm_exec.js";
 import { simdImports } from "./simd.js";
 
 /**
  * @typedef {object} Core
- * @property {(request: object) => Promise<any>} call Rejects only if the program has died.
+ * @property {(request: object) => Promise<any>} call Rejects only if the program has exited.
  * @property {WebAssembly.Memory} memory
  */
 
@@ -20,7 +20,7 @@ export async function startCore(module) {
   const instance = await WebAssembly.instantiate(module, { ...go.importObject, simd: simdImports(() => memory) });
   const memory = /** @type {WebAssembly.Memory} */ (instance.exports.mem);
 
-  // Go's runtime prints its last words before it exits.
+  // Go's runtime prints the cause before it exits.
   let printed = "";
   const print = scope.fs.writeSync;
   scope.fs.writeSync = (/** @type {number} */ fd, /** @type {Uint8Array} */ bytes) => {
@@ -29,7 +29,7 @@ export async function startCore(module) {
   };
   /** @type {(error: Error) => void} */
   let fail = () => {};
-  go.exit = () => fail(new Error(causeOfDeath(printed)));
+  go.exit = () => fail(new Error(exitCause(printed)));
 
   void go.run(instance); // Returns to us once main has set mistaraEngine.
   return {
@@ -44,7 +44,7 @@ export async function startCore(module) {
 }
 
 /** @param {string} printed */
-function causeOfDeath(printed) {
+function exitCause(printed) {
   if (printed.includes("out of memory")) return "out of memory: use a smaller scan, or the command line";
   return `the engine stopped: ${printed.match(/(?:panic|fatal error): (.*)/)?.[1] ?? "no reason given"}`;
 }

@@ -27,7 +27,7 @@ const memoryLimit = 1 << 30;
 export class Queue {
   /** @type {Job[]} The first is running. */
   #jobs = [];
-  /** @type {Worker[]} The first takes the requests, and the others are its lanes. */
+  /** @type {Worker[]} The first takes the requests, and the others are its tile Workers. */
   #workers = [];
   #size;
   #closed = false;
@@ -79,12 +79,12 @@ export class Queue {
   #startWorkers(module) {
     this.#workers = Array.from({ length: this.#size }, newWorker);
     const [first, ...others] = this.#workers;
-    const lanes = others.map((worker) => {
+    const tileWorkers = others.map((worker) => {
       const { port1, port2 } = new MessageChannel();
       worker.postMessage({ module, serve: port2 }, [port2]);
       return port1;
     });
-    first.postMessage({ module, lanes }, lanes);
+    first.postMessage({ module, tileWorkers }, tileWorkers);
     first.onmessage = ({ data }) => {
       const job = this.#jobs[0];
       if (data.progress) return job?.onProgress?.(data.progress);

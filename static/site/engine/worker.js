@@ -3,21 +3,21 @@
 
 import "./pdf.js";
 import { startCore } from "./core.js";
-import { Lanes, serveLane } from "./lanes.js";
+import { TileWorkers, serveTiles } from "./tile-workers.js";
 import { packResult, unpackResult } from "./packing.js";
 import { read } from "./read.js";
 
 /** @type {ReturnType<typeof startCore>} */
 let starting;
-/** @type {Lanes} */
-let lanes;
+/** @type {TileWorkers} */
+let tileWorkers;
 
 self.onmessage = async ({ data }) => {
   if (data.module) {
     starting = startCore(data.module);
     starting.catch(() => {}); // Reported with the first request.
-    if (data.serve) serveLane(data.serve, starting);
-    else lanes = new Lanes(data.lanes);
+    if (data.serve) serveTiles(data.serve, starting);
+    else tileWorkers = new TileWorkers(data.tileWorkers);
     return;
   }
   const message = await answer(data.request);
@@ -32,7 +32,7 @@ self.onmessage = async ({ data }) => {
  */
 async function answer(request) {
   try {
-    lanes.follow(request);
+    tileWorkers.follow(request);
     const core = await starting;
     const { error, bytes, type, ...reply } = await core.call({
       ...request,
@@ -44,7 +44,7 @@ async function answer(request) {
     });
     if (bytes) reply.blob = new Blob([bytes], { type });
     if (reply.result) reply.result = unpackResult(reply.result);
-    return { error, reply, crashed: lanes.failed, memory: core.memory.buffer.byteLength };
+    return { error, reply, crashed: tileWorkers.failed, memory: core.memory.buffer.byteLength };
   } catch (error) {
     const name = request.name ?? request.modelName ?? "mistara";
     return { error: `${name}: ${/** @type {Error} */ (error).message}`, crashed: true };

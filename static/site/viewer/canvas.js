@@ -1,7 +1,7 @@
 // The page's side of wasm/viewer, which draws in a frame and knows the gestures.
 
-import { colourOf, isDoubtful } from "./work/lines.js";
-import { Signal } from "./signal.js";
+import { colourOf, isDoubtful } from "./state/lines.js";
+import { Emitter } from "./emitter.js";
 
 /** @import { Line, Point, Result } from "../result.js" */
 /** @import { Area } from "./picture/pyramid.js" */
@@ -58,11 +58,11 @@ export class Canvas {
    * @type {Stage | undefined}
    */
   stage;
-  /** @type {Signal} */ started = new Signal();
-  /** @type {Signal<Error>} */ failed = new Signal();
-  /** @type {Signal<View>} */ viewed = new Signal();
-  /** @type {Signal<{ selected: string, tool: Tool, cursor: string }>} */ changed = new Signal();
-  /** @type {Signal<{ name: string, lines: EditedLine[] }>} */ edited = new Signal();
+  /** @type {Emitter} */ started = new Emitter();
+  /** @type {Emitter<Error>} */ failed = new Emitter();
+  /** @type {Emitter<View>} */ viewed = new Emitter();
+  /** @type {Emitter<{ selected: string, tool: Tool, cursor: string }>} */ changed = new Emitter();
+  /** @type {Emitter<{ name: string, lines: EditedLine[] }>} */ edited = new Emitter();
 
   /** @param {HTMLIFrameElement} frame */
   constructor(frame) {
@@ -77,17 +77,17 @@ export class Canvas {
           stage[name] = (/** @type {unknown[]} */ ...args) => void (this.stage === stage && Reflect.apply(call, undefined, args));
         }
         this.stage = stage;
-        this.started.send();
+        this.started.emit();
       },
       stopped: () => (this.stage = undefined),
       failed: (message) => {
         this.stage = undefined;
-        this.failed.send(new Error(`The picture cannot be shown: ${message}`));
+        this.failed.emit(new Error(`The picture cannot be shown: ${message}`));
       },
-      viewed: (view) => queueMicrotask(() => this.viewed.send(view)),
-      changed: (selected, tool, cursor) => queueMicrotask(() => this.changed.send({ selected, tool, cursor })),
+      viewed: (view) => queueMicrotask(() => this.viewed.emit(view)),
+      changed: (selected, tool, cursor) => queueMicrotask(() => this.changed.emit({ selected, tool, cursor })),
       // The copy belongs to this window, and so does not keep a replaced frame alive.
-      edited: (name, lines) => queueMicrotask(() => this.edited.send({ name, lines: structuredClone(lines) })),
+      edited: (name, lines) => queueMicrotask(() => this.edited.emit({ name, lines: structuredClone(lines) })),
     };
     Object.assign(frame, { host, src: "canvas.html" });
   }

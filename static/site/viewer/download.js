@@ -2,12 +2,12 @@
 
 /** @typedef {(address: string, signal?: AbortSignal) => Promise<Blob>} Download */
 
-const patience = 120_000; // milliseconds for one file
+const timeLimit = 120_000; // milliseconds for one file
 
 /** @type {Download} */
 export async function download(address, signal) {
   const url = webAddress(address);
-  const timeout = AbortSignal.timeout(patience);
+  const timeout = AbortSignal.timeout(timeLimit);
   try {
     const response = await fetch(url, {
       referrerPolicy: "no-referrer",

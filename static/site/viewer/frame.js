@@ -15,7 +15,7 @@ const requestFrame = requestAnimationFrame;
 let waiting;
 let wanted = true;
 
-function grant() {
+function scheduleFrame() {
   const callback = waiting;
   if (!wanted || !callback) return;
   waiting = undefined;
@@ -27,15 +27,15 @@ function grant() {
 
 window.requestAnimationFrame = (callback) => {
   waiting = callback;
-  grant();
+  scheduleFrame();
   return 0;
 };
 
 // It also looks ten times a second whether to pause sound. Go runs the timers that
 // it has missed when it is next called, so none need ring while it sleeps.
-const setAlarm = setTimeout;
-/** @type {any} */ (window).setTimeout = (/** @type {() => void} */ ring, /** @type {number} */ delay) =>
-  setAlarm(() => (wanted || !waiting) && ring(), delay);
+const nativeSetTimeout = setTimeout;
+/** @type {any} */ (window).setTimeout = (/** @type {() => void} */ callback, /** @type {number} */ delay) =>
+  nativeSetTimeout(() => (wanted || !waiting) && callback(), delay);
 
 // Once asked for gamepads, a browser polls for them as long as the page is open.
 navigator.getGamepads = () => [];
@@ -66,11 +66,11 @@ document.documentElement.style.cssText = "overflow: hidden; opacity: 0"; // Ebit
   },
   redraw() {
     wanted = true;
-    grant();
+    scheduleFrame();
   },
   /** @param {Stage} started */
   started(started) {
-    setAlarm(() => {
+    nativeSetTimeout(() => {
       stage = started;
       resize();
       host.started(started);

@@ -1,8 +1,8 @@
-// index.html is the scholar's page, or with #embed= the inside of a <mistara-viewer>.
+// index.html is the stand-alone page, or with #embed= the inside of a <mistara-viewer>.
 
-import { serveHost } from "./embed.js";
-import { serveScholar } from "./scholar.js";
+import { startEmbedded } from "./embed.js";
+import { startStandalone } from "./standalone.js";
 
 const hostOrigin = new URLSearchParams(location.hash.slice(1)).get("embed");
-if (hostOrigin) serveHost(hostOrigin);
-else serveScholar();
+if (hostOrigin) startEmbedded(hostOrigin);
+else startStandalone();

@@ -1,6 +1,6 @@
 // Colours each line's ink in a tile of the picture.
 
-import { colourOf } from "../work/lines.js";
+import { colourOf } from "../state/lines.js";
 
 /** @import { Line } from "../../result.js" */
 /** @import { Area } from "./pyramid.js" */

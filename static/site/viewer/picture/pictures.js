@@ -1,14 +1,14 @@
-// Gets a sheet's pixels, from a file or from a IIIF server: tiles to show, a
+// Gets a page's pixels, from a file or from a IIIF server: tiles to show, a
 // thumbnail, and the file in which the engine finds lines.
 
 import { parseJSON } from "../iiif/manifest.js";
 import { ImageService } from "../iiif/service.js";
-import { Darkroom } from "./darkroom.js";
+import { ImageWorker } from "./image-worker.js";
 import { halvings, scaled } from "./pyramid.js";
 
 /** @import { Engine } from "../../engine/engine.js" */
 /** @import { Download } from "../download.js" */
-/** @import { Sheet } from "../work/book.js" */
+/** @import { PageEntry } from "../state/page-list.js" */
 /** @import { Pyramid, Tile } from "./pyramid.js" */
 
 /**
@@ -25,12 +25,12 @@ const thumbnailSide = 240;
 const keptTiles = 150; // compressed ones, of a IIIF image
 
 export class Pictures {
-  #darkroom = new Darkroom();
-  #backroom = new Darkroom(); // for work that must not hold up the tiles
+  #tileWorker = new ImageWorker();
+  #backgroundWorker = new ImageWorker(); // for work that must not hold up the tiles
   #lastPicture = 0;
-  /** @type {WeakMap<Sheet, Promise<ImageService>>} */
+  /** @type {WeakMap<PageEntry, Promise<ImageService>>} */
   #services = new WeakMap();
-  /** @type {WeakMap<Sheet, Promise<Blob>>} */
+  /** @type {WeakMap<PageEntry, Promise<Blob>>} */
   #fetching = new WeakMap();
   #engine;
   #download;
@@ -45,21 +45,21 @@ export class Pictures {
   }
 
   /**
-   * @param {Sheet} sheet
+   * @param {PageEntry} entry
    * @returns {Promise<Picture>}
    */
-  async open(sheet) {
+  async open(entry) {
     // Without the network, the copy that was kept will do.
-    const service = await this.#service(sheet).catch((error) => (sheet.file ? undefined : Promise.reject(error)));
+    const service = await this.#service(entry).catch((error) => (entry.file ? undefined : Promise.reject(error)));
     if (service?.pyramid.levels.length) return this.#tiled(service);
 
     const id = ++this.#lastPicture;
-    const size = await this.#decode(sheet, (file) => this.#darkroom.run("open", id, file));
+    const size = await this.#decode(entry, (file) => this.#tileWorker.run("open", id, file));
     return {
       ...size,
       pyramid: { ...size, levels: halvings(size.width, size.height, tileSide) },
-      pixels: (tile) => this.#darkroom.run("cut", id, tile),
-      close: () => void this.#darkroom.run("close", id),
+      pixels: (tile) => this.#tileWorker.run("cut", id, tile),
+      close: () => void this.#tileWorker.run("close", id),
     };
   }
 
@@ -81,63 +81,63 @@ export class Pictures {
         const file = kept.get(address) ?? (await this.#download(address, closed.signal));
         kept.set(address, file);
         if (kept.size > keptTiles) kept.delete([...kept.keys()][0]);
-        return this.#darkroom.run("pixels", file, tile.width, tile.height).catch(notAPicture(address));
+        return this.#tileWorker.run("pixels", file, tile.width, tile.height).catch(notAPicture(address));
       },
       close: () => closed.abort(),
     };
   }
 
   /**
-   * The file that the engine reads. One from the web is fetched once, and becomes the sheet's.
-   * @param {Sheet} sheet
+   * The file that the engine reads. One from the web is fetched once, and becomes the page's.
+   * @param {PageEntry} entry
    */
-  async file(sheet) {
-    return (sheet.file ??= await remember(this.#fetching, sheet, async () => {
-      const service = await this.#service(sheet);
+  async file(entry) {
+    return (entry.file ??= await remember(this.#fetching, entry, async () => {
+      const service = await this.#service(entry);
       if (service) return this.#copy(service);
-      if (!sheet.image) throw new Error(`${sheet.label}: this page has no image`);
-      return this.#download(sheet.image);
+      if (!entry.image) throw new Error(`${entry.label}: this page has no image`);
+      return this.#download(entry.image);
     }));
   }
 
   /**
-   * The size in which a sheet's lines are measured.
-   * @param {Sheet} sheet
+   * The size in which a page's lines are measured.
+   * @param {PageEntry} entry
    */
-  async size(sheet) {
-    const { width, height, close } = await this.open(sheet);
+  async size(entry) {
+    const { width, height, close } = await this.open(entry);
     close();
     return { width, height };
   }
 
   /**
-   * @param {Sheet} sheet
+   * @param {PageEntry} entry
    * @param {number} [side]
    */
-  async thumbnail(sheet, side = thumbnailSide) {
+  async thumbnail(entry, side = thumbnailSide) {
     /** @param {Blob} file */
-    const shrink = (file) => this.#backroom.run("convert", file, side, "image/jpeg");
-    const service = sheet.file ? undefined : await this.#service(sheet);
-    return service ? shrink(await this.#copy(service, 2 * side)) : this.#decode(sheet, shrink);
+    const shrink = (file) => this.#backgroundWorker.run("convert", file, side, "image/jpeg");
+    const service = entry.file ? undefined : await this.#service(entry);
+    return service ? shrink(await this.#copy(service, 2 * side)) : this.#decode(entry, shrink);
   }
 
   /**
    * One page of a TIFF or PDF file, as a file of its own.
-   * @param {Sheet} sheet
+   * @param {PageEntry} entry
    */
-  png(sheet) {
-    return this.#decode(sheet, (file) => this.#backroom.run("convert", file, Infinity, "image/png"));
+  png(entry) {
+    return this.#decode(entry, (file) => this.#backgroundWorker.run("convert", file, Infinity, "image/png"));
   }
 
-  /** @param {Sheet} sheet */
-  async #service(sheet) {
-    const address = sheet.service;
+  /** @param {PageEntry} entry */
+  async #service(entry) {
+    const address = entry.service;
     if (!address) return undefined;
-    return remember(this.#services, sheet, async () => {
+    return remember(this.#services, entry, async () => {
       const file = await this.#download(address);
       try {
         const service = new ImageService(await parseJSON(file), address);
-        sheet.fullSize = [service.pyramid.width, service.pyramid.height];
+        entry.fullSize = [service.pyramid.width, service.pyramid.height];
         return service;
       } catch (cause) {
         throw new Error(`${address}: ${/** @type {Error} */ (cause).message}`, { cause });
@@ -159,19 +159,19 @@ export class Pictures {
       }));
       fetched.push(...(await Promise.all(batch)));
     }
-    return this.#backroom.run("stitch", fetched, width, height).catch(notAPicture(service.address(parts[0])));
+    return this.#backgroundWorker.run("stitch", fetched, width, height).catch(notAPicture(service.address(parts[0])));
   }
 
   /**
-   * Lets the browser decode a sheet where it is sure to agree with the engine,
+   * Lets the browser decode a page where it is sure to agree with the engine,
    * and else the engine, whose errors also name the cause.
    * @template T
-   * @param {Sheet} sheet
+   * @param {PageEntry} entry
    * @param {(file: Blob) => Promise<T>} use
    */
-  async #decode(sheet, use) {
-    const file = await this.file(sheet);
-    const viaEngine = async () => use(await this.#engine.picture(file, { page: sheet.page, name: sheet.name }));
+  async #decode(entry, use) {
+    const file = await this.file(entry);
+    const viaEngine = async () => use(await this.#engine.picture(file, { page: entry.page, name: entry.name }));
     return (await browserDecodes(file)) ? use(file).catch(viaEngine) : viaEngine();
   }
 }
@@ -195,13 +195,13 @@ const notAPicture = (address) => (/** @type {unknown} */ cause) => {
 /**
  * Shares one attempt among callers, and forgets it if it fails.
  * @template T
- * @param {WeakMap<Sheet, Promise<T>>} attempts
- * @param {Sheet} sheet
+ * @param {WeakMap<PageEntry, Promise<T>>} attempts
+ * @param {PageEntry} entry
  * @param {() => Promise<T>} attempt
  */
-function remember(attempts, sheet, attempt) {
-  const promise = attempts.get(sheet) ?? attempt();
-  attempts.set(sheet, promise);
-  promise.catch(() => attempts.delete(sheet));
+function remember(attempts, entry, attempt) {
+  const promise = attempts.get(entry) ?? attempt();
+  attempts.set(entry, promise);
+  promise.catch(() => attempts.delete(entry));
   return promise;
 }

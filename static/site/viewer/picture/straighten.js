@@ -6,7 +6,7 @@ import { levelFor, scaled, tilesOf } from "./pyramid.js";
 /** @import { Picture } from "./pictures.js" */
 /** @import { Area, Tile } from "./pyramid.js" */
 
-const slice = 6; // pixels of the strip that are turned as one
+const slice = 6; // pixels of the strip that are pageOpened as one
 const maxSide = 4000;
 const keptTiles = 12;
 
@@ -20,39 +20,39 @@ const recent = new WeakMap();
  * @param {number} maxHeight
  */
 export async function straighten(picture, line, maxWidth, maxHeight) {
-  const course = new Course(line.baseline.length > 1 ? line.baseline : footOf(line.polygon));
-  const heights = line.polygon.map((point) => course.heightOf(point));
+  const baseline = new MeasuredLine(line.baseline.length > 1 ? line.baseline : fallbackBaseline(line.polygon));
+  const heights = line.polygon.map((point) => baseline.heightOf(point));
   const above = 1.1 * heights.reduce((a, b) => Math.max(a, b), 8);
   const below = 1.1 * heights.reduce((a, b) => Math.max(a, -b), above / 4);
   const margin = above / 4;
-  const length = course.length + 2 * margin;
+  const length = baseline.length + 2 * margin;
   const scale = Math.min(maxHeight / (above + below), maxWidth / length);
 
   const reach = Math.max(above, below);
-  const [left, top, right, bottom] = boundsOf(course.points);
+  const [left, top, right, bottom] = boundsOf(baseline.points);
   /** @type {Area} */
   const area = [left - reach, top - reach, right + reach, bottom + reach];
   const source = await crop(picture, area, Math.min(scale, maxSide / Math.max(area[2] - area[0], area[3] - area[1])));
 
-  const pen = penFor(length * scale, (above + below) * scale);
-  for (let x = 0; x < pen.canvas.width; x += slice) {
+  const context = newContext(length * scale, (above + below) * scale);
+  for (let x = 0; x < context.canvas.width; x += slice) {
     const along = (x + slice / 2) / scale - margin;
-    const [[px, py], [ax, ay], [bx, by]] = [along, along - above, along + above].map((at) => course.at(at));
-    pen.save();
-    pen.beginPath();
-    pen.rect(x, 0, slice, pen.canvas.height);
-    pen.clip();
-    pen.translate(x + slice / 2, above * scale);
-    pen.rotate(-Math.atan2(by - ay, bx - ax));
-    pen.scale(scale, scale);
-    pen.drawImage(source, area[0] - px, area[1] - py, area[2] - area[0], area[3] - area[1]);
-    pen.restore();
+    const [[px, py], [ax, ay], [bx, by]] = [along, along - above, along + above].map((at) => baseline.at(at));
+    context.save();
+    context.beginPath();
+    context.rect(x, 0, slice, context.canvas.height);
+    context.clip();
+    context.translate(x + slice / 2, above * scale);
+    context.rotate(-Math.atan2(by - ay, bx - ax));
+    context.scale(scale, scale);
+    context.drawImage(source, area[0] - px, area[1] - py, area[2] - area[0], area[3] - area[1]);
+    context.restore();
   }
-  return pen.canvas;
+  return context.canvas;
 }
 
 /** A baseline, measured along its length. */
-export class Course {
+export class MeasuredLine {
   /** @param {Point[]} points Two or more. */
   constructor(points) {
     this.points = points;
@@ -65,7 +65,7 @@ export class Course {
   }
 
   /**
-   * @param {number} distance From the start. Beyond its ends the course runs straight on.
+   * @param {number} distance From the start. Beyond its ends the baseline runs straight on.
    * @returns {Point}
    */
   at(distance) {
@@ -80,12 +80,12 @@ export class Course {
    * @param {Point} point
    */
   heightOf([x, y]) {
-    let [least, height] = [Infinity, 0];
+    let [minDistance, height] = [Infinity, 0];
     for (const { from, dx, dy, length } of this.pieces) {
       const along = (x - from[0]) * dx + (y - from[1]) * dy;
       const up = (x - from[0]) * dy - (y - from[1]) * dx;
       const distance = Math.hypot(up, Math.max(0, -along, along - length));
-      if (distance < least) [least, height] = [distance, up];
+      if (distance < minDistance) [minDistance, height] = [distance, up];
     }
     return height;
   }
@@ -101,14 +101,14 @@ async function crop(picture, area, scale) {
   const [toFullX, toFullY] = [pyramid.width / picture.width, pyramid.height / picture.height];
   const level = levelFor(pyramid, scale / toFullX);
   const full = scaled(area, toFullX, toFullY);
-  const pen = penFor((full[2] - full[0]) / level.factor, (full[3] - full[1]) / level.factor);
+  const context = newContext((full[2] - full[0]) / level.factor, (full[3] - full[1]) / level.factor);
   await Promise.all(
     tilesOf(pyramid, level, full).map(async (tile) => {
       const [x, y] = [0, 1].map((axis) => tile.area[axis] / level.factor - Math.round(full[axis] / level.factor));
-      pen.putImageData(await pixelsOf(picture, tile), x, y);
+      context.putImageData(await pixelsOf(picture, tile), x, y);
     }),
   );
-  return pen.canvas;
+  return context.canvas;
 }
 
 /**
@@ -129,7 +129,7 @@ function pixelsOf(picture, tile) {
  * @param {number} width
  * @param {number} height
  */
-function penFor(width, height) {
+function newContext(width, height) {
   const canvas = Object.assign(document.createElement("canvas"), { width: Math.ceil(width), height: Math.ceil(height) });
   return /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d", { willReadFrequently: true }));
 }
@@ -150,7 +150,7 @@ function boundsOf(points) {
  * @param {Point[]} polygon
  * @returns {Point[]}
  */
-function footOf(polygon) {
+function fallbackBaseline(polygon) {
   const [left, top, right, bottom] = boundsOf(polygon);
   const y = bottom - (bottom - top) / 4;
   return [[left, y], [right, y]];

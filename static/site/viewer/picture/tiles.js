@@ -9,7 +9,7 @@ import { levelFor, overlap, scaled, tilesOf } from "./pyramid.js";
 /** @import { Area, Tile } from "./pyramid.js" */
 
 const spareTiles = 48; // kept beyond those in view, at 1 MB each
-const atOnce = 4;
+const maxLoading = 4;
 
 let lastId = 0;
 
@@ -19,20 +19,20 @@ let lastId = 0;
  * @param {Area} area
  * @param {ImageBitmap} colours
  */
-function stain(pixels, [left, top, right, bottom], colours) {
+function multiply(pixels, [left, top, right, bottom], colours) {
   const { width, height } = pixels;
-  const pen = /** @type {OffscreenCanvasRenderingContext2D} */ (new OffscreenCanvas(width, height).getContext("2d", { willReadFrequently: true }));
-  pen.putImageData(pixels, 0, 0);
-  pen.globalCompositeOperation = "multiply";
-  pen.scale(width / (right - left), height / (bottom - top));
-  pen.drawImage(colours, -left, -top);
-  pixels.data.set(pen.getImageData(0, 0, width, height).data);
+  const context = /** @type {OffscreenCanvasRenderingContext2D} */ (new OffscreenCanvas(width, height).getContext("2d", { willReadFrequently: true }));
+  context.putImageData(pixels, 0, 0);
+  context.globalCompositeOperation = "multiply";
+  context.scale(width / (right - left), height / (bottom - top));
+  context.drawImage(colours, -left, -top);
+  pixels.data.set(context.getImageData(0, 0, width, height).data);
 }
 
 export class Tiles {
   /**
    * What the canvas holds, the most recently seen last.
-   * @type {Map<string, { id: number, tile: Tile, ink: Line[] | undefined, wash: ImageBitmap | undefined }>}
+   * @type {Map<string, { id: number, tile: Tile, ink: Line[] | undefined, overlay: ImageBitmap | undefined }>}
    */
   #held = new Map();
   /** @type {Set<string>} */ #loading = new Set();
@@ -40,7 +40,7 @@ export class Tiles {
   /** @type {Tile[]} */ #wanted = [];
   /** @type {Area} */ #seen = [0, 0, 0, 0];
   /** @type {Line[] | undefined} */ #ink;
-  /** @type {ImageBitmap | undefined} */ #wash;
+  /** @type {ImageBitmap | undefined} */ #overlay;
   #shown = "";
   #closed = false;
   #picture;
@@ -68,7 +68,7 @@ export class Tiles {
   }
 
   /** @param {View} view */
-  look({ area, scale, moving }) {
+  setView({ area, scale, moving }) {
     const { pyramid, width, height } = this.#picture;
     const seen = (this.#seen = scaled(area, pyramid.width / width, pyramid.height / height));
     // Levels that a glide only passes through are not worth fetching.
@@ -86,9 +86,9 @@ export class Tiles {
   }
 
   /** @param {ImageBitmap | undefined} colours That cover the page, and are to stain its paper. */
-  wash(colours) {
-    if (colours === this.#wash) return;
-    this.#wash = colours;
+  overlay(colours) {
+    if (colours === this.#overlay) return;
+    this.#overlay = colours;
     this.#update();
   }
 
@@ -103,8 +103,8 @@ export class Tiles {
     for (const tile of needed) {
       const held = this.#held.get(tile.key);
       if (held && this.#held.delete(tile.key)) this.#held.set(tile.key, held);
-      const fresh = held && held.ink === this.#ink && held.wash === this.#wash;
-      if (!fresh && this.#loading.size < atOnce && !this.#loading.has(tile.key) && !this.#failed.has(tile.key)) this.#load(tile);
+      const fresh = held && held.ink === this.#ink && held.overlay === this.#overlay;
+      if (!fresh && this.#loading.size < maxLoading && !this.#loading.has(tile.key) && !this.#failed.has(tile.key)) this.#load(tile);
     }
     for (const [key, { id }] of this.#held) {
       if (this.#held.size <= needed.length + spareTiles) break;
@@ -118,10 +118,10 @@ export class Tiles {
   #show() {
     const factor = this.#wanted[0]?.factor ?? 0;
     const ready = this.#wanted.flatMap(({ key }) => this.#held.get(key) ?? []);
-    const standIns = [...this.#held.values()]
+    const placeholders = [...this.#held.values()]
       .filter(({ tile }) => tile.factor !== factor && tile.factor >= factor / 2 && overlap(tile.area, this.#seen))
       .sort((a, b) => b.tile.factor - a.tile.factor);
-    const shown = ready.length < this.#wanted.length ? [...standIns, ...ready] : ready;
+    const shown = ready.length < this.#wanted.length ? [...placeholders, ...ready] : ready;
     const ids = shown.map(({ id }) => id).sort().join();
     if (ids === this.#shown) return; // or each frame would ask for another
     this.#shown = ids;
@@ -141,12 +141,12 @@ export class Tiles {
       const pixels = await this.#picture.pixels(tile);
       if (this.#closed) return;
       if (this.#ink) tint(pixels, this.#onPage(tile), this.#ink);
-      if (this.#wash) {
+      if (this.#overlay) {
         const { width, height } = this.#picture.pyramid;
-        stain(pixels, scaled(tile.area, this.#wash.width / width, this.#wash.height / height), this.#wash);
+        multiply(pixels, scaled(tile.area, this.#overlay.width / width, this.#overlay.height / height), this.#overlay);
       }
       const id = this.#held.get(tile.key)?.id ?? ++lastId;
-      this.#held.set(tile.key, { id, tile, ink: this.#ink, wash: this.#wash });
+      this.#held.set(tile.key, { id, tile, ink: this.#ink, overlay: this.#overlay });
       this.#stage.putTile(id, pixels);
     } catch (error) {
       if (this.#failed.size === 0 && !this.#closed) this.#report(/** @type {Error} */ (error));

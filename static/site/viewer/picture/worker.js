@@ -13,12 +13,12 @@ const pictures = new Map();
  * @param {number} width
  * @param {number} height
  */
-function paper(width, height) {
-  const pen = new OffscreenCanvas(width, height).getContext("2d", { alpha: false, willReadFrequently: true });
-  if (!pen) throw new Error("the browser has too little memory for this picture");
-  pen.fillStyle = "white";
-  pen.fillRect(0, 0, width, height);
-  return pen;
+function whiteCanvas(width, height) {
+  const context = new OffscreenCanvas(width, height).getContext("2d", { alpha: false, willReadFrequently: true });
+  if (!context) throw new Error("the browser has too little memory for this picture");
+  context.fillStyle = "white";
+  context.fillRect(0, 0, width, height);
+  return context;
 }
 
 /**
@@ -28,10 +28,10 @@ function paper(width, height) {
  * @param {ImageSmoothingQuality} [quality]
  */
 function resized(bitmap, width, height, quality = "low") {
-  const pen = paper(width, height);
-  pen.imageSmoothingQuality = quality;
-  pen.drawImage(bitmap, 0, 0, width, height);
-  return pen;
+  const context = whiteCanvas(width, height);
+  context.imageSmoothingQuality = quality;
+  context.drawImage(bitmap, 0, 0, width, height);
+  return context;
 }
 
 /**
@@ -77,9 +77,9 @@ export const operations = {
       const finer = levels[levels.length - 1];
       levels.push(resized(finer, Math.ceil(finer.width / 2), Math.ceil(finer.height / 2)).canvas.transferToImageBitmap());
     }
-    const pen = paper(width, height);
-    pen.drawImage(levels[level], -area[0] / factor, -area[1] / factor);
-    return pen.getImageData(0, 0, width, height);
+    const context = whiteCanvas(width, height);
+    context.drawImage(levels[level], -area[0] / factor, -area[1] / factor);
+    return context.getImageData(0, 0, width, height);
   },
 
   /**
@@ -97,8 +97,8 @@ export const operations = {
   convert: (file, side, type) =>
     decoded(file, (bitmap) => {
       const scale = Math.min(1, side / Math.max(bitmap.width, bitmap.height));
-      const pen = resized(bitmap, Math.ceil(bitmap.width * scale), Math.ceil(bitmap.height * scale), "high");
-      return pen.canvas.convertToBlob({ type, quality: 0.8 });
+      const context = resized(bitmap, Math.ceil(bitmap.width * scale), Math.ceil(bitmap.height * scale), "high");
+      return context.canvas.convertToBlob({ type, quality: 0.8 });
     }),
 
   /**
@@ -109,12 +109,12 @@ export const operations = {
    */
   async stitch(parts, width, height) {
     if (parts.length === 1 && (await decoded(parts[0].file, (b) => b.width === width && b.height === height))) return parts[0].file;
-    const pen = paper(width, height);
+    const context = whiteCanvas(width, height);
     for (const { file, area } of parts) {
       const [left, top, right, bottom] = area.map(Math.round);
-      await decoded(file, (bitmap) => pen.drawImage(bitmap, left, top, right - left, bottom - top));
+      await decoded(file, (bitmap) => context.drawImage(bitmap, left, top, right - left, bottom - top));
     }
-    return pen.canvas.convertToBlob({ type: "image/jpeg", quality: 0.95 });
+    return context.canvas.convertToBlob({ type: "image/jpeg", quality: 0.95 });
   },
 };
 

@@ -1,10 +1,10 @@
 // Everything that a button or a key can do, in one table. The help is made from it too.
 
-import { isDoubtful } from "../work/lines.js";
+import { isDoubtful } from "../state/lines.js";
 import { byId, confirmed } from "./dom.js";
 
 /** @import { Tool } from "../canvas.js" */
-/** @import { Workbench } from "../workbench.js" */
+/** @import { App } from "../app.js" */
 /** @import { Icon } from "./icons.js" */
 
 /**
@@ -33,13 +33,13 @@ const along = (key, length) => [
 ];
 
 /**
- * @param {Workbench} bench
+ * @param {App} app
  * @returns {Commands}
  */
-export function viewing(bench) {
-  const { book, canvas, desk } = bench;
-  const shown = () => desk.picture;
-  const hasLines = () => desk.result?.lines.length;
+export function viewing(app) {
+  const { pageList, canvas, editor } = app;
+  const shown = () => editor.picture;
+  const hasLines = () => editor.result?.lines.length;
   /** @param {number} factor */
   const zoom = (factor) => () => canvas.stage?.zoom(byId("stage").clientWidth / 2, byId("stage").clientHeight / 2, factor);
   const fit = () => {
@@ -54,25 +54,25 @@ export function viewing(bench) {
     turn: { label: "Turn a quarter", icon: "turn", keys: ["r"], enabled: shown, run: () => canvas.stage?.turn(Math.PI / 2) },
     tilt: { label: "Turn a little, left or right", keys: ["q", "w"], enabled: shown, run: (key) => canvas.stage?.turn((key === "q" ? -1 : 1) * (Math.PI / 12)) },
     upright: { label: "Show the page upright", keys: ["Home"], onPicture: true, enabled: shown, run: fit },
-    previousPage: { label: "Previous page", icon: "back", keys: ["PageUp"], enabled: () => bench.place > 0, run: () => bench.turnTo(bench.place - 1) },
+    previousPage: { label: "Previous page", icon: "back", keys: ["PageUp"], enabled: () => app.place > 0, run: () => app.turnTo(app.place - 1) },
     nextPage: {
       label: "Next page", icon: "forward", keys: ["PageDown"],
-      enabled: () => bench.place < book.sheets.length - 1, run: () => bench.turnTo(bench.place + 1),
+      enabled: () => app.place < pageList.entries.length - 1, run: () => app.turnTo(app.place + 1),
     },
-    nextLine: { label: "Next line", keys: ["n"], enabled: hasLines, run: () => desk.step(1) },
-    previousLine: { label: "Previous line", keys: ["p"], enabled: hasLines, run: () => desk.step(-1) },
-    doubtful: { label: "Next doubtful line", icon: "doubt", keys: ["u"], enabled: () => desk.doubtful, run: () => desk.step(1, isDoubtful) },
+    nextLine: { label: "Next line", keys: ["n"], enabled: hasLines, run: () => editor.step(1) },
+    previousLine: { label: "Previous line", keys: ["p"], enabled: hasLines, run: () => editor.step(-1) },
+    doubtful: { label: "Next doubtful line", icon: "doubt", keys: ["u"], enabled: () => editor.doubtful, run: () => editor.step(1, isDoubtful) },
     cancel: { label: "Cancel, or select nothing", icon: "close", keys: ["Escape"], run: () => canvas.stage?.command("cancel") },
   };
 }
 
 /**
- * @param {Workbench} bench
+ * @param {App} app
  * @returns {Commands}
  */
-export function correcting({ canvas, desk }) {
-  const editable = () => desk.editable;
-  const onLine = () => desk.editable && desk.line;
+export function correcting({ canvas, editor }) {
+  const editable = () => editor.editable;
+  const onLine = () => editor.editable && editor.line;
   /** @param {string} name */
   const act = (name) => ({ enabled: onLine, run: () => canvas.stage?.command(name) });
   /**
@@ -81,14 +81,14 @@ export function correcting({ canvas, desk }) {
    */
   const tool = (name, enabled) => ({
     enabled,
-    pressed: () => desk.tool === name,
+    pressed: () => editor.tool === name,
     run() {
-      canvas.stage?.use(desk.tool === name ? "select" : name);
+      canvas.stage?.use(editor.tool === name ? "select" : name);
       byId("stage").focus({ preventScroll: true }); // where Enter finishes the job
     },
   });
   /** @param {-1 | 1} step */
-  const travel = (step) => ({ enabled: () => desk.editable && desk.history?.can(step), run: () => desk.travel(step) });
+  const travel = (step) => ({ enabled: () => editor.editable && editor.history?.can(step), run: () => editor.travel(step) });
   return {
     select: { label: "Select and move", icon: "select", keys: ["v"], ...tool("select", editable) },
     draw: { label: "Draw a line", icon: "draw", keys: ["d"], ...tool("draw", editable) },
@@ -110,23 +110,23 @@ export function correcting({ canvas, desk }) {
 }
 
 /**
- * @param {Workbench} bench
+ * @param {App} app
  * @returns {Commands}
  */
-export function finding(bench) {
-  const { book, desk, pool } = bench;
-  const unread = () => book.sheets.filter((sheet) => !sheet.summary && !sheet.job);
+export function finding(app) {
+  const { pageList, editor, pool } = app;
+  const unread = () => pageList.entries.filter((entry) => !entry.summary && !entry.job);
   return {
     find: {
       label: "Find this page's lines again",
-      enabled: () => desk.picture && !desk.sheet?.job,
+      enabled: () => editor.picture && !editor.entry?.job,
       async run() {
-        const { sheet } = desk;
+        const { entry } = editor;
         const detail = "The lines that you corrected or opened on this page give way to new ones.";
-        if (sheet && (!sheet.summary?.corrected || (await confirmed("Replace your lines?", detail, "Replace")))) bench.redo(sheet);
+        if (entry && (!entry.summary?.corrected || (await confirmed("Replace your lines?", detail, "Replace")))) app.redo(entry);
       },
     },
     findAll: { label: "Find the lines of all pages", enabled: () => unread().length, run: () => pool.request(unread()) },
-    stop: { label: "Stop", enabled: () => pool.load, run: () => pool.cancel(book.sheets) },
+    stop: { label: "Stop", enabled: () => pool.load, run: () => pool.cancel(pageList.entries) },
   };
 }

@@ -2,7 +2,7 @@
 
 import { byId, counted, make, setText } from "./dom.js";
 
-/** @import { Workbench } from "../workbench.js" */
+/** @import { App } from "../app.js" */
 /** @import { Commands } from "./commands.js" */
 
 /** @type {Record<string, string>} */
@@ -27,28 +27,28 @@ function save(file) {
 }
 
 /**
- * @param {Workbench} bench
+ * @param {App} app
  * @returns {Commands}
  */
-export function exporting(bench) {
-  const { book, desk, exporter } = bench;
+export function exporting(app) {
+  const { pageList, editor, exporter } = app;
   const dialog = byId("export", HTMLDialogElement);
   const format = byId("format", HTMLSelectElement);
   const [one, all, withPictures] = ["export-one", "export-all", "with-pictures"].map((id) => byId(id, HTMLInputElement));
   const progress = byId("export-progress", HTMLProgressElement);
   const submit = byId("download", HTMLButtonElement);
-  const ready = () => book.sheets.filter(({ summary }) => summary);
+  const ready = () => pageList.entries.filter(({ summary }) => summary);
   let control = new AbortController();
 
   function render() {
-    const [done, total] = [ready().length, book.sheets.length];
-    one.disabled = !desk.sheet?.summary;
+    const [done, total] = [ready().length, pageList.entries.length];
+    one.disabled = !editor.entry?.summary;
     if (one.disabled) all.checked = true;
     withPictures.disabled = !all.checked;
     setText("export-count", done === total ? `${total > 1 ? "All " : ""}${counted(total, "page")}, as a zip` : `The ${done} of ${total} pages that have lines, as a zip`);
   }
   dialog.addEventListener("change", render);
-  book.changed.on(() => dialog.open && render());
+  pageList.changed.on(() => dialog.open && render());
   dialog.addEventListener("close", () => control.abort());
 
   submit.addEventListener("click", async (event) => {
@@ -59,9 +59,9 @@ export function exporting(bench) {
     progress.removeAttribute("value");
     setText("export-error", "");
     try {
-      const chosen = (await bench.describe()).formats[format.selectedIndex];
+      const chosen = (await app.describe()).formats[format.selectedIndex];
       const options = { withPictures: withPictures.checked, signal, onProgress: (/** @type {number} */ done) => void (progress.value = done) };
-      const file = await (one.checked && desk.sheet ? exporter.one(desk.sheet, chosen) : exporter.all(ready(), chosen, options));
+      const file = await (one.checked && editor.entry ? exporter.one(editor.entry, chosen) : exporter.all(ready(), chosen, options));
       signal.throwIfAborted();
       save(file);
       dialog.close();
@@ -76,9 +76,9 @@ export function exporting(bench) {
       label: "Export",
       icon: "export",
       keys: ["Ctrl+s"],
-      enabled: () => book.sheets.some(({ summary }) => summary),
+      enabled: () => pageList.entries.some(({ summary }) => summary),
       async run() {
-        const { formats } = await bench.describe();
+        const { formats } = await app.describe();
         if (format.length === 0) format.append(...formats.map(({ name }) => make("option", { value: name }, names[name] ?? name)));
         setText("export-error", "");
         render();

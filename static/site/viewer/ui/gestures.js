@@ -2,13 +2,13 @@
 
 import { byId } from "./dom.js";
 
-/** @import { Workbench } from "../workbench.js" */
+/** @import { App } from "../app.js" */
 
 /**
- * @param {Workbench} bench
+ * @param {App} app
  * @param {boolean} embedded Scrolling then belongs to the host's page, unless the reader clearly means the picture.
  */
-export function bindGestures({ canvas, desk }, embedded) {
+export function bindGestures({ canvas, editor }, embedded) {
   const surface = byId("stage");
   /** @param {MouseEvent} event */
   const position = ({ clientX, clientY }) => {
@@ -25,7 +25,7 @@ export function bindGestures({ canvas, desk }, embedded) {
   });
 
   surface.addEventListener("pointerdown", (event) => {
-    if (event.button > 1 || !desk.picture) return;
+    if (event.button > 1 || !editor.picture) return;
     surface.setPointerCapture(event.pointerId);
     canvas.stage?.down(pointer(event));
   });
@@ -56,10 +56,10 @@ export function bindGestures({ canvas, desk }, embedded) {
 
   if (!embedded) return;
   let fitted = true;
-  const shareTouch = () => surface.classList.toggle("scrolls", fitted && !(desk.editable && (desk.selected || desk.tool !== "select")));
+  const shareTouch = () => surface.classList.toggle("scrolls", fitted && !(editor.editable && (editor.selected || editor.tool !== "select")));
   canvas.viewed.on((view) => {
     fitted = view.fitted;
     shareTouch();
   });
-  desk.changed.on(shareTouch);
+  editor.changed.on(shareTouch);
 }

@@ -1,16 +1,16 @@
 // The list of lines in reading order, and the strip that shows the selected one straight.
 
 import { straighten } from "../picture/straighten.js";
-import { colourOf, isDoubtful } from "../work/lines.js";
+import { colourOf, isDoubtful } from "../state/lines.js";
 import { batched, byId, make, scrollTo, setText } from "./dom.js";
 
 /** @import { Line } from "../../result.js" */
-/** @import { Workbench } from "../workbench.js" */
+/** @import { App } from "../app.js" */
 
 const maxGlimpse = 1600; // device pixels
 
-/** @param {Workbench} bench */
-export function bindLines({ desk }) {
+/** @param {App} app */
+export function bindLines({ editor }) {
   const list = byId("line-list");
   /** @type {Line[] | undefined} */
   let listed;
@@ -21,7 +21,7 @@ export function bindLines({ desk }) {
   let drawing = Promise.resolve();
 
   // A line without a transcription is shown by its first words, once its row is in view.
-  const watcher = new IntersectionObserver((entries) => {
+  const observer = new IntersectionObserver((entries) => {
     for (const { target } of entries.filter(({ isIntersecting }) => isIntersecting)) {
       drawing = drawing.then(() => drawGlimpse(target)).catch(() => {}); // The tiles report their own failures.
     }
@@ -30,41 +30,41 @@ export function bindLines({ desk }) {
   /** @param {Element} space */
   async function drawGlimpse(space) {
     const line = blanks.get(space);
-    if (!line || !desk.picture || !space.isConnected || !blanks.delete(space)) return;
-    space.append(await straighten(desk.picture, line, maxGlimpse, space.clientHeight * devicePixelRatio));
+    if (!line || !editor.picture || !space.isConnected || !blanks.delete(space)) return;
+    space.append(await straighten(editor.picture, line, maxGlimpse, space.clientHeight * devicePixelRatio));
   }
 
   /** @param {Line[]} lines */
   function rows(lines) {
     const old = glimpses;
     glimpses = new Map();
-    watcher.disconnect();
+    observer.disconnect();
     return lines.map((line, index) => {
       const number = make("span", { className: "number" }, String(index + 1));
       number.style.borderColor = `#${colourOf(index).toString(16).padStart(6, "0")}`;
-      const item = make("li", { id: `line-${index}`, role: "option", title: `${line.id} ${line.type}`, onclick: () => desk.select(line.id) }, number);
+      const item = make("li", { id: `line-${index}`, role: "option", title: `${line.id} ${line.type}`, onclick: () => editor.select(line.id) }, number);
       if (line.text) {
         item.append(make("span", { className: "text", dir: "auto" }, line.text));
       } else {
-        const key = String([desk.sheet?.id, desk.result?.direction, line.id, line.baseline, line.polygon]);
-        const space = old.get(key) ?? make("span", { className: "glimpse", dir: desk.result?.direction });
+        const key = String([editor.entry?.id, editor.result?.direction, line.id, line.baseline, line.polygon]);
+        const space = old.get(key) ?? make("span", { className: "glimpse", dir: editor.result?.direction });
         if (!old.has(key)) blanks.set(space, line);
         glimpses.set(key, space);
-        watcher.observe(item.appendChild(space));
+        observer.observe(item.appendChild(space));
       }
       if (isDoubtful(line)) item.append(make("span", { className: "badge" }, "doubtful"));
       return item;
     });
   }
 
-  desk.changed.on(
+  editor.changed.on(
     batched(() => {
-      const lines = desk.picture && desk.result?.lines;
+      const lines = editor.picture && editor.result?.lines;
       if (lines !== listed) list.replaceChildren(...rows(lines ?? []));
       listed = lines;
       list.hidden = !lines?.length;
       setText("line-count", lines ? String(lines.length) : "");
-      const at = lines?.findIndex(({ id }) => id === desk.selected) ?? -1;
+      const at = lines?.findIndex(({ id }) => id === editor.selected) ?? -1;
       [...list.children].forEach((item, index) => (item.ariaSelected = String(index === at)));
       if (at < 0) list.removeAttribute("aria-activedescendant");
       else list.setAttribute("aria-activedescendant", `line-${at}`);
@@ -74,23 +74,23 @@ export function bindLines({ desk }) {
 
   list.addEventListener("keydown", (event) => {
     const lines = listed ?? [];
-    const at = lines.findIndex(({ id }) => id === desk.selected);
+    const at = lines.findIndex(({ id }) => id === editor.selected);
     const to = { ArrowUp: at - 1, ArrowDown: at + 1, Home: 0, End: lines.length - 1 }[event.key];
     if (to === undefined || event.shiftKey) return;
     event.preventDefault();
-    if (lines[to]) desk.select(lines[to].id);
+    if (lines[to]) editor.select(lines[to].id);
   });
 }
 
-/** @param {Workbench} bench */
-export function bindStrip({ desk }) {
+/** @param {App} app */
+export function bindStrip({ editor }) {
   const strip = byId("strip");
   /** @type {Line | undefined} */
   let shown;
   let drawing = false;
 
   async function draw() {
-    const { line, picture } = desk;
+    const { line, picture } = editor;
     if (drawing || line === shown || !picture) return;
     if (line?.id !== shown?.id) strip.replaceChildren();
     shown = line;
@@ -100,12 +100,12 @@ export function bindStrip({ desk }) {
     const [width, height] = [Math.max(strip.clientWidth, 700), strip.clientHeight].map((length) => length * devicePixelRatio);
     const canvas = await straighten(picture, line, width, height).catch(() => undefined); // The tiles report their own failures.
     drawing = false;
-    if (canvas && desk.line?.id === line.id) {
+    if (canvas && editor.line?.id === line.id) {
       canvas.style.width = `${canvas.width / devicePixelRatio}px`;
-      strip.dir = desk.result?.direction ?? "ltr";
+      strip.dir = editor.result?.direction ?? "ltr";
       strip.replaceChildren(canvas);
     }
     draw();
   }
-  desk.changed.on(() => setTimeout(draw)); // after the strip has been laid out
+  editor.changed.on(() => setTimeout(draw)); // after the strip has been laid out
 }

@@ -1,11 +1,11 @@
-// The ways in which a scholar opens pages, and closes them again.
+// The ways in which a user opens pages, and closes them again.
 
 import { download, webAddress } from "../download.js";
-import { pagesAt } from "../work/intake.js";
+import { pagesAt } from "../state/inputs.js";
 import { byId, confirmed, make, setText } from "./dom.js";
 
-/** @import { Entry } from "../work/intake.js" */
-/** @import { Workbench } from "../workbench.js" */
+/** @import { InputFile } from "../state/inputs.js" */
+/** @import { App } from "../app.js" */
 /** @import { Commands } from "./commands.js" */
 
 /** A page that `mistara synth` wrote, in words that mean nothing. */
@@ -13,7 +13,7 @@ export const sample = async () => new File([await download(new URL("sample.jpg",
 
 /**
  * @param {FileSystemEntry} entry
- * @returns {Promise<Entry[]>}
+ * @returns {Promise<InputFile[]>}
  */
 async function walk(entry) {
   if (entry.isFile) {
@@ -32,7 +32,7 @@ async function walk(entry) {
  * What was dropped or pasted. The items must be taken before the event ends.
  * @param {DataTransfer} transfer
  */
-async function entriesOf(transfer) {
+async function inputsOf(transfer) {
   const taken = [...transfer.items].filter(({ kind }) => kind === "file").map((item) => {
     const [entry, file] = [item.webkitGetAsEntry(), item.getAsFile()];
     return entry?.isDirectory ? walk(entry) : file ? [{ path: file.name, file }] : [];
@@ -47,11 +47,11 @@ function addressIn(text) {
 }
 
 /**
- * @param {Workbench} bench
+ * @param {App} app
  * @returns {Commands}
  */
-export function opening(bench) {
-  const { book, desk, report } = bench;
+export function opening(app) {
+  const { pageList, editor, report } = app;
   const dialog = byId("address-dialog", HTMLDialogElement);
   const field = byId("address", HTMLInputElement);
 
@@ -62,11 +62,11 @@ export function opening(bench) {
     setText("address-error", "");
     byId("address-progress").hidden = false;
     try {
-      const found = await pagesAt(addressIn(text), bench.download, bench.engine);
+      const found = await pagesAt(addressIn(text), app.download, app.engine);
       if (!dialog.open || field.value !== text) return;
       if (Array.isArray(found)) {
         dialog.close();
-        desk.open(book.add(found)[0]);
+        editor.open(pageList.add(found)[0]);
       } else {
         const choices = found.members.map(({ id, label }) => make("button", { type: "button", dir: "auto", onclick: () => openAddress(id) }, label));
         byId("members").replaceChildren(make("p", {}, `This is a collection. ${choices.length > 0 ? "Choose from it:" : "It is empty."}`), ...choices);
@@ -85,7 +85,7 @@ export function opening(bench) {
 
   for (const picker of [byId("files", HTMLInputElement), byId("folder", HTMLInputElement)]) {
     picker.addEventListener("change", () => {
-      bench.openFiles([...(picker.files ?? [])].map((file) => ({ path: file.webkitRelativePath || file.name, file }))).catch(report);
+      app.openFiles([...(picker.files ?? [])].map((file) => ({ path: file.webkitRelativePath || file.name, file }))).catch(report);
       picker.value = "";
     });
   }
@@ -96,7 +96,7 @@ export function opening(bench) {
    */
   function receive(event, transfer) {
     const text = transfer?.getData("text/plain").trim() ?? "";
-    if (transfer?.types.includes("Files")) entriesOf(transfer).then((entries) => bench.openFiles(entries)).catch(report);
+    if (transfer?.types.includes("Files")) inputsOf(transfer).then((inputs) => app.openFiles(inputs)).catch(report);
     else if (event.target !== field && /^https?:\/\/\S+$/.test(text)) openAddress(text);
     else return;
     event.preventDefault();
@@ -120,18 +120,18 @@ export function opening(bench) {
       label: "Open a generated page",
       async run() {
         const file = await sample();
-        await bench.openFiles([{ path: file.name, file }]);
+        await app.openFiles([{ path: file.name, file }]);
       },
     },
     close: {
       label: "Close this page",
-      enabled: () => desk.sheet,
+      enabled: () => editor.entry,
       async run() {
-        const { place, desk: { sheet } } = bench;
+        const { place, editor: { entry } } = app;
         const detail = "Its corrections are lost unless you have exported them.";
-        if (!sheet || (sheet.summary?.corrected && !(await confirmed("Close this page?", detail, "Close it")))) return;
-        book.remove(sheet);
-        desk.open(book.sheets[place] ?? book.sheets[place - 1]);
+        if (!entry || (entry.summary?.corrected && !(await confirmed("Close this page?", detail, "Close it")))) return;
+        pageList.remove(entry);
+        editor.open(pageList.entries[place] ?? pageList.entries[place - 1]);
       },
     },
     forget: {
@@ -139,7 +139,7 @@ export function opening(bench) {
       async run() {
         const detail = "Every page, line and setting that this browser keeps for Mistara is erased. Your own files are not touched.";
         if (!(await confirmed("Forget everything?", detail, "Forget everything"))) return;
-        await book.forget();
+        await pageList.forget();
         location.reload(); // which also ends the Workers that have seen the pages
       },
     },

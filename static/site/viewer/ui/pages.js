@@ -2,10 +2,10 @@
 
 import { byId, counted, make, scrollTo } from "./dom.js";
 
-/** @import { Sheet } from "../work/book.js" */
-/** @import { Workbench } from "../workbench.js" */
+/** @import { PageEntry } from "../state/page-list.js" */
+/** @import { App } from "../app.js" */
 
-/** @param {Sheet} sheet */
+/** @param {PageEntry} entry */
 function stateOf({ job, error, summary }) {
   if (job) return job.running ? "Finding lines…" : "Waiting";
   if (error) return "Failed";
@@ -13,28 +13,28 @@ function stateOf({ job, error, summary }) {
   return counted(summary.lines, "line") + (summary.corrected ? " ✓" : "");
 }
 
-/** @param {Workbench} bench */
-export function bindPages(bench) {
-  const { book, desk, pictures } = bench;
+/** @param {App} app */
+export function bindPages(app) {
+  const { pageList, editor, pictures } = app;
   const list = byId("page-list");
-  /** @type {Map<Sheet, ReturnType<typeof row>>} */
+  /** @type {Map<PageEntry, ReturnType<typeof row>>} */
   const rows = new Map();
-  /** @type {WeakMap<Element, Sheet>} */
-  const sheets = new WeakMap();
-  /** @type {Set<Sheet>} */
+  /** @type {WeakMap<Element, PageEntry>} */
+  const entries = new WeakMap();
+  /** @type {Set<PageEntry>} */
   const inView = new Set();
-  /** @type {WeakSet<Sheet>} */
+  /** @type {WeakSet<PageEntry>} */
   const tried = new WeakSet();
   let making = false;
 
   // Only thumbnails in view are made and decoded, since a manifest may have thousands.
-  const watcher = new IntersectionObserver(
-    (entries) => {
-      for (const { target, isIntersecting } of entries) {
-        const sheet = /** @type {Sheet} */ (sheets.get(target));
-        if (isIntersecting && rows.has(sheet)) inView.add(sheet);
-        else inView.delete(sheet);
-        render(sheet);
+  const observer = new IntersectionObserver(
+    (observed) => {
+      for (const { target, isIntersecting } of observed) {
+        const entry = /** @type {PageEntry} */ (entries.get(target));
+        if (isIntersecting && rows.has(entry)) inView.add(entry);
+        else inView.delete(entry);
+        render(entry);
       }
       makeThumbnails();
     },
@@ -44,81 +44,81 @@ export function bindPages(bench) {
   async function makeThumbnails() {
     if (making) return;
     making = true;
-    for (let sheet; (sheet = [...inView].find((next) => !next.thumbnail && !tried.has(next))); ) {
-      tried.add(sheet);
-      const thumbnail = await pictures.thumbnail(sheet).catch(() => undefined); // The page itself tells why.
-      if (thumbnail) book.update(sheet, { thumbnail });
+    for (let entry; (entry = [...inView].find((next) => !next.thumbnail && !tried.has(next))); ) {
+      tried.add(entry);
+      const thumbnail = await pictures.thumbnail(entry).catch(() => undefined); // The page itself tells why.
+      if (thumbnail) pageList.update(entry, { thumbnail });
     }
     making = false;
   }
 
-  /** @param {Sheet} sheet */
-  function row(sheet) {
+  /** @param {PageEntry} entry */
+  function row(entry) {
     const image = make("img", { alt: "", hidden: true, draggable: false });
     const progress = make("progress", { ariaHidden: "true" });
     const state = make("small");
     const button = make(
       "button",
-      { title: sheet.label, tabIndex: -1, onclick: () => bench.turnTo(book.sheets.indexOf(sheet)) },
+      { title: entry.label, tabIndex: -1, onclick: () => app.turnTo(pageList.entries.indexOf(entry)) },
       make("span", { className: "thumbnail" }, image, progress),
-      make("span", { className: "label", dir: "auto" }, sheet.label),
+      make("span", { className: "label", dir: "auto" }, entry.label),
       state,
     );
     const item = make("li", {}, button);
-    sheets.set(item, sheet);
-    watcher.observe(item);
+    entries.set(item, entry);
+    observer.observe(item);
     return { item, button, image, progress, state };
   }
 
-  /** @param {Sheet} sheet */
-  function render(sheet) {
-    const parts = rows.get(sheet);
+  /** @param {PageEntry} entry */
+  function render(entry) {
+    const parts = rows.get(entry);
     if (!parts) return;
     const { button, image, progress, state } = parts;
-    const thumbnail = inView.has(sheet) ? sheet.thumbnail : undefined;
+    const thumbnail = inView.has(entry) ? entry.thumbnail : undefined;
     if (thumbnail && image.hidden) image.src = URL.createObjectURL(thumbnail);
     if (!thumbnail && !image.hidden) {
       URL.revokeObjectURL(image.src);
       image.removeAttribute("src");
     }
     image.hidden = !thumbnail;
-    Object.assign(progress, { hidden: !sheet.job?.running, value: sheet.job?.done ?? 0 });
-    Object.assign(state, { textContent: stateOf(sheet), className: sheet.error ? "failed" : "" });
-    Object.assign(button, sheet === desk.sheet ? { ariaCurrent: "page", tabIndex: 0 } : { ariaCurrent: null, tabIndex: -1 });
+    Object.assign(progress, { hidden: !entry.job?.running, value: entry.job?.done ?? 0 });
+    Object.assign(state, { textContent: stateOf(entry), className: entry.error ? "failed" : "" });
+    Object.assign(button, entry === editor.entry ? { ariaCurrent: "page", tabIndex: 0 } : { ariaCurrent: null, tabIndex: -1 });
   }
 
-  book.changed.on(render);
-  book.rebound.on(() => {
-    const open = new Set(book.sheets);
-    for (const [sheet, { item }] of rows) {
-      if (open.has(sheet)) continue;
-      inView.delete(sheet);
-      render(sheet);
-      watcher.unobserve(item);
+  pageList.changed.on(render);
+  pageList.pagesChanged.on(() => {
+    const open = new Set(pageList.entries);
+    for (const [entry, { item }] of rows) {
+      if (open.has(entry)) continue;
+      inView.delete(entry);
+      render(entry);
+      observer.unobserve(item);
       item.remove();
-      rows.delete(sheet);
+      rows.delete(entry);
     }
-    for (const sheet of book.sheets.filter((sheet) => !rows.has(sheet))) {
-      const parts = row(sheet);
-      rows.set(sheet, parts);
+    for (const entry of pageList.entries.filter((entry) => !rows.has(entry))) {
+      const parts = row(entry);
+      rows.set(entry, parts);
       list.append(parts.item);
-      render(sheet);
+      render(entry);
     }
   });
 
-  /** @type {Sheet | undefined} */
+  /** @type {PageEntry | undefined} */
   let previous;
-  desk.turned.on(() => {
-    for (const sheet of [previous, (previous = desk.sheet)]) if (sheet) render(sheet);
-    const button = desk.sheet && rows.get(desk.sheet)?.button;
+  editor.pageOpened.on(() => {
+    for (const entry of [previous, (previous = editor.entry)]) if (entry) render(entry);
+    const button = editor.entry && rows.get(editor.entry)?.button;
     if (list.contains(document.activeElement)) button?.focus({ preventScroll: true });
     scrollTo(list, button);
   });
   list.addEventListener("keydown", (event) => {
-    const { place } = bench;
-    const to = { ArrowUp: place - 1, ArrowDown: place + 1, Home: 0, End: book.sheets.length - 1 }[event.key];
+    const { place } = app;
+    const to = { ArrowUp: place - 1, ArrowDown: place + 1, Home: 0, End: pageList.entries.length - 1 }[event.key];
     if (to === undefined) return;
     event.preventDefault();
-    bench.turnTo(to);
+    app.turnTo(to);
   });
 }

@@ -2,31 +2,31 @@
 
 import { byId } from "./dom.js";
 
-/** @import { Sheet } from "../work/book.js" */
-/** @import { Workbench } from "../workbench.js" */
+/** @import { PageEntry } from "../state/page-list.js" */
+/** @import { App } from "../app.js" */
 
-/** @param {Workbench} bench */
-export function bindPseudoColour({ desk, engine, pictures, pool, report }) {
-  /** @type {{ sheet: Sheet, producer: string | undefined, colours?: ImageBitmap } | undefined} */
+/** @param {App} app */
+export function bindPseudoColour({ editor, engine, pictures, pool, report }) {
+  /** @type {{ entry: PageEntry, producer: string | undefined, colours?: ImageBitmap } | undefined} */
   let last;
 
-  /** @param {Sheet} sheet */
-  async function make(sheet) {
+  /** @param {PageEntry} entry */
+  async function make(entry) {
     const model = pool.settings.method === "siamese" ? pool.settings.model : undefined;
-    return createImageBitmap(await engine.pseudoColour(await pictures.file(sheet), { model, name: sheet.name, page: sheet.page }));
+    return createImageBitmap(await engine.pseudoColour(await pictures.file(entry), { model, name: entry.name, page: entry.page }));
   }
 
   function show() {
-    const { sheet, result, layers } = desk;
+    const { entry, result, layers } = editor;
     const offered = result?.producer.method === "siamese";
     byId("pseudo-colour").hidden = !offered;
-    if (!sheet || !offered || !layers.pseudoColour) return desk.tiles?.wash(undefined);
-    if (last?.sheet !== sheet || last.producer !== result.producer.model) {
-      const wanted = (last = { sheet, producer: result.producer.model });
-      make(sheet).then((colours) => Object.assign(wanted, { colours })).then(show, report);
+    if (!entry || !offered || !layers.pseudoColour) return editor.tiles?.overlay(undefined);
+    if (last?.entry !== entry || last.producer !== result.producer.model) {
+      const wanted = (last = { entry, producer: result.producer.model });
+      make(entry).then((colours) => Object.assign(wanted, { colours })).then(show, report);
     }
-    desk.tiles?.wash(last.colours);
+    editor.tiles?.overlay(last.colours);
   }
 
-  desk.changed.on(show);
+  editor.changed.on(show);
 }

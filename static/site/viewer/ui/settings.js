@@ -5,31 +5,31 @@ import { byId, make, setText } from "./dom.js";
 import { notify } from "./notices.js";
 
 /** @import { Direction } from "../../result.js" */
-/** @import { Workbench } from "../workbench.js" */
+/** @import { App } from "../app.js" */
 
-/** @param {Workbench} bench */
-export async function bindLayers({ desk, store, report }) {
+/** @param {App} app */
+export async function bindLayers({ editor, store, report }) {
   const boxes = [...byId("layers").querySelectorAll("input")];
-  const apply = () => desk.set({ layers: { ...desk.layers, ...Object.fromEntries(boxes.map(({ name, checked }) => [name, checked])) } });
+  const apply = () => editor.set({ layers: { ...editor.layers, ...Object.fromEntries(boxes.map(({ name, checked }) => [name, checked])) } });
   byId("layers").addEventListener("change", () => {
     apply();
-    store?.write([["settings", "layers", desk.layers]]).catch(report);
+    store?.write([["settings", "layers", editor.layers]]).catch(report);
   });
-  const layers = { ...desk.layers, ...(await store?.get("settings", "layers")) };
+  const layers = { ...editor.layers, ...(await store?.get("settings", "layers")) };
   for (const box of boxes) box.checked = layers[box.name];
   apply();
 }
 
-/** @param {Workbench} bench */
-export async function bindFinding(bench) {
-  const { desk, pool, store, report } = bench;
+/** @param {App} app */
+export async function bindFinding(app) {
+  const { editor, pool, store, report } = app;
   const [method, model, layout, direction] = ["method", "model", "layout", "direction"].map((id) => byId(id, HTMLSelectElement));
   const openedFile = "/"; // the value of its option, which no model of the site can be named
   /** @type {Map<string, File>} The model file that was last opened for each method. */
   const modelFiles = new Map();
 
   async function render() {
-    const { methods } = await bench.describe();
+    const { methods } = await app.describe();
     const { settings } = pool;
     const chosen = methods.find(({ name }) => name === settings.method) ?? methods[0];
     if (settings.model instanceof File) modelFiles.set(chosen.name, settings.model);
@@ -50,14 +50,14 @@ export async function bindFinding(bench) {
     store?.write([["settings", "finding", pool.settings]]).catch(report);
     render().catch(report);
     // Corrections give way only when that is asked for.
-    if (desk.sheet && desk.picture && !desk.sheet.summary?.corrected && !desk.sheet.given) bench.redo(desk.sheet);
+    if (editor.entry && editor.picture && !editor.entry.summary?.corrected && !editor.entry.given) app.redo(editor.entry);
   }
 
   method.addEventListener("change", () => change({ method: method.value, layout: undefined, model: undefined }));
   layout.addEventListener("change", () => change({ layout: layout.value }));
   model.addEventListener("change", () => change({ model: model.value === openedFile ? modelFiles.get(method.value) : model.value }));
   direction.addEventListener("change", () => change({ direction: /** @type {Direction} */ (direction.value) }));
-  bench.modelOpened.on(({ file, method }) => {
+  app.modelOpened.on(({ file, method }) => {
     change({ method, layout: undefined, model: file });
     notify(`Lines are now found with ${file.name}.`, { label: "Use the default model", run: () => change({ model: undefined }) });
   });

@@ -1,10 +1,10 @@
 // Says in words what is open and what is going on.
 
-import { isDoubtful } from "../work/lines.js";
+import { isDoubtful } from "../state/lines.js";
 import { batched, byId, counted, setText } from "./dom.js";
 
-/** @import { Sheet } from "../work/book.js" */
-/** @import { Workbench } from "../workbench.js" */
+/** @import { PageEntry } from "../state/page-list.js" */
+/** @import { App } from "../app.js" */
 
 const hints = {
   select: "",
@@ -19,7 +19,7 @@ const corrections = {
   join: "Lines joined", reverse: "Line reversed", delete: "Line deleted", reorder: "Order changed",
 };
 
-/** @param {Sheet} sheet */
+/** @param {PageEntry} entry */
 function headline({ job, error, summary, given }) {
   if (job) return job.running ? (given ? "Reading lines…" : "Finding lines…") : "Waiting for its turn…";
   if (error) return error;
@@ -29,41 +29,41 @@ function headline({ job, error, summary, given }) {
 }
 
 /**
- * @param {Workbench} bench
+ * @param {App} app
  * @param {() => void} refreshControls
  */
-export function bindStatus(bench, refreshControls) {
-  const { book, canvas, desk, pool } = bench;
+export function bindStatus(app, refreshControls) {
+  const { pageList, canvas, editor, pool } = app;
 
   function renderPage() {
-    const { sheet, result } = desk;
-    const many = book.sheets.length > 1;
-    document.body.classList.toggle("empty", !sheet);
+    const { entry, result } = editor;
+    const many = pageList.entries.length > 1;
+    document.body.classList.toggle("empty", !entry);
     document.body.classList.toggle("many", many);
-    document.body.classList.toggle("readonly", desk.readonly);
-    document.body.classList.toggle("rtl", sheet?.direction === "rtl");
-    document.title = sheet ? `${sheet.label} · Mistara` : "Mistara";
-    setText("title", [sheet?.title, sheet?.label].filter(Boolean).join(" · "));
-    setText("folio", `${bench.place + 1} / ${book.sheets.length}`);
-    setText("credit", sheet?.credit ?? "");
-    setText("trouble", desk.trouble ?? "");
-    setText("hint", hints[desk.tool]);
-    byId("stage").ariaBusy = String(Boolean(sheet && (sheet.job || desk.history?.present.before || !(desk.trouble || (desk.picture && canvas.stage)))));
-    if (!sheet) return;
+    document.body.classList.toggle("readonly", editor.readonly);
+    document.body.classList.toggle("rtl", entry?.direction === "rtl");
+    document.title = entry ? `${entry.label} · Mistara` : "Mistara";
+    setText("title", [entry?.title, entry?.label].filter(Boolean).join(" · "));
+    setText("page-number", `${app.place + 1} / ${pageList.entries.length}`);
+    setText("credit", entry?.credit ?? "");
+    setText("load-error", editor.loadError ?? "");
+    setText("hint", hints[editor.tool]);
+    byId("stage").ariaBusy = String(Boolean(entry && (entry.job || editor.history?.present.before || !(editor.loadError || (editor.picture && canvas.stage)))));
+    if (!entry) return;
 
-    const { job, summary, error } = sheet;
-    setText("status", !job && desk.trouble ? "" : headline(sheet));
+    const { job, summary, error } = entry;
+    setText("status", !job && editor.loadError ? "" : headline(entry));
     byId("status").className = error ? "failed" : "";
     Object.assign(byId("progress"), { hidden: !job, value: job?.done ?? 0 });
     const origin = summary?.device && result ? `Found by ${result.producer.method} on this computer's ${summary.device}.` : "";
     const others = pool.load - (job ? 1 : 0);
-    const invitation = desk.editable && result?.lines.length ? "Select a line to correct it." : "";
+    const invitation = editor.editable && result?.lines.length ? "Select a line to correct it." : "";
     setText("detail", others > 0 ? `${counted(others, "more page")} to go.` : job || error ? "" : `${origin} ${invitation}`.trim());
-    byId("retry").hidden = Boolean(job || summary || !desk.picture);
+    byId("retry").hidden = Boolean(job || summary || !editor.picture);
   }
 
   function renderLine() {
-    const { line, result } = desk;
+    const { line, result } = editor;
     byId("overview").hidden = Boolean(line);
     byId("selection").hidden = !line;
     if (!line || !result) return;
@@ -78,34 +78,34 @@ export function bindStatus(bench, refreshControls) {
     refreshControls();
     if (focused?.closest("[hidden]")) byId("stage").focus({ preventScroll: true });
   });
-  for (const signal of [book.rebound, book.changed, desk.turned, desk.changed]) signal.on(render);
+  for (const signal of [pageList.pagesChanged, pageList.changed, editor.pageOpened, editor.changed]) signal.on(render);
 
   // What the eye sees on the canvas is told to screen readers.
   let announced = "";
-  desk.edited.on((name) => setText("announcer", `${corrections[name]}. ${counted(desk.result?.lines.length ?? 0, "line")}.`));
-  desk.changed.on(() => {
-    if (desk.selected === announced) return;
-    announced = desk.selected;
-    queueMicrotask(() => desk.line && setText("announcer", `${byId("line-name").textContent}. ${desk.line.text}`));
+  editor.edited.on((name) => setText("announcer", `${corrections[name]}. ${counted(editor.result?.lines.length ?? 0, "line")}.`));
+  editor.changed.on(() => {
+    if (editor.selected === announced) return;
+    announced = editor.selected;
+    queueMicrotask(() => editor.line && setText("announcer", `${byId("line-name").textContent}. ${editor.line.text}`));
   });
 }
 
 /**
  * Shows the picture while the canvas's program is still on its way.
- * @param {Workbench} bench
+ * @param {App} app
  */
-export function bindPreview({ canvas, desk, pictures }) {
+export function bindPreview({ canvas, editor, pictures }) {
   const preview = byId("preview", HTMLImageElement);
   let drawn = false;
-  desk.turned.on(async () => {
-    const { sheet } = desk;
-    const file = canvas.stage || !sheet ? undefined : await pictures.thumbnail(sheet, 1200).catch(() => undefined);
-    if (!file || drawn || sheet !== desk.sheet) return;
+  editor.pageOpened.on(async () => {
+    const { entry } = editor;
+    const file = canvas.stage || !entry ? undefined : await pictures.thumbnail(entry, 1200).catch(() => undefined);
+    if (!file || drawn || entry !== editor.entry) return;
     URL.revokeObjectURL(preview.src);
     Object.assign(preview, { src: URL.createObjectURL(file), hidden: false });
   });
   canvas.viewed.on(() => {
-    if (drawn || !desk.tiles?.settled) return;
+    if (drawn || !editor.tiles?.settled) return;
     drawn = preview.hidden = true;
     URL.revokeObjectURL(preview.src);
   });

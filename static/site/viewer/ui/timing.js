@@ -5,32 +5,32 @@ import { counted, setText } from "./dom.js";
 import { sample } from "./opening.js";
 
 /** @import { Settings } from "../../engine/engine.js" */
-/** @import { Workbench } from "../workbench.js" */
+/** @import { App } from "../app.js" */
 /** @import { Commands } from "./commands.js" */
 
 /** A slow device gets fewer runs. */
 const runs = 5;
-const patience = 2000; // ms
+const timeLimit = 2000; // ms
 
 /**
- * @param {Workbench} bench
+ * @param {App} app
  * @returns {Commands}
  */
 export function timing({ pool }) {
   let running = false;
-  const say = (/** @type {string[]} */ ...lines) => setText("timings", lines.join("\n"));
+  const show = (/** @type {string[]} */ ...lines) => setText("timings", lines.join("\n"));
 
   async function compare() {
     const [file, { model }] = [await sample(), pool.settings];
-    say("Timing the CPU…");
+    show("Timing the CPU…");
     const cpu = await time(file, { model, backend: "cpu" });
-    say(cpu.text, "Timing the GPU…");
+    show(cpu.text, "Timing the GPU…");
     await time(file, { model, backend: "gpu" }).then(
       (gpu) => {
         const [detection, whole] = [cpu.detection / gpu.detection, cpu.whole / gpu.whole].map((ratio) => ratio.toFixed(2));
-        say(cpu.text, gpu.text, `The GPU has ${detection}× the CPU's speed in detection, and ${whole}× over the whole page.`);
+        show(cpu.text, gpu.text, `The GPU has ${detection}× the CPU's speed in detection, and ${whole}× over the whole page.`);
       },
-      (error) => say(cpu.text, `No GPU: ${error.message}`),
+      (error) => show(cpu.text, `No GPU: ${error.message}`),
     );
   }
 
@@ -41,7 +41,7 @@ export function timing({ pool }) {
       async run() {
         if (running) return;
         running = true;
-        await compare().catch((error) => say(error.message));
+        await compare().catch((error) => show(error.message));
         running = false;
       },
     },
@@ -58,7 +58,7 @@ async function time(file, settings) {
     // The first run compiles the shaders and decodes the picture, which the Worker then keeps.
     let reply = await engine.segment(file, settings);
     const [detections, wholes] = /** @type {number[][]} */ ([[], []]);
-    for (let run = 0, spent = 0; run < runs && spent < patience; spent += wholes[run++]) {
+    for (let run = 0, spent = 0; run < runs && spent < timeLimit; spent += wholes[run++]) {
       const start = performance.now();
       reply = await engine.segment(file, {
         ...settings,

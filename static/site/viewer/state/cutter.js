@@ -4,13 +4,13 @@ import { Engine } from "../../engine/engine.js";
 
 /** @import { Result } from "../../result.js" */
 /** @import { Pictures } from "../picture/pictures.js" */
-/** @import { Draft, Sheet } from "./book.js" */
+/** @import { Draft, PageEntry } from "./page-list.js" */
 
 export class Cutter {
   #engine = new Engine(); // of its own, so that an edit never waits for a whole page
   /** @type {WeakMap<Draft, Promise<void>>} */
   #cutting = new WeakMap();
-  /** @type {Sheet | undefined} */
+  /** @type {PageEntry | undefined} */
   #warm;
   #pictures;
 
@@ -21,24 +21,24 @@ export class Cutter {
 
   /**
    * Analyses a page ahead of its first edit.
-   * @param {Sheet} sheet
+   * @param {PageEntry} entry
    * @param {Result} result
    */
-  warm(sheet, result) {
-    if (this.#warm === sheet) return;
-    this.#warm = sheet;
-    this.#edit(sheet, result, result).catch(() => {}); // The edit will report it.
+  warm(entry, result) {
+    if (this.#warm === entry) return;
+    this.#warm = entry;
+    this.#edit(entry, result, result).catch(() => {}); // The edit will report it.
   }
 
   /**
    * Makes the draft's polygons follow its baselines.
-   * @param {Sheet} sheet
+   * @param {PageEntry} entry
    * @param {Draft} draft
    */
-  async cut(sheet, draft) {
+  async cut(entry, draft) {
     const { before } = draft;
     if (!before) return;
-    const cutting = this.#cutting.get(draft) ?? this.#edit(sheet, before, draft.result).then((result) => {
+    const cutting = this.#cutting.get(draft) ?? this.#edit(entry, before, draft.result).then((result) => {
       draft.result = sharingInk(result, before);
       delete draft.before;
     });
@@ -48,30 +48,30 @@ export class Cutter {
 
   /**
    * Gives the draft's lines their ink. Their polygons stay as the file had them.
-   * @param {Sheet} sheet
+   * @param {PageEntry} entry
    * @param {Draft} draft
    */
-  async ink(sheet, draft) {
-    await this.cut(sheet, draft);
+  async ink(entry, draft) {
+    await this.cut(entry, draft);
     if (!draft.inkless) return;
-    const refitted = await this.#engine.refit(await this.#pictures.file(sheet), draft.result, sourceOf(sheet));
+    const refitted = await this.#engine.refit(await this.#pictures.file(entry), draft.result, sourceOf(entry));
     const inks = new Map(refitted.lines.map(({ id, ink }) => [id, ink]));
     draft.result = { ...draft.result, lines: draft.result.lines.map((line) => ({ ...line, ink: inks.get(line.id) ?? line.ink })) };
     draft.inkless = false;
   }
 
   /**
-   * @param {Sheet} sheet
+   * @param {PageEntry} entry
    * @param {Result} before
    * @param {Result} after
    */
-  async #edit(sheet, before, after) {
-    this.#warm = sheet;
-    return this.#engine.edit(await this.#pictures.file(sheet), before, after, sourceOf(sheet));
+  async #edit(entry, before, after) {
+    this.#warm = entry;
+    return this.#engine.edit(await this.#pictures.file(entry), before, after, sourceOf(entry));
   }
 }
 
-/** @param {Sheet} sheet */
+/** @param {PageEntry} entry */
 const sourceOf = ({ name, page }) => ({ name, page });
 
 /**

@@ -1,4 +1,4 @@
-// Turns files and addresses into sheets.
+// Turns files and addresses into pages.
 
 import { fileNameOf } from "../download.js";
 import { parseJSON, readManifest } from "../iiif/manifest.js";
@@ -8,10 +8,10 @@ import { browserDecodes } from "../picture/pictures.js";
 /** @import { Engine } from "../../engine/engine.js" */
 /** @import { Download } from "../download.js" */
 /** @import { Collection } from "../iiif/manifest.js" */
-/** @import { Sheet } from "./book.js" */
+/** @import { PageEntry } from "./page-list.js" */
 
-/** @typedef {{ path: string, file: File }} Entry `path` has folders if a folder was opened. */
-/** @typedef {Omit<Sheet, "id">} Page */
+/** @typedef {{ path: string, file: File }} InputFile `path` has folders if a folder was opened. */
+/** @typedef {Omit<PageEntry, "id">} Page */
 
 const picturePattern = /\.(jpe?g|png|tiff?|webp|jp2|j2k|jpx|jpf|pdf|bmp|gif)$/i;
 const resultPattern = /\.(xml|json)$/i;
@@ -19,10 +19,10 @@ const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 /**
  * Tells pictures from results and models. What else lies in a folder is passed over.
- * @param {Entry[]} entries
+ * @param {InputFile[]} inputs
  */
-export function sort(entries) {
-  const visible = entries.filter(({ path }) => !/\/(\.|__MACOSX\/)/.test(path)).sort((a, b) => byName(a.path, b.path));
+export function sort(inputs) {
+  const visible = inputs.filter(({ path }) => !/\/(\.|__MACOSX\/)/.test(path)).sort((a, b) => byName(a.path, b.path));
   const results = visible.filter(({ path }) => resultPattern.test(path) && !/(^|\/)(mets|metadata|doc)\.xml$|\.iiif\.json$/i.test(path));
   const models = visible.filter(({ path }) => /\.onnx$/i.test(path));
   const pictures = visible.filter(({ path }) =>
@@ -34,7 +34,7 @@ export function sort(entries) {
 
 /**
  * The pages of a picture file.
- * @param {Omit<Entry, "file"> & { file: Blob }} entry
+ * @param {Omit<InputFile, "file"> & { file: Blob }} input
  * @param {Engine} engine
  * @returns {Promise<Page[]>}
  */
@@ -47,19 +47,19 @@ export async function pagesOfFile({ path, file }, engine) {
 
 /**
  * A page's path without its extension, and with its number if its file has several.
- * @param {Pick<Sheet, "name" | "page">} sheet
+ * @param {Pick<PageEntry, "name" | "page">} entry
  */
 export const stemOf = ({ name, page }) =>
   name.replace(/(\.(alto|page2013))?\.[^./]*$/, "") + (page ? `.p${String(page).padStart(4, "0")}` : "");
 
 /**
  * Finds the page that a result's name means. Of several with that name, it is the one in the nearest folder.
- * @template {Pick<Sheet, "name" | "page">} T
+ * @template {Pick<PageEntry, "name" | "page">} T
  * @param {string} path
  * @param {T[]} pages
  */
 export function pageNamed(path, pages) {
-  /** @param {Pick<Sheet, "name" | "page">} page */
+  /** @param {Pick<PageEntry, "name" | "page">} page */
   const key = (page) => stemOf(page).replace(/.*[/\\]/, "").normalize().toLowerCase();
   /** @param {T} page */
   const shared = ({ name }) => [...name].findIndex((letter, index) => letter !== [...path][index]);

@@ -1,4 +1,4 @@
-// A scholar's whole job on real pages, drawn by Ebitengine.
+// A user's whole job on real pages, drawn by Ebitengine.
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
@@ -6,8 +6,8 @@ import { readdir, readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
 import test from "node:test";
 import { findProgram, launch, missing, mistara, scratch, serve, shared } from "./harness.js";
-import { assertNothingLeaves, drag, drop, exported, linesOf, onScreen, openViewer, pixelsOf, settled, status } from "./reader.js";
-import { assertSameLines } from "./workbench.js";
+import { assertNothingLeaves, drag, drop, exported, linesOf, onScreen, openViewer, pixelsOf, settled, status } from "./viewer-page.js";
+import { assertSameLines } from "./api-page.js";
 
 test("open three real pages, correct a line, undo, reload, export and validate", async (t) => {
   const [dev, schema] = [shared(t, "data/dev"), shared(t, "schemas/pagecontent-2019-07-15.xsd")];

@@ -11,15 +11,15 @@ import (
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 )
 
-// A lane runs tiles of a page that another Worker is segmenting.
-type lane struct {
+// A tileRunner runs tiles of a page that another Worker is segmenting.
+type tileRunner struct {
 	modelKey float64
 	runner   nn.Runner
 	input    []float32
 }
 
 // run loads the request's model, and runs it on the tile if there is one.
-func (l *lane) run(ctx context.Context, request js.Value) (object, error) {
+func (l *tileRunner) run(ctx context.Context, request js.Value) (object, error) {
 	if err := l.load(request); err != nil {
 		return nil, err
 	}
@@ -37,12 +37,12 @@ func (l *lane) run(ctx context.Context, request js.Value) (object, error) {
 	return object{"h": out.H, "w": out.W, "c": out.C, "data": pack(out.Data)}, err
 }
 
-func (l *lane) load(request js.Value) error {
+func (l *tileRunner) load(request js.Value) error {
 	key := number(request, "modelKey")
 	if key == l.modelKey {
 		return nil
 	}
-	*l = lane{}
+	*l = tileRunner{}
 	data, err := read(request, "model")
 	if err != nil {
 		return err

@@ -4,18 +4,18 @@ import assert from "node:assert/strict";
 import { visit } from "./harness.js";
 
 /**
- * Opens a page whose global `bench` has createSegmenter, Engine and the files
+ * Opens a page whose global `api` has createSegmenter, Engine and the files
  * that were last given to `offer`.
  * @param {import("./harness.js").Scope} t
  * @param {import("playwright-core").Browser} browser
  * @param {string} site
  * @param {string} [address] Any document will do; a text file has no scripts of its own.
  */
-export async function openBench(t, browser, site, address = `${site}licences.txt`) {
+export async function openAPIPage(t, browser, site, address = `${site}licences.txt`) {
   const visited = await visit(t, browser, address);
   await visited.page.evaluate(async (site) => {
     const input = document.body.appendChild(Object.assign(document.createElement("input"), { type: "file", multiple: true }));
-    globalThis.bench = {
+    globalThis.api = {
       ...(await import(`${site}mistara.js`)),
       ...(await import(`${site}engine/engine.js`)),
       get files() {

@@ -4,10 +4,10 @@ import assert from "node:assert/strict";
 import test from "node:test";
 import { tint } from "../site/viewer/picture/ink.js";
 import { halvings, levelFor } from "../site/viewer/picture/pyramid.js";
-import { Course } from "../site/viewer/picture/straighten.js";
-import { History } from "../site/viewer/work/history.js";
-import { pageNamed, sort } from "../site/viewer/work/intake.js";
-import { placed, withEdit } from "../site/viewer/work/lines.js";
+import { MeasuredLine } from "../site/viewer/picture/straighten.js";
+import { History } from "../site/viewer/state/history.js";
+import { pageNamed, sort } from "../site/viewer/state/inputs.js";
+import { placed, withEdit } from "../site/viewer/state/lines.js";
 
 /** @returns {any} */
 const line = (id, region, y) => ({
@@ -70,7 +70,7 @@ test("ink colours a pixel by the share of it that it covers", () => {
 });
 
 test("a course measures along and above a bent baseline", () => {
-  const course = new Course([[0, 0], [10, 0], [10, 10]]);
+  const course = new MeasuredLine([[0, 0], [10, 0], [10, 10]]);
   assert.deepEqual([-5, 15, 25].map((distance) => course.at(distance)), [[-5, 0], [10, 5], [10, 15]]);
   assert.deepEqual([course.heightOf([4, -3]), course.heightOf([8, 9])], [3, -2]);
 });

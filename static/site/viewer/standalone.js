@@ -2,30 +2,30 @@
 
 import { download } from "./download.js";
 import { byId } from "./ui/dom.js";
-import { showFace } from "./ui/face.js";
+import { bindShell } from "./ui/shell.js";
 import { notify } from "./ui/notices.js";
 import { opening } from "./ui/opening.js";
 import { timing } from "./ui/timing.js";
-import { Store } from "./work/store.js";
-import { Workbench } from "./workbench.js";
+import { Store } from "./state/store.js";
+import { App } from "./app.js";
 
-export async function serveScholar() {
+export async function startStandalone() {
   const store = await Store.open().catch((error) => void notify(error.message));
-  const bench = new Workbench({ frame: byId("canvas", HTMLIFrameElement), download, store });
-  const { book, desk, pool } = bench;
-  await showFace(bench, { embedded: false, commands: { ...opening(bench), ...timing(bench) } });
+  const app = new App({ frame: byId("canvas", HTMLIFrameElement), download, store });
+  const { pageList, editor, pool } = app;
+  await bindShell(app, { embedded: false, commands: { ...opening(app), ...timing(app) } });
 
-  await book.restore().catch(bench.report);
+  await pageList.restore().catch(app.report);
   const last = await store?.get("settings", "sheet");
-  desk.open(book.sheets.find(({ id }) => id === last) ?? book.sheets[0]);
-  pool.request(book.sheets.filter(({ wanted }) => wanted));
-  if (book.sheets.length === 0) pool.warm();
-  desk.turned.on(() => store?.write([["settings", "sheet", desk.sheet?.id]]).catch(bench.report));
-  document.body.classList.add("scholar");
+  editor.open(pageList.entries.find(({ id }) => id === last) ?? pageList.entries[0]);
+  pool.request(pageList.entries.filter(({ wanted }) => wanted));
+  if (pageList.entries.length === 0) pool.warm();
+  editor.pageOpened.on(() => store?.write([["settings", "sheet", editor.entry?.id]]).catch(app.report));
+  document.body.classList.add("standalone");
 
-  addEventListener("beforeunload", (event) => book.atRisk && event.preventDefault());
+  addEventListener("beforeunload", (event) => pageList.atRisk && event.preventDefault());
   // Browsers may erase a site's storage when the disk runs low, unless it asks them not to.
-  const stop = desk.edited.on(() => {
+  const stop = editor.edited.on(() => {
     stop();
     navigator.storage?.persist();
   });

@@ -1,4 +1,4 @@
-// Sets up what the scholar's page and the embedded viewer both show.
+// Sets up what the stand-alone page and the embedded viewer both show.
 
 import { correcting, finding, viewing } from "./commands.js";
 import { bindControls } from "./controls.js";
@@ -12,18 +12,18 @@ import { bindPseudoColour } from "./pseudocolour.js";
 import { bindFinding, bindLayers } from "./settings.js";
 import { bindPreview, bindStatus } from "./status.js";
 
-/** @import { Workbench } from "../workbench.js" */
+/** @import { App } from "../app.js" */
 /** @import { Command, Commands } from "./commands.js" */
 /** @import { Icon } from "./icons.js" */
 
 const narrow = matchMedia("(max-width: 860px)"); // as in layout.css
 
 /**
- * @param {Workbench} bench
+ * @param {App} app
  * @param {{ embedded: boolean, commands?: Commands }} options
  */
-export async function showFace(bench, { embedded, commands }) {
-  const { desk, pool } = bench;
+export async function bindShell(app, { embedded, commands }) {
+  const { editor, pool } = app;
   const panels = [byId("pages"), byId("inspector")];
   /** @param {(panel: HTMLElement) => boolean} shown */
   const showPanels = (shown) => {
@@ -45,11 +45,11 @@ export async function showFace(bench, { embedded, commands }) {
 
   const refresh = bindControls(
     {
-      ...viewing(bench),
-      ...correcting(bench),
-      ...finding(bench),
+      ...viewing(app),
+      ...correcting(app),
+      ...finding(app),
       ...commands,
-      ...exporting(bench),
+      ...exporting(app),
       pages: toggle(panels[0], "Pages", "pages"),
       inspector: toggle(panels[1], "Lines and layers", "panel"),
       fullscreen: {
@@ -60,7 +60,7 @@ export async function showFace(bench, { embedded, commands }) {
       },
       help: { label: "Help", icon: "help", keys: ["?"], run: () => byId("help", HTMLDialogElement).showModal() },
     },
-    bench.report,
+    app.report,
   );
 
   // On a narrow screen a panel covers the picture, and gives way as soon as it has been used.
@@ -70,14 +70,14 @@ export async function showFace(bench, { embedded, commands }) {
   byId("stage").addEventListener("pointerdown", () => narrow.matches && arrange());
   arrange();
 
-  bindGestures(bench, embedded);
-  bindStatus(bench, refresh);
-  bindPreview(bench);
-  bindPages(bench);
-  bindLines(bench);
-  bindStrip(bench);
-  bindPseudoColour(bench);
-  bench.failed.on(({ message }) => notify(message));
-  pool.failed.on(({ sheet, error }) => sheet === desk.sheet || notify(error.message));
-  await Promise.all([bindLayers(bench), bindFinding(bench)]);
+  bindGestures(app, embedded);
+  bindStatus(app, refresh);
+  bindPreview(app);
+  bindPages(app);
+  bindLines(app);
+  bindStrip(app);
+  bindPseudoColour(app);
+  app.failed.on(({ message }) => notify(message));
+  pool.failed.on(({ entry, error }) => entry === editor.entry || notify(error.message));
+  await Promise.all([bindLayers(app), bindFinding(app)]);
 }

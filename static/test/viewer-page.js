@@ -19,7 +19,7 @@ export const withoutWebGL = "--disable-3d-apis";
  */
 export async function openViewer(t, browser, url, options) {
   const visited = await visit(t, browser, url, { viewport: { width: 900, height: 620 }, reducedMotion: "reduce", serviceWorkers: "block", ...options });
-  await visited.page.waitForSelector("body.scholar");
+  await visited.page.waitForSelector("body.standalone");
   return visited;
 }
 

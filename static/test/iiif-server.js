@@ -30,7 +30,7 @@ export const enlargement = 8;
  * @param {2 | 3} version
  * @param {Pixels} pixels
  */
-export async function library(t, version, pixels) {
+export async function serveIIIF(t, version, pixels) {
   const [width, height] = [pixels.width * enlargement, pixels.height * enlargement];
   const [side, maxWidth] = [1024, 2000];
   const scaleFactors = [1, 2, 4, 8, 16];

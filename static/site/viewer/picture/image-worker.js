@@ -2,7 +2,7 @@
 
 /** @typedef {typeof import("./worker.js").operations} Operations */
 
-export class Darkroom {
+export class ImageWorker {
   /** @type {Worker | undefined} */
   #worker;
   /** @type {Map<number, { resolve(value: any): void, reject(error: Error): void }>} */

@@ -1,9 +1,9 @@
-// Keeps the scholar's work in IndexedDB, on this computer only.
+// Keeps the user's work in IndexedDB, on this computer only.
 //
 // Version 1 has four stores, with keys given from outside:
-//   sheets    a sheet's id → the Sheet, less its file and its job
-//   files     a sheet's fileId → the Blob, which the pages of one TIFF or PDF share
-//   drafts    a sheet's id → its Draft
+//   pages    a page's id → the Sheet, less its file and its job
+//   files     a page's fileId → the Blob, which the pages of one TIFF or PDF share
+//   drafts    a page's id → its Draft
 //   settings  a name → any value
 // test/fixtures/storage-1.json is an example.
 

@@ -1,4 +1,4 @@
-// Lends core/internal/backend the further Workers that share a page's tiles.
+// Gives core/internal/backend the further Workers that share a page's tiles.
 
 import { read } from "./read.js";
 
@@ -6,11 +6,11 @@ import { read } from "./read.js";
 
 /**
  * @typedef {{ h: number, w: number, c: number, data: Uint8Array<ArrayBuffer> }} Tile A tensor of float32.
- * @typedef {(tile: Tile, done: (reply: Tile | { error: string }) => void) => void} Lane
+ * @typedef {(tile: Tile, done: (reply: Tile | { error: string }) => void) => void} RunTile
  */
 
-export class Lanes {
-  /** Whether a lane has failed, after which all the Workers are replaced. */
+export class TileWorkers {
+  /** Whether a tile Worker has failed, after which all the Workers are replaced. */
   failed = false;
   #ports;
   /** @type {object} */
@@ -19,11 +19,11 @@ export class Lanes {
   /** @param {MessagePort[]} ports */
   constructor(ports) {
     this.#ports = ports;
-    Object.assign(globalThis, { mistaraLanes: ports.map((port) => this.#lane(port)) });
+    Object.assign(globalThis, { mistaraLanes: ports.map((port) => this.#runnerOf(port)) });
   }
 
   /**
-   * Has the lanes load a request's model, if it has one, while this Worker does so too.
+   * Has the tile Workers load a request's model, if it has one, while this Worker does so too.
    * @param {Request} request
    */
   follow({ model, modelKey }) {
@@ -34,9 +34,9 @@ export class Lanes {
 
   /**
    * @param {MessagePort} port
-   * @returns {Lane}
+   * @returns {RunTile}
    */
-  #lane(port) {
+  #runnerOf(port) {
     return (tile, done) => {
       port.onmessage = ({ data }) => {
         this.failed ||= Boolean(data.error);
@@ -48,12 +48,12 @@ export class Lanes {
 }
 
 /**
- * Makes this Worker a lane. A request without a tile only loads the model, and gets no answer.
+ * Makes this Worker a tile Worker. A request without a tile only loads the model, and gets no answer.
  * @param {MessagePort} port
  * @param {Promise<import("./core.js").Core>} starting
  */
-export function serveLane(port, starting) {
-  /** @type {Promise<any>} Once it is rejected it stays so, as the program stays dead. */
+export function serveTiles(port, starting) {
+  /** @type {Promise<any>} Once it is rejected it stays so, as the program cannot restart. */
   let last = starting;
   port.onmessage = async ({ data: request }) => {
     last = last.then(async () => (await starting).call({ ...request, read }));

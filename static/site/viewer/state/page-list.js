@@ -1,14 +1,14 @@
 // The pages that are open. Their lines lie in the store rather than in memory,
 // so two hundred pages cost little more than twenty.
 
-import { Signal } from "../signal.js";
+import { Emitter } from "../emitter.js";
 import { isDoubtful } from "./lines.js";
 
 /** @import { Direction, Result } from "../../result.js" */
 /** @import { Change, Store } from "./store.js" */
 
 /**
- * @typedef {object} Sheet One page.
+ * @typedef {object} PageEntry One page.
  * @property {string} id Sorts in the order of the pages.
  * @property {string} name A file name, perhaps with folders, from which those of exports are made.
  * @property {string} label
@@ -41,13 +41,13 @@ import { isDoubtful } from "./lines.js";
 
 let lastId = 0;
 
-export class Book {
-  /** @type {Sheet[]} */ sheets = [];
-  /** @type {Signal} Sheets were added or removed. */ rebound = new Signal();
-  /** @type {Signal<Sheet>} */ changed = new Signal();
-  /** @type {Signal<Error>} */ failed = new Signal();
+export class PageList {
+  /** @type {PageEntry[]} */ entries = [];
+  /** @type {Emitter} Sheets were added or removed. */ pagesChanged = new Emitter();
+  /** @type {Emitter<PageEntry>} */ changed = new Emitter();
+  /** @type {Emitter<Error>} */ failed = new Emitter();
 
-  /** @type {Map<Sheet, Draft>} What is not, or not yet, in the store. */
+  /** @type {Map<PageEntry, Draft>} What is not, or not yet, in the store. */
   #unsaved = new Map();
   /** @type {WeakMap<Blob, string>} */
   #fileIds = new WeakMap();
@@ -68,104 +68,104 @@ export class Book {
   async restore() {
     /** @type {Map<string, Blob>} */
     const files = new Map();
-    for (const sheet of (await this.#store?.all("sheets")) ?? []) {
-      if (sheet.fileId) {
-        sheet.file = files.get(sheet.fileId) ?? (await this.#store?.get("files", sheet.fileId));
-        files.set(sheet.fileId, sheet.file);
-        this.#storedFiles.add(sheet.fileId);
+    for (const entry of (await this.#store?.all("sheets")) ?? []) {
+      if (entry.fileId) {
+        entry.file = files.get(entry.fileId) ?? (await this.#store?.get("files", entry.fileId));
+        files.set(entry.fileId, entry.file);
+        this.#storedFiles.add(entry.fileId);
       }
-      this.sheets.push(sheet);
+      this.entries.push(entry);
     }
-    this.rebound.send();
+    this.pagesChanged.emit();
   }
 
-  /** @param {Omit<Sheet, "id">[]} pages */
+  /** @param {Omit<PageEntry, "id">[]} pages */
   add(pages) {
-    const sheets = pages.map((page) => ({ ...page, id: newId() }));
-    this.sheets = [...this.sheets, ...sheets];
-    this.rebound.send();
-    for (const sheet of sheets) this.#write(sheet);
-    return sheets;
+    const entries = pages.map((page) => ({ ...page, id: newId() }));
+    this.entries = [...this.entries, ...entries];
+    this.pagesChanged.emit();
+    for (const entry of entries) this.#write(entry);
+    return entries;
   }
 
-  /** @param {Sheet} sheet */
-  remove(sheet) {
-    this.sheets = this.sheets.filter((other) => other !== sheet);
-    this.#unsaved.delete(sheet);
+  /** @param {PageEntry} entry */
+  remove(entry) {
+    this.entries = this.entries.filter((other) => other !== entry);
+    this.#unsaved.delete(entry);
     /** @type {Change[]} */
     const changes = [
-      ["sheets", sheet.id, undefined],
-      ["drafts", sheet.id, undefined],
+      ["sheets", entry.id, undefined],
+      ["drafts", entry.id, undefined],
     ];
-    if (sheet.fileId && !this.sheets.some(({ fileId }) => fileId === sheet.fileId)) {
-      changes.push(["files", sheet.fileId, undefined]);
-      this.#storedFiles.delete(sheet.fileId);
+    if (entry.fileId && !this.entries.some(({ fileId }) => fileId === entry.fileId)) {
+      changes.push(["files", entry.fileId, undefined]);
+      this.#storedFiles.delete(entry.fileId);
     }
-    this.#store?.write(changes).catch((error) => this.failed.send(error));
-    this.rebound.send();
+    this.#store?.write(changes).catch((error) => this.failed.emit(error));
+    this.pagesChanged.emit();
   }
 
   async forget() {
-    this.sheets = [];
+    this.entries = [];
     this.#unsaved.clear();
     this.#storedFiles.clear();
-    this.rebound.send();
+    this.pagesChanged.emit();
     await this.#store?.clear();
   }
 
   /**
-   * @param {Sheet} sheet
-   * @param {Partial<Sheet>} changes
+   * @param {PageEntry} entry
+   * @param {Partial<PageEntry>} changes
    */
-  update(sheet, changes) {
-    this.changed.send(Object.assign(sheet, changes));
-    return this.#write(sheet);
+  update(entry, changes) {
+    this.changed.emit(Object.assign(entry, changes));
+    return this.#write(entry);
   }
 
   /**
-   * @param {Sheet} sheet
+   * @param {PageEntry} entry
    * @returns {Promise<Draft | undefined>}
    */
-  async draft(sheet) {
-    return this.#unsaved.get(sheet) ?? this.#store?.get("drafts", sheet.id);
+  async draft(entry) {
+    return this.#unsaved.get(entry) ?? this.#store?.get("drafts", entry.id);
   }
 
   /**
-   * @param {Sheet} sheet
+   * @param {PageEntry} entry
    * @param {Draft} draft
    */
-  save(sheet, draft) {
-    if (this.sheets.includes(sheet)) this.#unsaved.set(sheet, { ...draft });
+  save(entry, draft) {
+    if (this.entries.includes(entry)) this.#unsaved.set(entry, { ...draft });
     const { result: { lines }, corrected = false, device } = draft;
     const summary = { lines: lines.length, doubtful: lines.filter(isDoubtful).length, corrected, device };
-    return this.update(sheet, { summary, error: undefined });
+    return this.update(entry, { summary, error: undefined });
   }
 
   /**
-   * Stores all of a sheet that is not stored yet, so a write that failed is made good by the next.
-   * @param {Sheet} sheet
+   * Stores all of a page that is not stored yet, so a write that failed is made good by the next.
+   * @param {PageEntry} entry
    */
-  async #write(sheet) {
-    if (!this.#store || !this.sheets.includes(sheet)) return;
+  async #write(entry) {
+    if (!this.#store || !this.entries.includes(entry)) return;
     /** @type {Change[]} */
     const changes = [];
-    const { file } = sheet;
-    const fileId = file && (sheet.fileId ??= this.#fileIds.get(file) ?? sheet.id);
+    const { file } = entry;
+    const fileId = file && (entry.fileId ??= this.#fileIds.get(file) ?? entry.id);
     const withFile = file && fileId && !this.#storedFiles.has(fileId);
     if (withFile) {
       this.#fileIds.set(file, fileId);
       this.#storedFiles.add(fileId);
       changes.push(["files", fileId, file]);
     }
-    const draft = this.#unsaved.get(sheet);
-    if (draft) changes.push(["drafts", sheet.id, draft]);
-    changes.push(["sheets", sheet.id, { ...sheet, file: undefined, job: undefined }]);
+    const draft = this.#unsaved.get(entry);
+    if (draft) changes.push(["drafts", entry.id, draft]);
+    changes.push(["sheets", entry.id, { ...entry, file: undefined, job: undefined }]);
     try {
       await this.#store.write(changes);
-      if (this.#unsaved.get(sheet) === draft) this.#unsaved.delete(sheet);
+      if (this.#unsaved.get(entry) === draft) this.#unsaved.delete(entry);
     } catch (error) {
       if (withFile) this.#storedFiles.delete(fileId);
-      this.failed.send(/** @type {Error} */ (error));
+      this.failed.emit(/** @type {Error} */ (error));
     }
   }
 }
