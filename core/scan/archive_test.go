@@ -49,6 +49,7 @@ func TestFilesFromArchives(t *testing.T) {
 				if colour, err := d.Colour(0); err != nil || math.Abs(mean(grey(colour))-level) > 1.5 {
 					t.Errorf("its colour is not of grey %.1f (%v)", level, err)
 				}
+				checkYCbCr(t, d)
 			}
 			if cut, err := scan.Decode(data[:len(data)/3]); !errors.Is(err, scan.ErrInvalid) && (pages == 1 || err != nil || mean(cut) != mean(g)) {
 				t.Errorf("a third of it gives %v", err)

@@ -2,7 +2,9 @@ package scan
 
 import (
 	"image"
+	"image/color"
 	"image/draw"
+	"slices"
 
 	"github.com/mistara-dev/mistara/core/scan/internal/canvas"
 )
@@ -37,6 +39,71 @@ func toGray(picture image.Image) *image.Gray {
 		}
 	}
 	return gray
+}
+
+// Luma returns the grey of a picture from [Document.YCbCr] or [Document.Stored],
+// and shares its memory.
+func Luma(picture image.Image) *image.Gray {
+	switch p := picture.(type) {
+	case *image.Gray:
+		return p
+	case *image.YCbCr:
+		return &image.Gray{Pix: p.Y, Stride: p.YStride, Rect: p.Rect}
+	}
+	return toGray(picture)
+}
+
+// toYCbCr returns a picture over white, at 4:2:0 or in grey, with packed rows and
+// its origin at (0, 0). Its luma is that of toGray. It may reuse the picture's memory.
+func toYCbCr(picture image.Image) image.Image {
+	var cb, cr []uint8
+	half := halved(picture.Bounds())
+	switch p := picture.(type) {
+	case *image.Gray, *image.Gray16:
+	case *image.YCbCr: // every decoder's is at 4:2:0
+		cb, cr = packed(p.Cb, p.CStride, half).Pix, packed(p.Cr, p.CStride, half).Pix
+	default:
+		cb, cr = chromaOf(picture)
+	}
+	luma := toGray(picture)
+	if canvas.IsNeutral(cb) && canvas.IsNeutral(cr) {
+		return luma
+	}
+	return canvas.WithChroma(luma, cb, cr, half.Dx())
+}
+
+// halved returns the bounds of a picture's chroma at 4:2:0.
+func halved(bounds image.Rectangle) image.Rectangle {
+	return image.Rect(0, 0, (bounds.Dx()+1)/2, (bounds.Dy()+1)/2)
+}
+
+// chromaOf returns the chroma of any picture at 4:2:0. With premultiplied
+// colours it is the same over black and over white.
+func chromaOf(picture image.Image) (cb, cr []uint8) {
+	if p, ok := picture.(*image.Paletted); ok && !slices.ContainsFunc(p.Palette, isColoured) {
+		return nil, nil
+	}
+	bounds, half := picture.Bounds(), halved(picture.Bounds())
+	cb, cr = make([]uint8, half.Dx()*half.Dy()), make([]uint8, half.Dx()*half.Dy())
+	rows := image.NewRGBA(image.Rect(0, 0, bounds.Dx(), 2))
+	for y := range half.Dy() {
+		// An odd last row is averaged with the one above it.
+		draw.Draw(rows, rows.Rect, picture, bounds.Min.Add(image.Pt(0, max(0, min(2*y, bounds.Dy()-2)))), draw.Src)
+		upper, lower := rows.Pix, rows.Pix[rows.Stride*min(1, bounds.Dy()-1):]
+		for x := range half.Dx() {
+			left, right := 8*x, 4*min(2*x+1, bounds.Dx()-1)
+			mean := func(c int) uint8 {
+				return uint8((uint(upper[left+c]) + uint(upper[right+c]) + uint(lower[left+c]) + uint(lower[right+c]) + 2) / 4)
+			}
+			_, cb[y*half.Dx()+x], cr[y*half.Dx()+x] = color.RGBToYCbCr(mean(0), mean(1), mean(2))
+		}
+	}
+	return cb, cr
+}
+
+func isColoured(c color.Color) bool {
+	r, g, b, _ := c.RGBA()
+	return r != g || g != b
 }
 
 // packed closes the gaps between the rows of a plane, in place.

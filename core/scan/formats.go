@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"image"
 
+	"github.com/mistara-dev/mistara/core/scan/internal/canvas"
 	"github.com/mistara-dev/mistara/core/scan/internal/fault"
 	"github.com/mistara-dev/mistara/core/scan/internal/jp2"
 	"github.com/mistara-dev/mistara/core/scan/internal/jpeg"
@@ -84,22 +85,22 @@ func startsLike(data []byte, signature string) bool {
 }
 
 // single is a file of one page, as the function that decodes it.
-type single func(colour bool) (picture image.Image, orientation int, err error)
+type single func(output canvas.Output) (picture image.Image, orientation int, err error)
 
 func (single) Pages() int { return 1 }
 
-func (s single) Page(_ int, colour bool) (image.Image, int, error) { return s(colour) }
+func (s single) Page(_ int, output canvas.Output) (image.Image, int, error) { return s(output) }
 
 func openJPEG(data []byte) (source, error) {
-	return single(func(colour bool) (image.Image, int, error) {
-		picture, exif, err := jpeg.Decode(data, jpeg.Options{Colour: colour})
+	return single(func(output canvas.Output) (image.Image, int, error) {
+		picture, exif, err := jpeg.Decode(data, jpeg.Options{Output: output})
 		return picture, tiff.Orientation(exif), err
 	}), nil
 }
 
 func openJP2(data []byte) (source, error) {
-	return single(func(colour bool) (image.Image, int, error) {
-		picture, err := jp2.Decode(data, colour)
+	return single(func(output canvas.Output) (image.Image, int, error) {
+		picture, err := jp2.Decode(data, output)
 		return picture, 1, err
 	}), nil
 }

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/image/bmp"
 	"golang.org/x/image/webp"
 
+	"github.com/mistara-dev/mistara/core/scan/internal/canvas"
 	"github.com/mistara-dev/mistara/core/scan/internal/fault"
 	"github.com/mistara-dev/mistara/core/scan/internal/tiff"
 )
@@ -39,7 +40,7 @@ func (l library) open(data, exif []byte) (source, error) {
 	if l.density > 0 && float64(config.Width*config.Height) > l.density*float64(len(data)) {
 		return nil, l.format.Truncated()
 	}
-	return single(func(bool) (image.Image, int, error) {
+	return single(func(canvas.Output) (image.Image, int, error) {
 		picture, err := l.decode(bytes.NewReader(data))
 		if err != nil {
 			return nil, 0, l.explain(err)

@@ -1,6 +1,30 @@
 package scan
 
-import "image"
+import (
+	"image"
+
+	"github.com/mistara-dev/mistara/core/scan/internal/canvas"
+)
+
+// An Orientation is the value of a picture's orientation tag, from 1 to 8 (TIFF
+// 6.0, tag 274).
+type Orientation int
+
+// Upright is the orientation of a picture that is seen as it is stored.
+const Upright Orientation = 1
+
+// Apply returns a picture from [Document.Stored] as a person sees it. Mirroring
+// a side of odd length moves the chroma by one pixel.
+func (o Orientation) Apply(picture image.Image) image.Image {
+	luma := orientGray(Luma(picture), int(o))
+	p, ok := picture.(*image.YCbCr)
+	if !ok {
+		return luma
+	}
+	cb, size := orient(p.Cb, halved(p.Rect).Max, 1, int(o))
+	cr, _ := orient(p.Cr, halved(p.Rect).Max, 1, int(o))
+	return canvas.WithChroma(luma, cb, cr, size.X)
+}
 
 func orientGray(p *image.Gray, orientation int) *image.Gray {
 	pix, size := orient(p.Pix, p.Rect.Size(), 1, orientation)

@@ -117,6 +117,36 @@ func checkColour(t *testing.T, data []byte, want image.Image, within int) {
 		t.Fatalf("bounds %v, want %v", got.Bounds(), want.Bounds())
 	}
 	checkSamples(t, "colour", rgba(got).Pix, rgba(want).Pix, within)
+	checkYCbCr(t, open(t, data))
+}
+
+// checkYCbCr wants the luma of the first page to be its grey, and its chroma
+// to be that of its colour, on average within a few levels.
+func checkYCbCr(t *testing.T, d *scan.Document) {
+	t.Helper()
+	got, gray, colour := must(d.YCbCr(0)), must(d.Gray(0)), rgba(must(d.Colour(0)))
+	if luma := scan.Luma(got); luma.Rect != gray.Rect || luma.Stride != gray.Stride || !bytes.Equal(luma.Pix, gray.Pix) {
+		t.Fatal("the luma is not the grey")
+	}
+	if p, ok := got.(*image.YCbCr); ok && p.SubsampleRatio != image.YCbCrSubsampleRatio420 {
+		t.Fatalf("the chroma is at %v", p.SubsampleRatio)
+	}
+	// Blocks of 8 by 8 have the same mean wherever the samples of chroma lie.
+	seen, total, blocks := rgba(got), 0.0, 0.0
+	for top := 0; top+8 <= gray.Rect.Dy(); top += 8 {
+		for left := 0; left+8 <= gray.Rect.Dx(); left += 8 {
+			var cb, cr float64
+			for i := range 64 {
+				a := color.YCbCrModel.Convert(seen.At(left+i%8, top+i/8)).(color.YCbCr)
+				b := color.YCbCrModel.Convert(colour.At(left+i%8, top+i/8)).(color.YCbCr)
+				cb, cr = cb+float64(a.Cb)-float64(b.Cb), cr+float64(a.Cr)-float64(b.Cr)
+			}
+			total, blocks = total+max(math.Abs(cb), math.Abs(cr))/64, blocks+1
+		}
+	}
+	if total > 2*blocks {
+		t.Errorf("the chroma is off by %.1f levels", total/blocks)
+	}
 }
 
 func checkSamples(t *testing.T, what string, got, want []uint8, within int) {

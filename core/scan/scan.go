@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"image"
 
+	"github.com/mistara-dev/mistara/core/scan/internal/canvas"
 	"github.com/mistara-dev/mistara/core/scan/internal/fault"
 )
 
@@ -27,8 +28,8 @@ var (
 type source interface {
 	Pages() int
 	// Page decodes page i as stored, and returns it with its orientation tag.
-	// Unless colour is wanted, it may return just the grey.
-	Page(i int, colour bool) (picture image.Image, orientation int, err error)
+	// Its picture may be of another type than output asks for.
+	Page(i int, output canvas.Output) (picture image.Image, orientation int, err error)
 }
 
 // A Document is an opened image file of one page or more. Its methods are safe
@@ -56,7 +57,7 @@ func Open(data []byte) (_ *Document, err error) {
 	if err != nil {
 		return nil, err
 	}
-	defer survive(f.name, &err)
+	defer recoverAsError(f.name, &err)
 	s, err := f.open(data)
 	if err != nil {
 		return nil, err
@@ -69,7 +70,7 @@ func (d *Document) Pages() int { return d.source.Pages() }
 
 // Gray decodes page i, counted from 0, in grey. Its Stride is its width.
 func (d *Document) Gray(i int) (*image.Gray, error) {
-	picture, orientation, err := d.page(i, false)
+	picture, orientation, err := d.page(i, canvas.ToGray)
 	if err != nil {
 		return nil, err
 	}
@@ -79,7 +80,7 @@ func (d *Document) Gray(i int) (*image.Gray, error) {
 // Colour decodes page i, counted from 0, for display: as an opaque
 // [*image.RGBA], or as an [*image.Gray] if the file holds no colour.
 func (d *Document) Colour(i int) (image.Image, error) {
-	picture, orientation, err := d.page(i, true)
+	picture, orientation, err := d.page(i, canvas.ToRGBA)
 	if err != nil {
 		return nil, err
 	}
@@ -90,17 +91,42 @@ func (d *Document) Colour(i int) (image.Image, error) {
 	return orientRGBA(toRGBA(picture), orientation), nil
 }
 
-func (d *Document) page(i int, colour bool) (picture image.Image, orientation int, err error) {
+// YCbCr decodes page i, counted from 0, for a model that reads colour. It returns
+// an [*image.YCbCr] at 4:2:0 whose Y is the picture that Gray returns, or that
+// [*image.Gray] itself if the file holds no colour. It takes half as much memory
+// again as Gray, and far less time than Colour.
+func (d *Document) YCbCr(i int) (image.Image, error) {
+	picture, orientation, err := d.Stored(i)
+	if err != nil {
+		return nil, err
+	}
+	return orientation.Apply(picture), nil
+}
+
+// Stored is YCbCr without the orientation tag applied: it returns the pixels as
+// they are stored, and the tag.
+func (d *Document) Stored(i int) (image.Image, Orientation, error) {
+	picture, orientation, err := d.page(i, canvas.ToYCbCr)
+	if err != nil {
+		return nil, Upright, err
+	}
+	if orientation < 1 || orientation > 8 {
+		orientation = 1
+	}
+	return toYCbCr(picture), Orientation(orientation), nil
+}
+
+func (d *Document) page(i int, output canvas.Output) (picture image.Image, orientation int, err error) {
 	if i < 0 || i >= d.Pages() {
 		return nil, 0, fmt.Errorf("no page %d: the file has %d", i+1, d.Pages())
 	}
-	defer survive(d.format, &err)
-	return d.source.Page(i, colour)
+	defer recoverAsError(d.format, &err)
+	return d.source.Page(i, output)
 }
 
-// survive turns a panic into an error. One bad file must not end a batch,
+// recoverAsError turns a panic into an error. One bad file must not end a batch,
 // whatever a library makes of it.
-func survive(format fault.Format, err *error) {
+func recoverAsError(format fault.Format, err *error) {
 	if r := recover(); r != nil {
 		*err = format.Invalid("the decoder gave up: %v", r)
 	}

@@ -2,7 +2,9 @@ package scan_test
 
 import (
 	"bytes"
+	"compress/zlib"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"hash/crc32"
 	"image"
@@ -70,6 +72,45 @@ func TestKindsOfPixel(t *testing.T) {
 	checkGray(t, encoded(writeJPEG, p), p, 2)
 }
 
+func TestYCbCrOfAFileWithoutColourIsGrey(t *testing.T) {
+	p := grey(pattern(75, 53))
+	for _, data := range [][]byte{asPNG(p), asPNG(rgba(p)), encoded(writeJPEG, p), encoded(writeTIFF, rgba(p))} {
+		if got, ok := must(open(t, data).YCbCr(0)).(*image.Gray); !ok {
+			t.Errorf("got a %T", got)
+		}
+	}
+}
+
+func TestStoredPixelsAndTheirTag(t *testing.T) {
+	p := pattern(76, 54)
+	for tag := range uint32(10) {
+		d := open(t, asTIFF(rgb(p), greyPage(76, 54, field{274, tag}, field{262, 2}, field{277, 3})))
+		checkYCbCr(t, d)
+		stored, orientation, err := d.Stored(0)
+		if want := max(1, tag%9); err != nil || stored.Bounds() != p.Rect || orientation != scan.Orientation(want) {
+			t.Errorf("tag %d: orientation %d, %v", tag, orientation, err)
+		}
+	}
+}
+
+func TestDeflateTIFFWithAWrongChecksum(t *testing.T) {
+	p := grey(pattern(75, 53))
+	var packed bytes.Buffer
+	w := zlib.NewWriter(&packed)
+	must(w.Write(p.Pix))
+	must(0, w.Close())
+	file := func(strip []byte) []byte {
+		return asTIFF(strip, greyPage(75, 53, field{259, 8}, field{279, uint32(len(strip))}))
+	}
+	strip := packed.Bytes()
+	checkGray(t, file(strip), p, 0)
+	checkGray(t, file(strip[:len(strip)-4]), p, 0) // it has none
+	strip[len(strip)-1] ^= 1
+	if _, err := scan.Decode(file(strip)); !errors.Is(err, scan.ErrInvalid) || !strings.Contains(err.Error(), "checksum") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestGIFFrameSmallerThanItsScreen(t *testing.T) {
 	frame := image.NewPaletted(image.Rect(1, 1, 2, 2), color.Palette{color.Black})
 	var b bytes.Buffer
@@ -111,6 +152,7 @@ func TestSamePixelsEverywhere(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			data := files["pattern-"+c.name]
 			checkGray(t, data, c.want, c.within)
+			checkYCbCr(t, open(t, data))
 			if sum := crc32.ChecksumIEEE(must(scan.Decode(data)).Pix); sum != c.sum {
 				t.Errorf("the pixels sum to %#08x, want %#08x", sum, c.sum)
 			}

@@ -60,7 +60,7 @@ func (f *Finder) Segment(ctx context.Context, t Task) (*page.Page, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.Segment(ctx, t.Picture.Gray)
+	return s.Segment(ctx, t.Picture.Colour)
 }
 
 // Device is for Options.Device.

@@ -71,6 +71,7 @@ type Document interface {
 // A Picture is a decoded page, and what is known of it.
 type Picture struct {
 	*image.Gray
+	Colour    image.Image // Gray with its chroma, if it has any
 	Name      string      // for the result to refer to it by
 	Full      image.Point // the size that the name stands for, if a server gave a smaller copy
 	Direction page.Direction
@@ -80,7 +81,7 @@ type Picture struct {
 // A decoder is a scan.Document, or several that act as one.
 type decoder interface {
 	Pages() int
-	Gray(i int) (*image.Gray, error)
+	YCbCr(i int) (image.Image, error)
 	Close() error
 }
 
@@ -104,11 +105,11 @@ func openFile(name string, data []byte, err error) (Document, error) {
 }
 
 func (f file) Picture(_ context.Context, i int) (Picture, error) {
-	gray, err := f.Gray(i)
+	colour, err := f.YCbCr(i)
 	if err != nil {
 		return Picture{}, err
 	}
-	picture := Picture{Gray: gray, Name: f.name, Full: gray.Rect.Max}
+	picture := Picture{Gray: scan.Luma(colour), Colour: colour, Name: f.name, Full: colour.Bounds().Max}
 	if f.Pages() > 1 {
 		picture.Name += fmt.Sprintf("#page=%d", i+1)
 	}
@@ -126,7 +127,7 @@ func (canvas) Close() error { return nil }
 
 func (c canvas) Picture(ctx context.Context, _ int) (Picture, error) {
 	p, err := c.client.Picture(ctx, c.Canvas)
-	return Picture{p.Gray, p.Address, p.Full, c.direction, format.Canvas{ID: c.ID, Width: c.Width, Height: c.Height}}, err
+	return Picture{p.Gray, p.Gray, p.Address, p.Full, c.direction, format.Canvas{ID: c.ID, Width: c.Width, Height: c.Height}}, err
 }
 
 // headBytes is enough of a file to tell its type.

@@ -27,10 +27,10 @@ func newPDF(first *scan.Document, data []byte) *pdf {
 
 func (p *pdf) Pages() int { return p.pages }
 
-func (p *pdf) Gray(i int) (*image.Gray, error) {
+func (p *pdf) YCbCr(i int) (image.Image, error) {
 	d := p.take()
 	defer func() { p.idle <- d }()
-	return d.Gray(i)
+	return d.YCbCr(i)
 }
 
 func (p *pdf) take() *scan.Document {

@@ -31,28 +31,46 @@ const (
 	Premultiplied
 )
 
+// An Output is the kind of picture that a decoder is asked for. A file without
+// colour may give an [*image.Gray] for any of them.
+type Output int
+
+// The outputs.
+const (
+	ToGray  Output = iota
+	ToYCbCr        // at 4:2:0, with the luma that ToGray gives
+	ToRGBA
+)
+
 // A Canvas is a picture being filled.
 type Canvas struct {
-	model Model
-	alpha Alpha
-	gray  *image.Gray // one of these two
-	rgba  *image.RGBA
+	model  Model
+	alpha  Alpha
+	gray   *image.Gray // one of these two
+	rgba   *image.RGBA
+	cb, cr []uint8 // beside gray, for ToYCbCr
 }
 
-// New returns a canvas for rows in the given model. It keeps their colour only
-// if asked to.
-func New(width, height int, model Model, alpha Alpha, colour bool) *Canvas {
+// New returns a canvas for rows in the given model.
+func New(width, height int, model Model, alpha Alpha, output Output) *Canvas {
 	c := &Canvas{model: model, alpha: alpha}
-	if bounds := image.Rect(0, 0, width, height); colour && model != Grey {
+	if bounds := image.Rect(0, 0, width, height); output == ToRGBA && model != Grey {
 		c.rgba = image.NewRGBA(bounds)
 	} else {
 		c.gray = image.NewGray(bounds)
 	}
+	if output == ToYCbCr && model != Grey {
+		n := c.chromaStride() * ((height + 1) / 2)
+		c.cb, c.cr = make([]uint8, n), make([]uint8, n)
+	}
 	return c
 }
 
-// Picture returns an [*image.Gray] or an opaque [*image.RGBA].
+// Picture returns an [*image.Gray], an [*image.YCbCr] or an opaque [*image.RGBA].
 func (c *Canvas) Picture() image.Image {
+	if c.cb != nil {
+		return WithChroma(c.gray, c.cb, c.cr, c.chromaStride())
+	}
 	if c.gray != nil {
 		return c.gray
 	}
@@ -67,6 +85,10 @@ func Luma(r, g, b uint8) uint8 {
 // Put draws n pixels from (x, y) rightwards, over white. The row has a slice
 // for each channel, which Put may overwrite.
 func (c *Canvas) Put(x, y, n int, row [][]uint8) {
+	if c.cb != nil && c.model == YCbCr {
+		c.PutYCbCr(x, y, n, row)
+		return
+	}
 	channels := c.toGreyOrRGB(n, row)
 	if c.alpha != Opaque {
 		for _, channel := range channels {
@@ -78,6 +100,11 @@ func (c *Canvas) Put(x, y, n int, row [][]uint8) {
 		return
 	}
 	r, g, b := channels[0][:n], channels[1][:n], channels[2][:n]
+	if c.cb != nil {
+		fromRGB(r, g, b)
+		c.putPlanes(x, y, n, channels)
+		return
+	}
 	if c.gray != nil {
 		out := c.gray.Pix[y*c.gray.Stride+x:][:n]
 		for i := range out {

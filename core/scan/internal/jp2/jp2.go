@@ -18,9 +18,8 @@ const format fault.Format = "JPEG 2000"
 
 var be = binary.BigEndian
 
-// Decode returns an [*image.Gray], or an [*image.RGBA] if colour is there and
-// asked for.
-func Decode(data []byte, colour bool) (image.Image, error) {
+// Decode returns the picture.
+func Decode(data []byte, output canvas.Output) (image.Image, error) {
 	f := file{codestream: data}
 	if len(data) > 0 && data[0] != 0xff {
 		f.codestream = nil
@@ -38,10 +37,10 @@ func Decode(data []byte, colour bool) (image.Image, error) {
 	}
 	p := painter{
 		codestream: c,
-		canvas:     canvas.New(c.bounds.Dx(), c.bounds.Dy(), model, alpha, colour),
+		canvas:     canvas.New(c.bounds.Dx(), c.bounds.Dy(), model, alpha, output),
 		model:      model,
 		channels:   channels,
-		colour:     colour,
+		output:     output,
 	}
 	for i := range c.tiles {
 		if err := p.paintTile(i); err != nil {

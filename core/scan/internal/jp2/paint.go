@@ -12,7 +12,7 @@ type painter struct {
 	canvas   *canvas.Canvas
 	model    canvas.Model
 	channels []int // the component of each
-	colour   bool
+	output   canvas.Output
 }
 
 func (p *painter) paintTile(index int) error {
@@ -27,7 +27,7 @@ func (p *painter) paintTile(index int) error {
 			}
 		}
 	}
-	sources := p.sources(t)
+	sources, put := p.sources(t)
 	samples, rowsRead := make([][]int32, len(t.planes)), make([]int, len(t.planes))
 	for c, plane := range t.planes {
 		if slices.Contains(sources, c) || t.transformed && c < 3 {
@@ -52,24 +52,30 @@ func (p *painter) paintTile(index int) error {
 		for i, c := range sources {
 			t.planes[c].toBytes(row[i], samples[c], t.bounds.Min.X)
 		}
-		p.canvas.Put(t.bounds.Min.X-p.bounds.Min.X, y-p.bounds.Min.Y, t.bounds.Dx(), row)
+		put(t.bounds.Min.X-p.bounds.Min.X, y-p.bounds.Min.Y, t.bounds.Dx(), row)
 	}
 	return nil
 }
 
-// sources returns the component to read for each channel. Where grey is wanted
-// and the first component is BT.601's luma, the chroma is never decoded, and
-// the tile's colour transform is switched off.
-func (p *painter) sources(t *tile) []int {
+// sources returns the component to read for each channel, and the function that
+// draws a row of them. Where the first component is BT.601's luma and no RGB is
+// wanted, the tile's colour transform is switched off; for grey, the chroma is
+// never decoded.
+func (p *painter) sources(t *tile) (components []int, put func(x, y, n int, row [][]uint8)) {
 	irreversible := t.transformed && t.planes[0].fraction > 0
-	if p.colour || p.model != canvas.YCbCr && (p.model != canvas.RGB || !irreversible) {
-		return p.channels
+	if p.output == canvas.ToRGBA || p.model != canvas.YCbCr && (p.model != canvas.RGB || !irreversible) {
+		return p.channels, p.canvas.Put
 	}
-	luma := p.channels[0]
+	components = slices.Clone(p.channels)
 	if p.model == canvas.RGB {
-		luma, t.transformed = 0, false
+		copy(components, []int{0, 1, 2})
+		t.transformed = false
 	}
-	return append([]int{luma, luma, luma}, p.channels[3:]...)
+	if p.output == canvas.ToYCbCr {
+		return components, p.canvas.PutYCbCr
+	}
+	components[1], components[2] = components[0], components[0]
+	return components, p.canvas.Put
 }
 
 // toRGB undoes the colour transform in place (G.2.2, G.3.2).

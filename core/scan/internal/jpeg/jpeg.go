@@ -18,8 +18,8 @@ const format fault.Format = "JPEG"
 
 // Options say what is wanted, and what a container knows about the stream.
 type Options struct {
-	// Colour asks for the chroma too.
-	Colour bool
+	// Output is the kind of picture that is wanted.
+	Output canvas.Output
 	// Tables is a stream of tables only, which the picture relies on (B.5).
 	Tables []byte
 	// Raw says that three components are RGB, and four are CMYK with 0 for no
@@ -29,9 +29,8 @@ type Options struct {
 	MaxPixels int
 }
 
-// Decode returns an [*image.Gray], or an [*image.RGBA] if colour is there and
-// asked for. The rows of the former may be padded. It also returns the Exif
-// block, if there is one.
+// Decode returns the picture, whose rows may be padded unless it is RGBA, and
+// the Exif block if there is one.
 func Decode(data []byte, opts Options) (picture image.Image, exif []byte, err error) {
 	d := &decoder{opts: opts, transform: noTransform}
 	if opts.Tables != nil {
@@ -92,7 +91,7 @@ const (
 // provided that a file of this size can hold them: a block takes a bit at least.
 func (d *decoder) decode(size int) error {
 	d.wanted = len(d.components)
-	if d.model() == canvas.YCbCr && !d.opts.Colour {
+	if d.model() == canvas.YCbCr && d.opts.Output == canvas.ToGray {
 		d.wanted = 1
 	}
 	for _, c := range d.components[:d.wanted] {
@@ -134,21 +133,29 @@ func (d *decoder) model() canvas.Model {
 
 // picture assembles the decoded components.
 func (d *decoder) picture() image.Image {
-	if c := d.components[0]; d.wanted == 1 && c.h == d.maxH && c.v == d.maxV {
-		return &image.Gray{Pix: c.pix, Stride: 8 * c.across, Rect: image.Rect(0, 0, d.width, d.height)}
-	}
 	model := d.model()
+	if c := d.components[0]; c.h == d.maxH && c.v == d.maxV {
+		luma := &image.Gray{Pix: c.pix, Stride: 8 * c.across, Rect: image.Rect(0, 0, d.width, d.height)}
+		if d.wanted == 1 {
+			return luma
+		}
+		if b, r := d.components[1], d.components[2]; model == canvas.YCbCr && d.opts.Output == canvas.ToYCbCr && b.h == r.h && b.v == r.v {
+			cb, stride := d.plane(b).Halve(luma.Rect.Max)
+			cr, _ := d.plane(r).Halve(luma.Rect.Max)
+			return canvas.WithChroma(luma, cb, cr, stride)
+		}
+	}
 	if d.wanted == 1 {
 		model = canvas.Grey
 	}
-	out := canvas.New(d.width, d.height, model, canvas.Opaque, d.opts.Colour)
+	out := canvas.New(d.width, d.height, model, canvas.Opaque, d.opts.Output)
 	row := make([][]uint8, d.wanted)
 	for i := range row {
 		row[i] = make([]uint8, d.width)
 	}
 	for y := range d.height {
 		for i, c := range d.components[:d.wanted] {
-			widen(row[i], c.pix[y*c.v/d.maxV*8*c.across:], c.h, d.maxH)
+			d.plane(c).Row(row[i], y)
 		}
 		if model == canvas.CMYK {
 			d.toInk(row)
@@ -171,18 +178,6 @@ func (d *decoder) toInk(row [][]uint8) {
 	}
 }
 
-// widen repeats the samples of a component that has h for every maxH pixels.
-func widen(dst, src []uint8, h, maxH int) {
-	switch maxH {
-	case h:
-		copy(dst, src)
-	case 2 * h:
-		for x := range dst {
-			dst[x] = src[x>>1]
-		}
-	default:
-		for x := range dst {
-			dst[x] = src[x*h/maxH]
-		}
-	}
+func (d *decoder) plane(c *component) canvas.Plane {
+	return canvas.Plane{Pix: c.pix, Stride: 8 * c.across, H: c.h, V: c.v, MaxH: d.maxH, MaxV: d.maxV}
 }

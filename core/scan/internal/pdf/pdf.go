@@ -10,9 +10,12 @@ import (
 	"bytes"
 	"errors"
 	"image"
+	"image/color"
 	"slices"
 	"sync"
 
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/scan/internal/canvas"
 	"github.com/mistara-dev/mistara/core/scan/internal/fault"
 )
 
@@ -87,7 +90,7 @@ func outOfMemory() error { return format.TooLarge("the page does not fit in PDFi
 func (f *File) Pages() int { return f.pages }
 
 // Page renders page i upright, without its annotations.
-func (f *File) Page(i int, colour bool) (picture image.Image, orientation int, err error) {
+func (f *File) Page(i int, output canvas.Output) (picture image.Image, orientation int, err error) {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
 	if f.closed {
@@ -98,7 +101,7 @@ func (f *File) Page(i int, colour bool) (picture image.Image, orientation int, e
 			return nil, 0, err
 		}
 	}
-	picture, err = f.render(i, colour)
+	picture, err = f.render(i, output)
 	// PDFium keeps every stream that it has read, so that a long file would
 	// fill its memory; and one that has failed is in no state to go on.
 	if l := f.library; l.err != nil || l.size() > len(f.data)+maxKept {
@@ -114,7 +117,7 @@ func (f *File) Page(i int, colour bool) (picture image.Image, orientation int, e
 // maxKept is how much memory a PDFium may keep between pages, beside the file.
 const maxKept = 128 << 20
 
-func (f *File) render(i int, colour bool) (image.Image, error) {
+func (f *File) render(i int, output canvas.Output) (image.Image, error) {
 	l := f.library
 	page := l.call("FPDF_LoadPage", f.document, i)
 	if page == 0 {
@@ -127,6 +130,41 @@ func (f *File) render(i int, colour bool) (image.Image, error) {
 		return nil, err
 	}
 
+	pix, err := l.draw(page, view, size, output == canvas.ToRGBA)
+	if err != nil {
+		return nil, err
+	}
+
+	// PDFium passes over an image that it cannot decode.
+	if len(images) > 0 && !slices.ContainsFunc(pix, func(v uint8) bool { return v != 255 }) {
+		decoded := l.call("FPDFImageObj_GetBitmap", principal(images).object)
+		if decoded == 0 {
+			return nil, format.Invalid("the page's image cannot be decoded")
+		}
+		l.call("FPDFBitmap_Destroy", decoded)
+	}
+	if output == canvas.ToRGBA {
+		return &image.RGBA{Pix: pix, Stride: 4 * size.X, Rect: image.Rectangle{Max: size}}, nil
+	}
+	luma := &image.Gray{Pix: pix, Stride: size.X, Rect: image.Rectangle{Max: size}}
+	if output == canvas.ToGray || !slices.ContainsFunc(pix, func(v uint8) bool { return v != 0 && v != 255 }) {
+		return luma, nil
+	}
+	// The chroma comes from a second drawing at half the size, for which PDFium
+	// has kept the decoded images.
+	half := size.Add(image.Pt(1, 1)).Div(2)
+	if pix, err = l.draw(page, then(view, geom.Affine{X: geom.Pt(0.5, 0), Y: geom.Pt(0, 0.5)}), half, true); err != nil {
+		return nil, err
+	}
+	cb, cr := make([]uint8, len(pix)/4), make([]uint8, len(pix)/4)
+	for i := range cb {
+		_, cb[i], cr[i] = color.RGBToYCbCr(pix[4*i], pix[4*i+1], pix[4*i+2])
+	}
+	return canvas.WithChroma(luma, cb, cr, half.X), nil
+}
+
+// draw returns the pixels of a page, in grey or in RGBA.
+func (l *library) draw(page int, view geom.Affine, size image.Point, colour bool) ([]uint8, error) {
 	const gray, bgra, redFirst, white = 1, 4, 0x10, -1
 	kind, depth, flags := gray, 1, 0
 	if colour {
@@ -147,19 +185,7 @@ func (f *File) render(i int, colour bool) (image.Image, error) {
 	l.call("FPDF_RenderPageBitmapWithMatrix", bitmap, page, l.scratch, l.scratch+6*4, flags)
 	pix := make([]uint8, depth*size.X*size.Y)
 	l.read(pix, buffer)
-
-	// PDFium passes over an image that it cannot decode.
-	if len(images) > 0 && !slices.ContainsFunc(pix, func(v uint8) bool { return v != 255 }) {
-		decoded := l.call("FPDFImageObj_GetBitmap", principal(images).object)
-		if decoded == 0 {
-			return nil, format.Invalid("the page's image cannot be decoded")
-		}
-		l.call("FPDFBitmap_Destroy", decoded)
-	}
-	if colour {
-		return &image.RGBA{Pix: pix, Stride: 4 * size.X, Rect: image.Rectangle{Max: size}}, nil
-	}
-	return &image.Gray{Pix: pix, Stride: size.X, Rect: image.Rectangle{Max: size}}, nil
+	return pix, nil
 }
 
 // Close releases PDFium's memory.

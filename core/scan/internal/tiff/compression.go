@@ -95,6 +95,18 @@ func (s *stream) row(dst []byte) error {
 	return explain(err)
 }
 
+// failsChecksum reads the rest of a Deflate tile, whose checksum comes after the
+// given number of bytes of padding. Some writers omit it, or pad a short last
+// strip to its full height, and neither is an error.
+func (s *stream) failsChecksum(padding int) bool {
+	if _, ok := s.reader.(zlib.Resetter); !ok {
+		return false
+	}
+	const slack = 1 << 20
+	_, err := io.CopyN(io.Discard, s.reader, int64(padding)+slack)
+	return err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF)
+}
+
 func explain(err error) error {
 	switch {
 	case err == nil:

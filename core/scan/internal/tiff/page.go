@@ -23,18 +23,18 @@ type page struct {
 }
 
 // Page decodes page i as stored, and returns it with its orientation tag.
-func (f *File) Page(i int, colour bool) (picture image.Image, orientation int, err error) {
+func (f *File) Page(i int, output canvas.Output) (picture image.Image, orientation int, err error) {
 	p, err := newPage(f.pages[i])
 	if err != nil {
 		return nil, 0, err
 	}
 	switch p.compression {
 	case oldJPEG:
-		picture, err = p.decodeOldJPEG(colour)
+		picture, err = p.decodeOldJPEG(output)
 	case newJPEG:
-		picture, err = p.decodeJPEG(colour)
+		picture, err = p.decodeJPEG(output)
 	default:
-		picture, err = p.decodeRows(colour)
+		picture, err = p.decodeRows(output)
 	}
 	return picture, p.number(tagOrientation, 1), err
 }
@@ -123,7 +123,7 @@ func (p *page) area(tile int) image.Rectangle {
 	return image.Rectangle{corner, corner.Add(p.tile)}.Intersect(p.bounds)
 }
 
-func (p *page) decodeRows(colour bool) (image.Image, error) {
+func (p *page) decodeRows(output canvas.Output) (image.Image, error) {
 	px := p.pixels
 	together := px.samples / p.planes
 	raw := make([]byte, (p.tile.X*together*px.depth+7)/8)
@@ -138,7 +138,7 @@ func (p *page) decodeRows(colour bool) (image.Image, error) {
 			return nil, err
 		}
 	}
-	out := canvas.New(p.bounds.Dx(), p.bounds.Dy(), px.model, px.alpha, colour)
+	out := canvas.New(p.bounds.Dx(), p.bounds.Dy(), px.model, px.alpha, output)
 	for tile := range p.tiles {
 		for plane, r := range readers {
 			if err := r.start(p.compressed(plane*p.tiles + tile)); err != nil {
@@ -159,18 +159,27 @@ func (p *page) decodeRows(colour bool) (image.Image, error) {
 			px.interpret(row, area.Dx())
 			out.Put(area.Min.X, y, area.Dx(), row)
 		}
+		for _, r := range readers {
+			if s, ok := r.(*stream); ok && s.failsChecksum(len(raw)*(p.tile.Y-area.Dy())) {
+				return nil, format.Invalid("its compressed data fails its checksum")
+			}
+		}
 	}
 	return out.Picture(), nil
 }
 
 // decodeJPEG follows TIFF Technical Note 2: each tile is a JPEG stream.
-func (p *page) decodeJPEG(colour bool) (image.Image, error) {
+func (p *page) decodeJPEG(output canvas.Output) (image.Image, error) {
 	if p.planes > 1 || p.pixels.alpha != canvas.Opaque {
 		return nil, format.Unsupported("JPEG compression with separate planes or transparency")
 	}
-	out := canvas.New(p.bounds.Dx(), p.bounds.Dy(), p.pixels.model, canvas.Opaque, colour).Picture()
+	tiles := canvas.New(p.bounds.Dx(), p.bounds.Dy(), p.pixels.model, canvas.Opaque, output)
+	out := tiles.Picture()
+	if _, ok := out.(*image.Gray); ok {
+		output = canvas.ToGray
+	}
 	opts := jpeg.Options{
-		Colour:    colour,
+		Output:    output,
 		Tables:    p.field(tagJPEGTables).bytes,
 		Raw:       p.pixels.model != canvas.YCbCr,
 		MaxPixels: (p.tile.X + 32) * max(p.tile.Y+32, min(p.number(tagRowsPerStrip, 0), 1024)),
@@ -184,7 +193,11 @@ func (p *page) decodeJPEG(colour bool) (image.Image, error) {
 		if !area.Sub(area.Min).In(part.Bounds()) {
 			return nil, format.Invalid("a strip or tile is too small")
 		}
-		paste(out.(draw.Image), area, part)
+		if output == canvas.ToYCbCr {
+			tiles.Paste(area, part)
+		} else {
+			paste(out.(draw.Image), area, part)
+		}
 	}
 	if gray, ok := out.(*image.Gray); ok && p.pixels.photometric == whiteIsZero {
 		canvas.Invert(gray.Pix)
@@ -207,7 +220,7 @@ func paste(dst draw.Image, area image.Rectangle, src image.Image) {
 
 // decodeOldJPEG reads the withdrawn scheme of TIFF 6.0, section 22, in its
 // common form: one whole JPEG stream.
-func (p *page) decodeOldJPEG(colour bool) (image.Image, error) {
+func (p *page) decodeOldJPEG(output canvas.Output) (image.Image, error) {
 	var stream []byte
 	for _, offset := range []field{p.offsets, p.field(tagJPEGStream)} {
 		if offset.count > 0 {
@@ -220,7 +233,7 @@ func (p *page) decodeOldJPEG(colour bool) (image.Image, error) {
 	if stream == nil {
 		return nil, format.Unsupported("old-style JPEG compression without a whole JPEG stream")
 	}
-	picture, _, err := jpeg.Decode(stream, jpeg.Options{Colour: colour, MaxPixels: (p.bounds.Dx() + 32) * (p.bounds.Dy() + 32)})
+	picture, _, err := jpeg.Decode(stream, jpeg.Options{Output: output, MaxPixels: (p.bounds.Dx() + 32) * (p.bounds.Dy() + 32)})
 	if err != nil {
 		return nil, err
 	}
