@@ -29,6 +29,8 @@ type Options struct {
 	Time time.Time
 	// Ink adds each line's ink to json.
 	Ink bool
+	// Source adds to json the text of the file that the page was read from.
+	Source bool
 	// Canvas is what iiif annotates.
 	Canvas Canvas
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/page"
 )
 
@@ -17,13 +18,13 @@ const MaxBytes = 64 << 20
 const (
 	maxDepth      = 100
 	maxElements   = 2_000_000
-	maxLines      = 200_000 // and as many regions
-	maxCoordinate = 10_000_000
+	maxLines      = page.MaxLines // and as many regions
+	maxCoordinate = geom.MaxCoordinate
 )
 
 // ErrUnknown is the error of Read for a well-formed file of another kind, such
 // as the METS file of an export.
-var ErrUnknown = errors.New("not a PAGE, ALTO or Mistara JSON file")
+var ErrUnknown = page.ErrNotPage
 
 // Read reads PAGE or ALTO of any version, or our JSON, telling them apart by
 // content. Of an ALTO file with several pages it reads the first.

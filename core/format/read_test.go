@@ -149,7 +149,7 @@ var refusals = []struct{ file, want string }{
 	{inALTO(`<TextLine BASELINE="1 NaN"/>`), "not a coordinate"},
 	{inALTO(`<TextLine HPOS="1,234"/>`), "not a coordinate"},
 	{`<alto><Description><MeasurementUnit>mm10</MeasurementUnit></Description><Layout><Page/></Layout></alto>`, "without the page's size"},
-	{`{"version":2,"lines":7}`, "needs a newer Mistara"},
+	{`{"version":3,"lines":7}`, "needs a newer Mistara"},
 	{`{"items":[]}`, "not a PAGE"},
 	{`{"version":1,"lines":[`, "JSON syntax error"},
 	{`{"version":1,"lines":[],"width":"9"}`, `"width"`},
