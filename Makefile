@@ -77,10 +77,10 @@ lint: static/node_modules
 
 bench: all static/node_modules static/bench/node_modules
 	.ci/install bench
-	go run ./cmd/mistara/internal/bench $(ARGS)
+	go run ./cmd/internal/bench $(ARGS)
 
 accuracy:
-	go run ./cmd/mistara/internal/accuracy $(ARGS)
+	go run ./cmd/internal/accuracy $(ARGS)
 
 # With CI set, what cannot be installed is an error.
 gpu:

@@ -15,10 +15,11 @@ import (
 // layers is the table of docs/architecture.md, from the top. A folder stands for
 // all that is in it, but for the folders that are listed themselves.
 var layers = [][]string{
-	{"cmd/mistara"},
+	{"cmd/mistara", "cmd/internal"},
 	{"wasm/engine", "wasm/viewer"},
 	{"server", "static", "models"},
 	{"core/train"},
+	{"core/files"},
 	{"core"},
 	{"core/detect", "core/extract", "core/layout"},
 	{"core/format", "core/metric", "core/synth"},
@@ -26,7 +27,7 @@ var layers = [][]string{
 	{"core/internal/backend"},
 	{"core/nn/cpu", "core/nn/gpu", "core/nn/onnx", "core/nn/reference"},
 	{"core/internal/pagetest", "core/internal/optional", "core/internal/writing"},
-	{"core/nn", "core/raster", "core/page", "core/scan"},
+	{"core/nn", "core/raster", "core/page", "core/scan", "core/iiif"},
 	{"graphcut", "core/geom", "core/atomicfile", "core/internal"},
 }
 

@@ -1,4 +1,4 @@
-// The browser's side of cmd/mistara/internal/bench, in that program's protocol for peers.
+// The browser's side of cmd/internal/bench, in that program's protocol for peers.
 //
 //	chromium.js network PROGRAM.wasm MODEL INPUT HEIGHT WIDTH wasm|webgpu   our engine
 //	chromium.js onnxruntime MODEL INPUT HEIGHT WIDTH wasm|webgpu            onnxruntime-web, on one thread

@@ -1,4 +1,4 @@
-// Measures the viewer in Chromium for cmd/mistara/internal/bench, and prints JSON.
+// Measures the viewer in Chromium for cmd/internal/bench, and prints JSON.
 //
 //	viewer.js edit FILE...   CPU seconds of a page, and of one correction on it
 //	viewer.js idle FILE      CPU seconds of the whole browser while nothing happens

@@ -1,6 +1,6 @@
 // Bench measures Mistara beside its peers, and prints a Markdown table.
 //
-//	go run ./cmd/mistara/internal/bench [-all] [ROW...]
+//	go run ./cmd/internal/bench [-all] [ROW...]
 //
 // It runs from the top of the repository. The two sides of a row take turns, and
 // the figure is the median of the rounds' ratios, so that a change in the

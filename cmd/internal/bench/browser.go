@@ -39,7 +39,7 @@ func browserWebGPURow(ctx context.Context, l *lab) ([]figure, error) {
 
 func networkBesideOnnxruntime(ctx context.Context, l *lab, backend string, height, width, rounds int, leastSpeed float64) ([]figure, error) {
 	program := filepath.Join(l.dir, "network.wasm")
-	build := exec.CommandContext(ctx, "go", "build", "-trimpath", "-tags", "wasmsimd", "-o", program, "./cmd/mistara/internal/bench/inbrowser")
+	build := exec.CommandContext(ctx, "go", "build", "-trimpath", "-tags", "wasmsimd", "-o", program, "./cmd/internal/bench/inbrowser")
 	build.Env = append(os.Environ(), "GOOS=js", "GOARCH=wasm")
 	if _, err := execute(build); err != nil {
 		return nil, err

@@ -1,7 +1,7 @@
 // Accuracy scores every method on every set of pages, and prints a Markdown
 // table with the papers' figures beside ours.
 //
-//	go run ./cmd/mistara/internal/accuracy [-pages DIR] [-sturdiness] [METHOD[:LAYOUT] | MODEL.onnx]...
+//	go run ./cmd/internal/accuracy [-pages DIR] [-sturdiness] [METHOD[:LAYOUT] | MODEL.onnx]...
 //
 // It runs from the top of the repository. A model file gets a row under its name.
 package main
