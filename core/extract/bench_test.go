@@ -11,14 +11,14 @@ import (
 // BenchmarkLargePage cuts 19 megapixels with more than a hundred lines. B/op is
 // all that is allocated, and so bounds the memory in use at any time.
 func BenchmarkLargePage(b *testing.B) {
-	dice := rand.New(rand.NewPCG(1, 1))
+	split := rand.New(rand.NewPCG(1, 1))
 	for _, c := range []struct {
 		name  string
 		black func(x, y int) bool
 	}{
 		{"text", nil},
 		{"halftone", func(x, y int) bool { return x%5 < 2 && y%5 < 2 }},
-		{"noise", func(int, int) bool { return dice.IntN(4) == 0 }},
+		{"noise", func(int, int) bool { return split.IntN(4) == 0 }},
 		{"black", func(x, _ int) bool { return x%500 > 0 }},
 	} {
 		b.Run(c.name, func(b *testing.B) {

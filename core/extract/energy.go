@@ -36,7 +36,7 @@ const (
 // measure fills costs with the data cost of each atom for the nearest lines.
 func (l *labeller) measure(atoms []int32) {
 	l.costs, l.upTo = l.costs[:0], l.upTo[:0]
-	const mostLines = 5
+	const maxLines = 5
 	lift := 0.0
 	if limit := markArea * l.spacing * l.spacing; l.areaUpTo(l.atoms[atoms[0]].component, limit) <= limit {
 		lift = markLift
@@ -57,9 +57,9 @@ func (l *labeller) measure(atoms []int32) {
 				l.costs = append(l.costs, graphcut.Candidate{Label: int(v.track), Cost: d / t.spacing})
 			}
 		}
-		if own := l.costs[from:]; len(own) > mostLines {
+		if own := l.costs[from:]; len(own) > maxLines {
 			slices.SortStableFunc(own, func(a, b graphcut.Candidate) int { return cmp.Compare(a.Cost, b.Cost) })
-			l.costs = l.costs[:from+mostLines]
+			l.costs = l.costs[:from+maxLines]
 		}
 		l.upTo = append(l.upTo, len(l.costs))
 	}

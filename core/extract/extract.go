@@ -27,6 +27,9 @@ type Options struct {
 	// Nearest replaces the energy by a simpler rule: a component that reaches
 	// the bodies of two lines is cut midway, and any other joins the nearest.
 	Nearest bool
+	// Toplines makes each line's Baseline run along the heads of its letters.
+	// [Lines] moves a detector's baselines there, and [Extractor.Cut] expects them there.
+	Toplines bool
 }
 
 // Lines returns the lines of a detector's guides, in their order and without
@@ -36,7 +39,7 @@ func Lines(ctx context.Context, picture *image.Gray, guides []detect.Guide, opts
 	if len(guides) == 0 {
 		return nil, ctx.Err()
 	}
-	s, err := NewSheet(ctx, picture, guides, opts)
+	s, err := NewExtractor(ctx, picture, guides, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -45,11 +48,12 @@ func Lines(ctx context.Context, picture *image.Gray, guides []detect.Guide, opts
 	return slices.DeleteFunc(lines, func(l page.Line) bool { return l.Polygon == nil }), err
 }
 
-// A Sheet keeps the ink of one picture and the lines last cut from it, so that
+// An Extractor keeps the ink of one picture and the lines last cut from it, so that
 // changing a few guides costs little. It is not safe for concurrent use.
-type Sheet struct {
+type Extractor struct {
 	threads  int
 	detected bool // guides are a detector's, not a person's
+	toplines bool
 	*ink
 
 	tracks   []*track
@@ -66,13 +70,17 @@ type worker struct {
 
 const noLine = -1
 
-// NewSheet finds the ink of picture, which must have its origin at (0, 0) and
-// must not change afterwards. guides, which may be empty, only tell the scale.
-func NewSheet(ctx context.Context, picture *image.Gray, guides []detect.Guide, opts Options) (*Sheet, error) {
-	s := &Sheet{threads: opts.Threads, workers: make([]worker, parallel.Workers(opts.Threads))}
+// NewExtractor finds the ink of picture, which must have its origin at (0, 0) and
+// must not change afterwards. guides, which may be empty, only tell the scale
+// and whether the ink is darker than the paper or lighter.
+func NewExtractor(ctx context.Context, picture *image.Gray, guides []detect.Guide, opts Options) (*Extractor, error) {
+	s := &Extractor{threads: opts.Threads, toplines: opts.Toplines, workers: make([]worker, parallel.Workers(opts.Threads))}
 	s.labeller.nearest = opts.Nearest
 	size := picture.Rect.Size()
 	spacing, sure := pageSpacing(guides, size)
+	if isNegative(picture, guides, spacing) {
+		picture = inverted(picture)
+	}
 	runs, err := raster.Binarise(ctx, picture, int(spacing), s.threads)
 	if err != nil {
 		return nil, err
@@ -93,7 +101,7 @@ func NewSheet(ctx context.Context, picture *image.Gray, guides []detect.Guide, o
 // A baseline is kept as it is, but for what lies outside the picture and
 // for thinning to 2048 points. A guide without points gives the zero Line. The lines' slices belong to s and must
 // not be written to. After an error s is as it was.
-func (s *Sheet) Cut(ctx context.Context, guides []detect.Guide) (lines []page.Line, changed []bool, err error) {
+func (s *Extractor) Cut(ctx context.Context, guides []detect.Guide) (lines []page.Line, changed []bool, err error) {
 	tracks, moved := s.carryOver(guides)
 	changed = make([]bool, len(guides))
 	for i, t := range tracks {
@@ -109,7 +117,7 @@ func (s *Sheet) Cut(ctx context.Context, guides []detect.Guide) (lines []page.Li
 		return nil, nil, err
 	}
 
-	near := newAtlas(s.ink, tracks)
+	near := newGridIndex(s.ink, tracks)
 	owner := make([]int32, len(s.owner))
 	for a, old := range s.owner {
 		owner[a] = noLine
@@ -152,7 +160,7 @@ func (s *Sheet) Cut(ctx context.Context, guides []detect.Guide) (lines []page.Li
 
 // carryOver returns the last call's track for each guide that has one, and for
 // each of the last call's tracks its new index, or noLine.
-func (s *Sheet) carryOver(guides []detect.Guide) (tracks []*track, moved []int32) {
+func (s *Extractor) carryOver(guides []detect.Guide) (tracks []*track, moved []int32) {
 	tracks, moved = make([]*track, len(guides)), slices.Repeat([]int32{noLine}, len(s.tracks))
 	next := 0 // guides mostly keep their order
 	for i, g := range guides {
@@ -170,7 +178,7 @@ func (s *Sheet) carryOver(guides []detect.Guide) (tracks []*track, moved []int32
 }
 
 // unsettled lists the components within reach of a track that has come or gone.
-func (s *Sheet) unsettled(tracks []*track, come []bool, moved []int32) []int32 {
+func (s *Extractor) unsettled(tracks []*track, come []bool, moved []int32) []int32 {
 	reached := make([]bool, len(s.members.start)-1)
 	mark := func(t *track) {
 		s.eachNear(t, func(first, end int32) {

@@ -155,11 +155,11 @@ func TestOnlyADetectedGuideOnBarePaperIsDropped(t *testing.T) {
 	if len(lines) != 3 || !lines[1].Polygon.Contains(geom.Pt(201, 135)) {
 		t.Errorf("got %d lines, want 3 with the whole of the faint one", len(lines))
 	}
-	sheet, err := extract.NewSheet(t.Context(), picture, guides, extract.Options{})
+	extractor, err := extract.NewExtractor(t.Context(), picture, guides, extract.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	drawn, _, err := sheet.Cut(t.Context(), guides)
+	drawn, _, err := extractor.Cut(t.Context(), guides)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -182,17 +182,17 @@ func TestARulerIsNoLine(t *testing.T) {
 // crowded returns a grey page of slanted lines that touch. It is made in
 // integers, and so is the same everywhere.
 func crowded(w, h int) (*image.Gray, []detect.Guide) {
-	picture, dice := paper(w, h), rand.New(rand.NewPCG(1, 2))
+	picture, split := paper(w, h), rand.New(rand.NewPCG(1, 2))
 	for i := range picture.Pix {
-		picture.Pix[i] = uint8(200 + dice.Uint32()%8)
+		picture.Pix[i] = uint8(200 + split.Uint32()%8)
 	}
 	var guides []detect.Guide
 	for y := 50; y < h-20-w/37; y += 41 {
-		for x := 20; x < w-30; x += 4 + dice.IntN(9) {
+		for x := 20; x < w-30; x += 4 + split.IntN(9) {
 			foot := y + x/37
-			blot(picture, x, foot-13-dice.IntN(3)/2*dice.IntN(22), x+3, foot+dice.IntN(5)/4*dice.IntN(22), uint8(dice.IntN(70)))
-			mark := foot - dice.IntN(34)
-			blot(picture, x, mark, x+3+dice.IntN(8), mark+3, uint8(dice.IntN(120)))
+			blot(picture, x, foot-13-split.IntN(3)/2*split.IntN(22), x+3, foot+split.IntN(5)/4*split.IntN(22), uint8(split.IntN(70)))
+			mark := foot - split.IntN(34)
+			blot(picture, x, mark, x+3+split.IntN(8), mark+3, uint8(split.IntN(120)))
 		}
 		line := geom.Polyline{{X: 20, Y: float64(y)}, {X: float64(w - 30), Y: float64(y) + float64(w-30)/37}}
 		guides = append(guides, detect.Guide{Baseline: line})
@@ -216,11 +216,13 @@ func TestPolygonsHoldTheirOwnInkAndNoOther(t *testing.T) {
 // The digest is to be renewed whenever extraction changes. The test is worth
 // running under GOARCH=arm64 or wasm and GOAMD64=v3, where arithmetic may differ.
 func TestResultIsTheSameEverywhere(t *testing.T) {
-	const want = "1f77bc1eb5185dfd"
+	const want = "37c1460c817ce91d"
 	picture, guides := crowded(700, 500)
 	for _, threads := range []int{1, 2, 7} {
 		digest := fnv.New64a()
-		fmt.Fprint(digest, mustCut(t, picture, guides, extract.Options{Threads: threads}))
+		for _, l := range mustCut(t, picture, guides, extract.Options{Threads: threads}) {
+			fmt.Fprint(digest, l.Baseline, l.Polygon, l.BlobLine, l.Ink)
+		}
 		if got := fmt.Sprintf("%x", digest.Sum64()); got != want {
 			t.Errorf("%d threads give the digest %s, want %s", threads, got, want)
 		}
@@ -229,12 +231,12 @@ func TestResultIsTheSameEverywhere(t *testing.T) {
 
 func TestCutWorksOnlyAroundAChange(t *testing.T) {
 	picture, guides := crowded(700, 700)
-	sheet, err := extract.NewSheet(t.Context(), picture, guides, extract.Options{})
+	extractor, err := extract.NewExtractor(t.Context(), picture, guides, extract.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	cut := func(guides []detect.Guide) (lines []page.Line, changed []int) {
-		lines, flags, err := sheet.Cut(t.Context(), guides)
+		lines, flags, err := extractor.Cut(t.Context(), guides)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -250,7 +252,7 @@ func TestCutWorksOnlyAroundAChange(t *testing.T) {
 
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, _, err := sheet.Cut(cancelled, fewer); !errors.Is(err, context.Canceled) {
+	if _, _, err := extractor.Cut(cancelled, fewer); !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled cut gives %v", err)
 	}
 	if _, changed := cut(guides); changed != nil {
@@ -265,5 +267,36 @@ func TestCutWorksOnlyAroundAChange(t *testing.T) {
 		if inside*100 < all*99 || (i < 5 || i > 9) && !reflect.DeepEqual(before[i], after[i]) {
 			t.Errorf("after an undo, line %d holds %d of its %d pixels or has changed needlessly", i, inside, all)
 		}
+	}
+}
+
+func TestNegativeGivesTheSameLines(t *testing.T) {
+	picture, guides := crowded(700, 500)
+	negative := paper(700, 500)
+	for i, grey := range picture.Pix {
+		negative.Pix[i] = 255 - grey
+	}
+	if !reflect.DeepEqual(mustCut(t, negative, guides, extract.Options{}), mustCut(t, picture, guides, extract.Options{})) {
+		t.Error("the negative gives other lines")
+	}
+}
+
+func TestToplines(t *testing.T) {
+	picture, guides := threeLines()
+	standing, hanging := mustCut(t, picture, guides, extract.Options{}), mustCut(t, picture, guides, extract.Options{Toplines: true})
+	for i, l := range hanging {
+		if rise := standing[i].Baseline[0].Y - l.Baseline[0].Y; math.Abs(rise-16) > 2 || pagetest.Line(l, 500, 400) != nil {
+			t.Errorf("the topline %v of letters 16 high is %v above the baseline", l.Baseline, rise)
+		}
+		guides[i].Baseline = l.Baseline
+	}
+	blot(picture, 260, 109, 265, 114, 0) // a vowel mark under the first line, closer to the second's topline
+	extractor, err := extract.NewExtractor(t.Context(), picture, guides, extract.Options{Toplines: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	drawn, _, err := extractor.Cut(t.Context(), guides)
+	if err != nil || !slices.Equal(drawn[0].Baseline, guides[0].Baseline) || !drawn[0].Polygon.Contains(geom.Pt(262, 111)) {
+		t.Errorf("a drawn topline gives %v, %v", drawn[0].Polygon, err)
 	}
 }

@@ -16,11 +16,11 @@ import (
 
 const (
 	cellsPerSpacing = 8
-	mostCells       = 1 << 21
+	maxCells        = 1 << 21
 	speckSide       = 1.0 / 32 // a component with less area than this squared is dust
 )
 
-// ink is a page's components, diced by a grid of square cells. Whatever the
+// ink is a page's components, split by a grid of square cells. Whatever the
 // resolution, a line then has about as many atoms, and only painting them
 // touches pixels.
 type ink struct {
@@ -57,16 +57,16 @@ func (k *ink) strokesOf(a *atom) []stroke { return k.strokes[a.row][a.first:][:a
 func newInk(ctx context.Context, runs []raster.Run, component []int32, n int, picture *image.Gray, spacing float64, threads int) (*ink, error) {
 	size := picture.Rect.Size()
 	k := &ink{picture: picture, pen: penWidth(runs, spacing), limit: image.Pt(max(1, size.X-1), max(1, size.Y-1)), spacing: spacing}
-	k.cell = min(255, max(2, int(math.Round(spacing/cellsPerSpacing)), int(math.Sqrt(float64(size.X)*float64(size.Y)/mostCells))+1))
+	k.cell = min(255, max(2, int(math.Round(spacing/cellsPerSpacing)), int(math.Sqrt(float64(size.X)*float64(size.Y)/maxCells))+1))
 	k.columns, k.rows = (size.X+k.cell-1)/k.cell, (size.Y+k.cell-1)/k.cell
 	n = dropDust(runs, component, n, int32(min(spacing*speckSide*spacing*speckSide, 1<<30)))
 
 	k.strokes = make([][]stroke, k.rows)
-	strips, dicers := make([][]atom, k.rows), make([]dicer, parallel.Workers(threads))
+	strips, splitters := make([][]atom, k.rows), make([]cellSplitter, parallel.Workers(threads))
 	firstAt := func(y int) int { return sort.Search(len(runs), func(i int) bool { return int(runs[i].Y) >= y }) }
 	err := parallel.For(ctx, threads, k.rows, func(worker, row int) {
 		from, to := firstAt(row*k.cell), firstAt((row+1)*k.cell)
-		strips[row], k.strokes[row] = dicers[worker].dice(k, row, runs[from:to], component[from:to])
+		strips[row], k.strokes[row] = splitters[worker].split(k, row, runs[from:to], component[from:to])
 	})
 	if err != nil {
 		return nil, err
@@ -121,22 +121,22 @@ func dropDust(runs []raster.Run, component []int32, n int, least int32) int {
 	return int(kept)
 }
 
-// A dicer is the working memory for cutting one row of cells into atoms.
-type dicer struct {
-	cells  [][]sliver
+// A cellSplitter is the working memory for cutting one row of cells into atoms.
+type cellSplitter struct {
+	cells  [][]cellRun
 	column []int32 // of each x, which saves a division for each run
 	atoms  []atom
 }
 
-type sliver struct {
+type cellRun struct {
 	component int32
 	stroke
 }
 
-func (d *dicer) dice(k *ink, row int, runs []raster.Run, component []int32) ([]atom, []stroke) {
+func (d *cellSplitter) split(k *ink, row int, runs []raster.Run, component []int32) ([]atom, []stroke) {
 	cell, total := int32(k.cell), 0
 	if d.cells == nil {
-		d.cells, d.column = make([][]sliver, k.columns), make([]int32, k.picture.Rect.Dx())
+		d.cells, d.column = make([][]cellRun, k.columns), make([]int32, k.picture.Rect.Dx())
 		for x := range d.column {
 			d.column[x] = int32(x) / cell
 		}
@@ -147,7 +147,7 @@ func (d *dicer) dice(k *ink, row int, runs []raster.Run, component []int32) ([]a
 		}
 		y := uint8(r.Y - int32(row)*cell)
 		for c := d.column[r.X0]; c*cell < r.X1; c++ {
-			d.cells[c] = append(d.cells[c], sliver{component[i], stroke{y, uint8(max(r.X0-c*cell, 0)), uint8(min(r.X1-c*cell, cell))}})
+			d.cells[c] = append(d.cells[c], cellRun{component[i], stroke{y, uint8(max(r.X0-c*cell, 0)), uint8(min(r.X1-c*cell, cell))}})
 			total++
 		}
 	}

@@ -13,7 +13,7 @@ import (
 // Components whose line is beyond doubt are settled beforehand.
 type labeller struct {
 	nearest bool // see Options
-	*atlas
+	*gridIndex
 	owner      []int32
 	site       []int32 // for each atom
 	problem    graphcut.Potts
@@ -39,8 +39,8 @@ const batchSites = 1 << 15
 
 // label sets owner for the atoms of components. Other atoms keep their owners,
 // and pull on their neighbours.
-func (l *labeller) label(ctx context.Context, near *atlas, components, owner []int32) error {
-	l.atlas, l.owner = near, owner
+func (l *labeller) label(ctx context.Context, near *gridIndex, components, owner []int32) error {
+	l.gridIndex, l.owner = near, owner
 	l.site = slices.Grow(l.site[:0], len(owner))[:len(owner)]
 	for a := range l.site {
 		l.site[a] = settled

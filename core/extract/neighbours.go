@@ -118,8 +118,8 @@ func (k *ink) areaUpTo(component int32, limit float64) float64 {
 // cells that is longer than any stroke of a letter: rules, frames, the edge of
 // the leaf, stains and pictures.
 func (k *ink) ruled(atoms []int32) []bool {
-	const longestStroke = 3.5
-	least := int(longestStroke * k.spacing / float64(k.cell))
+	const maxStroke = 3.5
+	least := int(maxStroke * k.spacing / float64(k.cell))
 	ruled := make([]bool, len(atoms))
 	if len(atoms) < least {
 		return ruled

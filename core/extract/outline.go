@@ -10,11 +10,11 @@ import (
 
 // The shape of a polygon.
 const (
-	outlineCells = 20   // to a spacing, at least, and fewer than twice as many
-	margin       = 0.08 // of paper around the ink
-	bay          = 0.3  // gaps in the ink up to twice as wide are bridged
-	slack        = 0.14 // how far an edge may stray from that shape to save points
-	mostOutline  = 1 << 22
+	outlineCells  = 20   // to a spacing, at least, and fewer than twice as many
+	margin        = 0.08 // of paper around the ink
+	closingRadius = 0.3  // gaps in the ink up to twice as wide are bridged
+	slack         = 0.14 // how far an edge may stray from that shape to save points
+	maxOutline    = 1 << 22
 )
 
 // An outliner draws the polygon of one line after another. It paints the shape
@@ -41,7 +41,7 @@ type outliner struct {
 }
 
 // outline returns the polygon of track i, which holds atoms.
-func (o *outliner) outline(near *atlas, owner []int32, i int, atoms []int32) geom.Polygon {
+func (o *outliner) outline(near *gridIndex, owner []int32, i int, atoms []int32) geom.Polygon {
 	t := near.tracks[i]
 	o.frame(near.ink, t, atoms)
 	for _, a := range atoms {
@@ -103,10 +103,10 @@ func (o *outliner) frame(k *ink, t *track, atoms []int32) {
 	}
 	o.limit = k.limit
 	for o.shift = bits.Len(uint(t.spacing/outlineCells) >> 1); ; o.shift++ {
-		pad := o.inCells(bay*t.spacing) + o.inCells(margin*t.spacing) + 6
+		pad := o.inCells(closingRadius*t.spacing) + o.inCells(margin*t.spacing) + 6
 		o.origin = image.Pt(int(math.Floor(box.Min.X))>>o.shift-pad, int(math.Floor(box.Min.Y))>>o.shift-pad)
 		o.cells = image.Pt(int(box.Max.X)>>o.shift+pad+1, int(box.Max.Y)>>o.shift+pad+1).Sub(o.origin)
-		if o.cells.X <= mostOutline/o.cells.Y {
+		if o.cells.X <= maxOutline/o.cells.Y {
 			break
 		}
 	}
@@ -178,14 +178,14 @@ func (o *outliner) shapeAround(t *track) {
 	o.own.add(&o.a)
 	o.foreign.remove(&o.own)
 	o.shape.add(&o.own)
-	room, closing := max(2, o.inCells(margin*t.spacing)), o.inCells(bay*t.spacing)
+	room, closing := max(2, o.inCells(margin*t.spacing)), o.inCells(closingRadius*t.spacing)
 	o.shape.dilate(closing+room, &o.spare)
 	o.shape.invert()
 	o.shape.dilate(closing, &o.spare)
 	o.shape.invert()
 
 	// Each side gets a cell of room, where that leaves an edge some play.
-	cushion := func(out, ink, other *mask) {
+	pad := func(out, ink, other *mask) {
 		o.a.copyFrom(other)
 		o.a.dilate(2, &o.spare)
 		out.copyFrom(ink)
@@ -194,8 +194,8 @@ func (o *outliner) shapeAround(t *track) {
 		out.add(ink)
 		out.intersect(&o.page)
 	}
-	cushion(&o.keep, &o.own, &o.foreign)
-	cushion(&o.avoid, &o.foreign, &o.own)
+	pad(&o.keep, &o.own, &o.foreign)
+	pad(&o.avoid, &o.foreign, &o.own)
 
 	// Where the lines come close, they share the paper between them.
 	o.a.copyFrom(&o.keep)

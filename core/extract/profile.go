@@ -60,9 +60,9 @@ func heightOf(step float64) float64 { return float64((step - profileHalf) / prof
 
 // bare reports whether the band around height is as even as paper.
 func (p *profile) bare(height float64) bool {
-	const leastContrast = 10 // grey levels
+	const minContrast = 10 // grey levels
 	first, end := steps(height, 0.2)
-	return slices.Max(p.lightest[first:end])-slices.Min(p.darkest[first:end]) < leastContrast
+	return slices.Max(p.lightest[first:end])-slices.Min(p.darkest[first:end]) < minContrast
 }
 
 // ink returns the grey of the darker strokes around height.
@@ -77,7 +77,7 @@ func (p *profile) ink(height float64) int {
 
 // middle returns the height of the centre of the ink that lies near expected.
 func (p *profile) middle(expected float64) float64 {
-	const window, mostShift = 0.35, 0.25
+	const window, maxShift = 0.35, 0.25
 	height := expected
 	for range 3 {
 		first, end := steps(height, window)
@@ -86,7 +86,7 @@ func (p *profile) middle(expected float64) float64 {
 			mass, moment = mass+p.dark[k], moment+k*p.dark[k]
 		}
 		if mass > 0 {
-			height = min(max(heightOf(float64(moment)/float64(mass)), expected-mostShift), expected+mostShift)
+			height = min(max(heightOf(float64(moment)/float64(mass)), expected-maxShift), expected+maxShift)
 		}
 	}
 	return height

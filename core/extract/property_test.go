@@ -22,15 +22,15 @@ func init() { _ = flag.Set("rapid.seed", "1") }
 // scribble draws blots and strokes of several sizes, in black or in greys.
 func scribble(t *rapid.T) *image.Gray {
 	w, h := rapid.IntRange(1, 260).Draw(t, "width"), rapid.IntRange(1, 260).Draw(t, "height")
-	dice := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+	split := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 	picture, greys := paper(w, h), rapid.SampledFrom([]int{1, 200}).Draw(t, "greys")
-	for range dice.IntN(1 + w*h/60) {
-		x, y, size := dice.IntN(w), dice.IntN(h), []int{2, 4, 4, 12, 12, 90}[dice.IntN(6)]
-		dx, dy := 1+dice.IntN(size), 1+dice.IntN(3)
-		if dice.IntN(2) == 0 {
+	for range split.IntN(1 + w*h/60) {
+		x, y, size := split.IntN(w), split.IntN(h), []int{2, 4, 4, 12, 12, 90}[split.IntN(6)]
+		dx, dy := 1+split.IntN(size), 1+split.IntN(3)
+		if split.IntN(2) == 0 {
 			dx, dy = dy, dx
 		}
-		blot(picture, x, y, x+dx, y+dy, uint8(dice.IntN(greys)))
+		blot(picture, x, y, x+dx, y+dy, uint8(split.IntN(greys)))
 	}
 	return picture
 }
@@ -64,12 +64,12 @@ func TestEveryPolygonIsValid(t *testing.T) {
 		if err != nil {
 			rt.Fatal(err)
 		}
-		sheet, err := extract.NewSheet(t.Context(), picture, guides, opts)
+		extractor, err := extract.NewExtractor(t.Context(), picture, guides, opts)
 		if err != nil {
 			rt.Fatal(err)
 		}
 		for _, guides := range [][]detect.Guide{guides[1:], guides, guides[:1]} {
-			drawn, _, err := sheet.Cut(t.Context(), guides)
+			drawn, _, err := extractor.Cut(t.Context(), guides)
 			if err != nil {
 				rt.Fatal(err)
 			}

@@ -10,16 +10,16 @@ import (
 // of a ruler do, and no writing does, not even a typewriter's.
 func isRuler(picture *image.Gray, course geom.Polyline, spacing float64) bool {
 	const (
-		mostSamples, leastTicks = 512, 12
-		longestPeriod           = 32 // samples, and one spacing or more
-		likenessPercent         = 80
+		maxSamples, minTicks  = 512, 12
+		maxPeriod             = 32 // samples, and one spacing or more
+		minCorrelationPercent = 80
 	)
-	stations := course.Resample(max(1, spacing/longestPeriod, course.Length()/(4*mostSamples)))
-	if extra := len(stations) - mostSamples; extra > 0 {
-		stations = stations[extra/2:][:mostSamples]
+	stations := course.Resample(max(1, spacing/maxPeriod, course.Length()/(4*maxSamples)))
+	if extra := len(stations) - maxSamples; extra > 0 {
+		stations = stations[extra/2:][:maxSamples]
 	}
-	// Steps in grey rather than greys, so that shading is no likeness.
-	var room [mostSamples]int64
+	// Steps in grey rather than greys, so that shading does not correlate.
+	var room [maxSamples]int64
 	steps := room[:len(stations)]
 	for i, p := range stations {
 		steps[i] = int64(picture.GrayAt(min(max(int(p.X), 0), picture.Rect.Dx()-1), min(max(int(p.Y), 0), picture.Rect.Dy()-1)).Y)
@@ -28,12 +28,12 @@ func isRuler(picture *image.Gray, course geom.Polyline, spacing float64) bool {
 		steps[i] -= steps[i+2]
 	}
 	steps = steps[:len(steps)-2]
-	for period := 3; period <= min(longestPeriod, len(steps)/leastTicks); period++ {
+	for period := 3; period <= min(maxPeriod, len(steps)/minTicks); period++ {
 		var alike, energy int64
 		for i, b := range steps[period:] {
 			alike, energy = alike+2*steps[i]*b, energy+steps[i]*steps[i]+b*b
 		}
-		if 100*alike > likenessPercent*energy {
+		if 100*alike > minCorrelationPercent*energy {
 			return true
 		}
 	}

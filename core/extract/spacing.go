@@ -11,7 +11,7 @@ import (
 	"github.com/mistara-dev/mistara/core/raster"
 )
 
-const leastSpacing = 6 // pixels
+const minSpacing = 6 // pixels
 
 // pageSpacing returns the line spacing that holds for most of the guides'
 // length. It is sure if the guides state it.
@@ -33,9 +33,9 @@ func pageSpacing(guides []detect.Guide, size image.Point) (spacing float64, sure
 	}
 	if len(votes) == 0 {
 		const linesOnAPage = 20
-		return max(leastSpacing, longer/linesOnAPage), false
+		return max(minSpacing, longer/linesOnAPage), false
 	}
-	return max(leastSpacing, min(median(votes), 2*longer)), sure
+	return max(minSpacing, min(median(votes), 2*longer)), sure
 }
 
 // spacingFromLetters corrects a spacing that is far from suiting the size of
@@ -68,28 +68,28 @@ func spacingFromLetters(spacing float64, guides []detect.Guide, runs []raster.Ru
 	const least, usual, most = 1, 2.5, 5 // spacings, in letters
 	letter := median(votes)
 	if len(guides) < 2 || spacing > most*letter || spacing < least*letter/2 {
-		return max(leastSpacing, min(usual*letter, 2*float64(max(size.X, size.Y))))
+		return max(minSpacing, min(usual*letter, 2*float64(max(size.X, size.Y))))
 	}
 	return spacing
 }
 
 // lineSpacings returns the spacing of each guide that is wanted: the one it
 // states, or else the gap beside it, within reason.
-func (s *Sheet) lineSpacings(guides []detect.Guide, wanted []bool) []float64 {
+func (s *Extractor) lineSpacings(guides []detect.Guide, wanted []bool) []float64 {
 	var courses []course
 	spacings := make([]float64, len(guides))
 	for i, g := range guides {
 		switch {
 		case g.Spacing > 0:
-			spacings[i] = max(leastSpacing, s.spacing/8, min(g.Spacing, s.spacing*8))
+			spacings[i] = max(minSpacing, s.spacing/8, min(g.Spacing, s.spacing*8))
 		case wanted[i]:
 			if courses == nil {
 				courses = coursesOf(guides, s.limit)
 			}
-			spacings[i] = max(leastSpacing, s.spacing/2, gapBeside(courses, i, s.spacing, false))
+			spacings[i] = max(minSpacing, s.spacing/2, gapBeside(courses, i, s.spacing, false))
 			// A heading or an initial has large letters, and room for them.
-			const mostTimes, roomy, tall = 6, 1.5, 0.9
-			if room := gapBeside(courses, i, mostTimes*s.spacing, true); room > roomy*s.spacing {
+			const maxTimes, roomy, tall = 6, 1.5, 0.9
+			if room := gapBeside(courses, i, maxTimes*s.spacing, true); room > roomy*s.spacing {
 				if height := s.letterHeight(courses[i].line); height > tall*s.spacing {
 					spacings[i] = min(room, 2*height)
 				}
@@ -102,9 +102,9 @@ func (s *Sheet) lineSpacings(guides []detect.Guide, wanted []bool) []float64 {
 // letterHeight returns the usual height, in pixels, of the components that stand
 // on line; 0 if they are too few to be its text.
 func (k *ink) letterHeight(line geom.Polyline) float64 {
-	const rise, mostAtoms = 2, 4096 // cells
+	const rise, maxAtoms = 2, 4096 // cells
 	cell := float64(k.cell)
-	stations := line.Resample(max(cell, line.Length()/mostPoints))
+	stations := line.Resample(max(cell, line.Length()/maxPoints))
 	heights := map[int32]float64{}
 	var votes []vote
 	for i, p := range stations {
@@ -113,7 +113,7 @@ func (k *ink) letterHeight(line geom.Polyline) float64 {
 		x := int(at.X / cell)
 		for a, end := k.between(int(at.Y/cell), x, x+1); a < end; a++ {
 			c := k.atoms[a].component
-			if members := k.members.of(int(c)); heights[c] == 0 && len(members) <= mostAtoms {
+			if members := k.members.of(int(c)); heights[c] == 0 && len(members) <= maxAtoms {
 				low, high := math.Inf(1), math.Inf(-1)
 				for _, b := range members {
 					d := k.atoms[b].centre().Dot(up)
@@ -169,7 +169,7 @@ func gapBeside(courses []course, i int, limit float64, onlyAbove bool) float64 {
 			if !onlyAbove {
 				across = math.Abs(across)
 			}
-			if across > max(leastSpacing/2, 2*math.Abs(d.Dot(along))) {
+			if across > max(minSpacing/2, 2*math.Abs(d.Dot(along))) {
 				gap = min(gap, d.Len())
 			}
 		}

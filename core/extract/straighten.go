@@ -54,7 +54,7 @@ func (o *outliner) straighten(baseline geom.Polyline, slack int) geom.Polygon {
 			c := o.ring[o.kept[k]]
 			polygon[k] = geom.Pt(float64(min((c.x+o.origin.X)<<o.shift, o.limit.X)), float64(min((c.y+o.origin.Y)<<o.shift, o.limit.Y)))
 		}
-		bad, old := clashes(polygon, baseline, rounded(baseline)), slices.Clone(o.kept)
+		bad, old := crossingEdges(polygon, baseline, rounded(baseline)), slices.Clone(o.kept)
 		o.kept = o.kept[:1]
 		for k, to := range old[1:] {
 			from := old[k]
@@ -135,9 +135,9 @@ func (o *outliner) along(a, b corner) int {
 	return sum
 }
 
-// clashes tells which edges of g meet one of lines, or another edge anywhere but
+// crossingEdges tells which edges of g meet one of lines, or another edge anywhere but
 // at a corner that they share.
-func clashes(g geom.Polygon, lines ...geom.Polyline) []bool {
+func crossingEdges(g geom.Polygon, lines ...geom.Polyline) []bool {
 	type edge struct {
 		a, b  geom.Point
 		box   geom.Rect

@@ -18,11 +18,11 @@ type track struct {
 	body           float64      // pixels from the course to either edge of the letters' bodies
 	paper, darkest int          // grey levels
 	course         []leg        // along the middle of the ink; nil if there is to be no line
-	squares        []visit      // of the atlas, within reach
+	squares        []visit      // of the gridIndex, within reach
 }
 
-// mostPoints bounds the work that one guide can cause. A guide with more is thinned.
-const mostPoints = 2048
+// maxPoints bounds the work that one guide can cause. A guide with more is thinned.
+const maxPoints = 2048
 
 // A leg is a straight piece of a course.
 type leg struct {
@@ -32,7 +32,7 @@ type leg struct {
 	up, down float64
 }
 
-func (s *Sheet) newTrack(g detect.Guide, spacing float64) *track {
+func (s *Extractor) newTrack(g detect.Guide, spacing float64) *track {
 	g.Baseline, g.BlobLine = slices.Clone(g.Baseline), slices.Clone(g.BlobLine)
 	g.Upper, g.Lower = slices.Clone(g.Upper), slices.Clone(g.Lower)
 	t := &track{guide: g, spacing: spacing}
@@ -40,12 +40,14 @@ func (s *Sheet) newTrack(g detect.Guide, spacing float64) *track {
 	given, expected := blobLine, 0.0
 	if given == nil {
 		const usualRise = 0.15 // of the blob line over the baseline
-		given, expected = baseline, usualRise
+		if given, expected = baseline, usualRise; s.toplines && !s.detected {
+			expected = -usualRise
+		}
 	}
 	if given == nil || s.picture.Rect.Empty() {
 		return t
 	}
-	given = given.Resample(max(spacing/2, given.Length()/mostPoints))
+	given = given.Resample(max(spacing/2, given.Length()/maxPoints))
 	p := newProfile(s.picture, given, spacing)
 	if s.detected && (p.bare(expected) || isRuler(s.picture, shift(given, expected*spacing), spacing)) {
 		return t
@@ -61,6 +63,8 @@ func (s *Sheet) newTrack(g detect.Guide, spacing float64) *track {
 		blobLine = rounded(clip(course.Simplify(tolerance), s.limit))
 	}
 	switch {
+	case s.toplines && (baseline == nil || s.detected):
+		baseline = rounded(clip(shift(given, head*spacing).Simplify(tolerance), s.limit))
 	case baseline == nil:
 		baseline = rounded(clip(shift(given, foot*spacing).Simplify(tolerance), s.limit))
 	case s.detected:
@@ -158,11 +162,11 @@ func clip(l geom.Polyline, limit image.Point) geom.Polyline {
 	if len(l) == 0 {
 		return nil
 	}
-	if n := len(l); n > mostPoints {
-		for i := range mostPoints {
-			l[i] = l[int64(i)*int64(n-1)/(mostPoints-1)]
+	if n := len(l); n > maxPoints {
+		for i := range maxPoints {
+			l[i] = l[int64(i)*int64(n-1)/(maxPoints-1)]
 		}
-		l = l[:mostPoints]
+		l = l[:maxPoints]
 	}
 	w, h := float64(limit.X), float64(limit.Y)
 	clamp := func(p geom.Point) geom.Point { return geom.Pt(min(max(p.X, 0), w), min(max(p.Y, 0), h)) }

@@ -11,9 +11,9 @@ const (
 	squareCells = 8    // cells to the side of a square
 )
 
-// An atlas tells which tracks pass near each square of the page, so that ink is
+// A gridIndex tells which tracks pass near each square of the page, so that ink is
 // measured against those alone.
-type atlas struct {
+type gridIndex struct {
 	*ink
 	tracks []*track
 	start  []int32 // each square's first visit, and one entry more
@@ -27,7 +27,7 @@ type visit struct{ square, track, leg int32 }
 func (k *ink) squareColumns() int { return (k.columns + squareCells - 1) / squareCells }
 func (k *ink) squareRows() int    { return (k.rows + squareCells - 1) / squareCells }
 
-func newAtlas(k *ink, tracks []*track) *atlas {
+func newGridIndex(k *ink, tracks []*track) *gridIndex {
 	start := make([]int32, k.squareColumns()*k.squareRows()+2)
 	for _, t := range tracks {
 		for _, v := range t.squares {
@@ -42,11 +42,11 @@ func newAtlas(k *ink, tracks []*track) *atlas {
 			start[v.square+1]++
 		}
 	}
-	return &atlas{k, tracks, start, visits}
+	return &gridIndex{k, tracks, start, visits}
 }
 
 // around returns the visits to the square of a.
-func (m *atlas) around(a *atom) []visit {
+func (m *gridIndex) around(a *atom) []visit {
 	square := int(a.row/squareCells)*m.squareColumns() + int(a.column/squareCells)
 	return m.visits[m.start[square]:m.start[square+1]]
 }
