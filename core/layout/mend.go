@@ -10,90 +10,93 @@ import (
 )
 
 // Mend makes p's regions valid after its lines have changed, and disturbs as
-// little as it can. A line without a region joins that of the nearest line,
-// next to which it is then read, or gets its own if it stands alone. A region
-// out of which a line sticks grows into a convex ring around both.
+// little as it can. A line without a region joins the one that [Place] chooses,
+// or gets its own. A region that the program made grows where a line sticks out.
 func Mend(p *page.Page) {
-	index := map[string]int{}
-	for i, r := range p.Regions {
-		index[r.ID] = i
-	}
-	var placed, strays []page.Line
-	for _, l := range p.Lines {
-		if _, ok := index[l.Region]; ok {
-			placed = append(placed, l)
+	tree := p.Tree()
+	lines := p.Lines
+	var strays []page.Line
+	p.Lines = nil
+	for _, l := range lines {
+		if tree[l.Region] != nil {
+			p.Lines = append(p.Lines, l)
 		} else {
 			strays = append(strays, l)
 		}
 	}
-	keepOrder := len(placed) == 0 // a page without regions has only its order
+	keepOrder := len(p.Lines) == 0 // a page without regions has only its order
 	for _, l := range strays {
-		at := len(placed)
-		if i, before := nextTo(&l, placed); i >= 0 && (!keepOrder || placed[i].Region == placed[at-1].Region) {
-			if l.Region = placed[i].Region; !keepOrder {
-				if at = i + 1; before {
-					at = i
-				}
+		l.Region = ""
+		region, at := Place(p, l)
+		if keepOrder {
+			if at = len(p.Lines); at > 0 && p.Lines[at-1].Region != region && slices.ContainsFunc(p.Lines, func(m page.Line) bool { return m.Region == region }) {
+				region = ""
 			}
-		} else {
-			for number, taken := len(p.Regions)+1, true; taken; number++ {
+		}
+		if l.Region = region; region == "" {
+			for number := len(p.Regions) + 1; l.Region == "" || tree[l.Region] != nil; number++ {
 				l.Region = "r" + strconv.Itoa(number)
-				_, taken = index[l.Region]
 			}
-			index[l.Region] = len(p.Regions)
-			p.Regions = append(p.Regions, page.Region{ID: l.Region})
+			p.Regions, tree[l.Region] = append(p.Regions, page.Region{ID: l.Region}), &page.Region{}
 		}
-		placed = slices.Insert(placed, at, l)
+		p.Lines = slices.Insert(p.Lines, at, l)
 	}
-	copy(p.Lines, placed)
-
-	outside := make([][]geom.Point, len(p.Regions))
-	for _, l := range p.Lines {
-		if i := index[l.Region]; !holds(p.Regions[i].Polygon, l.Polygon) {
-			outside[i] = append(outside[i], l.Polygon...)
-		}
-	}
-	for i, points := range outside {
-		if points != nil {
-			p.Regions[i].Polygon = hull(append(enclose(points, p.Width, p.Height), p.Regions[i].Polygon...))
-		}
-	}
+	p.Lines = append(lines[:0], p.Lines...)
+	p.GrowRegions(func(*page.Region) bool { return true })
 }
 
-// nextTo returns the index of the line among others that is nearest to l, or −1
-// if all are several line heights away, and whether l is read before it.
-func nextTo(l *page.Line, others []page.Line) (nearest int, before bool) {
-	const reach = 3 // heights
-	own := newLine(l)
-	middle := own.path[0].Lerp(own.path[len(own.path)-1], 0.5)
-	middle = own.path.Nearest(middle)
-	nearest, least := -1, math.Inf(1)
-	for i := range others {
-		other := newLine(&others[i])
-		d := middle.Sub(other.path.Nearest(middle))
-		height := math.Abs(others[i].Polygon.Area()) / other.length
-		if d.Len() < min(least, reach*height) {
-			nearest, least, before = i, d.Len(), d.Dot(other.heading.Up()) > 0
+// Place returns the region for a line that is not yet in p, and the index in
+// p.Lines at which it is read. The region is l's own if it names one, else the
+// one that l lies in, else that of a line close by if the program made it and may
+// grow it. It is empty if there is none.
+func Place(p *page.Page, l page.Line) (region string, at int) {
+	const reach = 3 // line heights
+	middle, tree := l.Path().Middle(), p.Tree()
+	if region = l.Region; region == "" {
+		region = p.RegionAt(middle)
+	}
+	nearest, distance := -1, math.Inf(1)
+	for i := range p.Lines {
+		other := &p.Lines[i]
+		if region != "" && other.Region != region {
+			continue
+		}
+		if d := other.Path().Nearest(middle).Dist(middle); d < distance && (region != "" || d < reach*other.Height()) {
+			nearest, distance = i, d
 		}
 	}
-	return nearest, before
+	if nearest < 0 {
+		return region, firstLineAfter(p, region)
+	}
+	if r := tree[p.Lines[nearest].Region]; r != nil && r.Origin == page.FromProgram {
+		region = r.ID
+	}
+	if precedes(middle, &p.Lines[nearest], p.Direction) {
+		return region, nearest
+	}
+	return region, nearest + 1
 }
 
-// holds reports whether inner lies in outer, edges included.
-func holds(outer, inner geom.Polygon) bool {
-	if len(outer) < 3 {
-		return len(inner) == 0
+// precedes reports whether a line around point is read before l: it lies above
+// l, or in its row on the side where reading starts.
+func precedes(point geom.Point, l *page.Line, direction page.Direction) bool {
+	path := l.Path()
+	offset, heading := point.Sub(path.Nearest(point)), path.Tangent(0, len(path))
+	if above, ahead := offset.Dot(heading.Up()), offset.Dot(heading); math.Abs(above) < min(l.Height()/2, math.Abs(ahead)) {
+		return ahead < 0 != (direction == page.RightToLeft)
 	}
-	edge := append(slices.Clone(geom.Polyline(outer)), outer[0])
-	for _, p := range inner {
-		if !outer.Contains(p) && edge.Nearest(p).Dist(p) > 1e-6 {
-			return false
-		}
+	return offset.Dot(heading.Up()) > 0
+}
+
+// firstLineAfter returns the index of the first line of the regions that follow
+// the given one, or len(p.Lines).
+func firstLineAfter(p *page.Page, region string) int {
+	later, seen := map[string]bool{}, false
+	for _, r := range p.Regions {
+		later[r.ID], seen = seen, seen || r.ID == region
 	}
-	// An edge of inner may still cut across a notch of outer.
-	box := geom.Bounds(inner)
-	return !slices.ContainsFunc(outer, func(p geom.Point) bool {
-		return box.Overlaps(geom.Rect{Min: p, Max: p}) && inner.Contains(p) &&
-			append(slices.Clone(geom.Polyline(inner)), inner[0]).Nearest(p).Dist(p) > 1e-6
-	})
+	if i := slices.IndexFunc(p.Lines, func(l page.Line) bool { return later[l.Region] }); i >= 0 {
+		return i
+	}
+	return len(p.Lines)
 }
