@@ -5,37 +5,36 @@ import (
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/geom"
-)
-
-// SegmOnto's names for zones and lines.
-const (
-	mainZone, marginZone, tableZone           = "MainZone", "MarginTextZone", "TableZone"
-	defaultLine, headingLine, interlinearLine = "DefaultLine", "HeadingLine", "InterlinearLine"
+	"github.com/mistara-dev/mistara/core/page"
 )
 
 // compose lays out and writes the page.
 func (s *sheet) compose() {
 	h := s.newHand(s.spacing)
 	text := s.inset(s.leaf, 0.06, 0.15)
-	if s.wild && (s.chance(0.06) || s.script.name == Latin && s.chance(0.2) || s.kind == Blank && s.chance(0.4)) {
-		s.stationery()
-	}
-	if s.wild && !slices.Contains([]Kind{Margins, Scattered, Spread}, s.kind) && s.chance(0.2) {
-		s.decorate(text)
+	if s.wild {
+		text = s.prepareLeaf()
 	}
 	switch s.kind {
 	case Blank, Chart:
 		if s.wild && s.chance(0.5) {
-			s.picture(s.inset(text, 0.05, 0.3))
+			s.illustrate(s.inset(text, 0.05, 0.3))
 		}
 	case TwoColumns:
 		s.columns(h, text)
 	case Spread:
 		for _, half := range s.split(s.leaf, 2, 0) {
-			s.column(h, s.inset(half, 0.07, 0.15), s.newManner())
+			text = s.inset(half, 0.07, 0.15)
+			s.column(h, text, s.newManner())
 		}
 	case Table:
-		s.table(h, text)
+		if s.wild && s.script.name != Chinese {
+			s.register(h, text)
+		} else {
+			s.table(h, text)
+		}
+	case Map:
+		s.drawMap(h)
 	case Margins, Showpiece:
 		text = s.inset(s.leaf, 0.16, 0.25)
 		m := s.newManner()
@@ -43,13 +42,25 @@ func (s *sheet) compose() {
 			m.framed, m.justified, m.heading, m.paragraphs, m.glosses = true, true, true, 0.1, 0.25
 		}
 		s.column(h, text, m)
-		s.margins(text)
+		s.additions = append(s.additions, func() { s.margins(text) })
 	case Scattered:
 		for _, strip := range s.split(s.inset(s.leaf, 0.03, 0.06), 2+s.IntN(2), 4) {
 			s.notes(s.newHand(s.spacing), strip, s.between(0.65, 1))
 		}
+	case Verse:
+		if s.wild && s.script.name == Latin && s.chance(0.55) {
+			s.columns(h, text)
+			break
+		}
+		fallthrough
 	default:
 		s.column(h, text, s.newManner())
+	}
+	for _, add := range s.additions {
+		add()
+	}
+	if s.wild {
+		s.addParatext(h, text)
 	}
 }
 
@@ -79,6 +90,9 @@ type manner struct {
 	justified, heading, framed, ruled bool
 	paragraphs, glosses               float64 // the shares of lines that end a paragraph, and that are glossed
 	drift                             float64 // how far a line's slope strays
+	dropCapitals, sideNotes           float64 // the shares of paragraphs that open with one, and of lines that have one
+	initials                          bool    // each line's first letter stands apart
+	tapers                            bool    // the last lines grow shorter, as in a colophon
 	bend, wave                        float64 // the height of the lines' waves, and their length, in pixels
 }
 
@@ -88,6 +102,20 @@ func (s *sheet) newManner() manner {
 		m.heading, m.framed, m.ruled = s.chance(0.3), s.chance(0.25), s.chance(0.2)
 		m.paragraphs = pick(s.dice, []float64{0, 0.08, 0.2})
 		m.drift = pick(s.dice, []float64{0, 0.004, 0.012})
+		m.sideNotes, m.tapers = pick(s.dice, []float64{0, 0, 0.04, 0.15}), s.chance(0.06)
+		switch s.script.name {
+		case Latin, Greek:
+			m.framed, m.heading, m.dropCapitals = s.chance(0.06), s.chance(0.5), pick(s.dice, []float64{0, 0.5, 1})
+			if s.script.name == Greek {
+				m.dropCapitals /= 4
+			}
+			m.initials = s.kind == Verse && s.chance(0.75)
+			m.justified = s.kind != Verse && s.chance(0.75)
+		case Arabic, Hebrew:
+			m.justified, m.ruled, m.paragraphs = s.chance(0.92), s.chance(0.05), pick(s.dice, []float64{0, 0, 0.04, 0.12})
+		case Chinese:
+			m.sideNotes, m.tapers = 0, false
+		}
 	}
 	if s.kind == Glossed || s.wild && s.kind == Margins && s.chance(0.25) {
 		m.glosses = s.between(0.3, 0.8)
@@ -108,12 +136,12 @@ func (s *sheet) columns(h hand, r geom.Rect) {
 		return
 	}
 	if s.wild {
-		n, gutter = pick(s.dice, []int{2, 2, 2, 3}), s.spacing*s.between(0.7, 1.8)
+		n, gutter = pick(s.dice, []int{2, 2, 2, 2, 2, 3}), s.spacing*s.between(0.55, 1.8)
 	}
-	if m.heading || !s.wild {
+	if !s.wild || m.heading && s.chance(0.3) {
 		y, indent := r.Min.Y+s.spacing, (r.Max.X-r.Min.X)*s.between(0.1, 0.25)
-		s.write(h.scaled(1.4), headingLine, level(y), span{r.Min.X + indent, r.Max.X - indent, true})
-		s.closeRegion(mainZone)
+		s.write(h.scaled(1.4), page.HeadingLine, level(y), span{from: r.Min.X + indent, to: r.Max.X - indent, justified: true})
+		s.closeRegion(page.MainZone)
 		r.Min.Y, m.heading = y+s.spacing, false
 	}
 	for _, part := range s.split(r, n, gutter) {
@@ -126,20 +154,24 @@ func level(y float64) course { return func(u float64) geom.Point { return geom.P
 // column fills r with lines, as one region.
 func (s *sheet) column(h hand, r geom.Rect, m manner) {
 	if m.framed {
+		done := s.dip(s.rulingPigment())
 		s.frame(r.Grow(s.spacing * s.between(0.15, 0.35)))
+		done()
 	}
 	// The block's x runs along the lines and its y from one line to the next.
 	block, size := geom.Affine{Origin: r.Min, X: geom.Pt(1, 0), Y: geom.Pt(0, 1)}, r.Max.Sub(r.Min)
 	if s.script.name == Chinese {
 		block, size = geom.Affine{Origin: geom.Pt(r.Max.X, r.Min.Y), X: geom.Pt(0, 1), Y: geom.Pt(-1, 0)}, geom.Pt(size.Y, size.X)
 	}
-	if s.wild && s.chance(0.12) {
+	if s.wild && s.chance(0.08) {
 		size.Y *= s.between(0.25, 0.8) // the text ends on this page
 	}
 	pitch := s.spacing
 	if m.glosses > 0 {
 		h.body = min(h.body*1.1, 0.4*pitch)
 		pitch *= 1.25
+	} else if s.wild && size.X > 14*pitch && s.chance(0.12) {
+		pitch *= s.between(1.2, 1.9)
 	}
 	phase, slope, ruling := s.between(0, 2*math.Pi), 0.0, s.between(0.08, 0.35)
 	row := func(y float64) course {
@@ -153,40 +185,51 @@ func (s *sheet) column(h hand, r geom.Rect, m manner) {
 	if s.wild && s.script.name == Latin && s.chance(0.5) { // the writer's own corrections
 		glossHand = h.scaled(s.between(0.65, 0.95))
 	}
+	var w columnState
+	if s.wild {
+		w = s.newColumnState(h, r, m, pitch, &glossHand, &halves)
+	}
 	illustrated := s.wild && s.script.name != Chinese && m.bend == 0 && s.chance(0.15)
 
 	for y, opens := 0.8*pitch, true; y < size.Y-0.25*pitch; y += pitch * (1 + s.within(0.07*h.unrest)) {
 		slope = 0.6*slope + s.within(m.drift)
-		if tall := pitch * s.between(4, 9); illustrated && s.chance(0.15) && y+tall < size.Y {
+		if tall := pitch * s.between(4, 9); illustrated && s.chance(0.15) && y+tall < size.Y && w.indented == 0 {
 			indent := size.X * s.between(0, 0.3)
-			s.picture(geom.Rect{Min: block.Apply(geom.Pt(indent, y-pitch/2)), Max: block.Apply(geom.Pt(size.X-indent, y+tall-pitch))})
+			s.illustrate(geom.Rect{Min: block.Apply(geom.Pt(indent, y-pitch/2)), Max: block.Apply(geom.Pt(size.X-indent, y+tall-pitch))})
 			y, illustrated = y+tall, false
 		}
 		if m.ruled {
 			s.rule(row(y)(0), row(y)(size.X), 1, ruling)
 		}
-		if m.heading && opens && (y < pitch || s.chance(0.4)) && y+pitch < size.Y {
-			k, indent := s.between(1.1, 1.8), size.X*s.between(0.08, 0.3)
+		if m.heading && opens && !w.headed && w.indented == 0 && (y < pitch || s.chance(0.4)) && y+pitch < size.Y {
+			k, indent, pen := s.between(1.1, 1.8), size.X*s.between(0.08, 0.3), h
+			if s.wild && s.chance(0.7) { // a rubric, often no larger than the text
+				pen, k, indent = h.plain(s.red), pick(s.dice, []float64{1, 1, k}), pick(s.dice, []float64{0, indent})
+			}
 			y += (k - 1) * 0.7 * pitch
-			s.write(h.scaled(k), headingLine, row(y), span{indent, size.X - indent, true})
-			y, opens = y+(k-1)*0.4*pitch, false
+			s.write(pen.scaled(k), page.HeadingLine, row(y), span{from: indent, to: size.X - indent, justified: true})
+			y, opens, w.headed = y+(k-1)*0.4*pitch, s.wild, s.wild
 			continue
 		}
 		if s.chance(m.glosses) {
 			for u := size.X * s.between(0, 0.5); u < size.X-2*pitch; u += size.X * s.between(0.15, 0.6) {
 				end := min(size.X, u+pitch*s.between(1, 4.5))
-				s.write(glossHand, interlinearLine, row(y-h.body-0.42*(pitch-h.body)), span{from: u, to: end})
+				if s.wild && s.chance(0.5) {
+					end = min(end, u+pitch*s.between(0.5, 1.4))
+				}
+				s.write(glossHand, page.InterlinearLine, row(y-h.body-0.42*(pitch-h.body)), span{from: u, to: end})
 				u = end
 			}
 		}
-		opens = s.chance(m.paragraphs)
-		pen := h
-		if s.wild && s.chance(0.04) {
-			pen.ink *= 0.6 // a rubric, seen in grey
+		closes := s.chance(m.paragraphs)
+		spans := s.measure(size.X, halves, closes, m)
+		if s.wild && s.script.name != Chinese {
+			spans = w.adjust(spans, row(y), opens, (size.Y-y)/pitch)
 		}
-		s.write(pen, defaultLine, row(y), s.measure(size.X, halves, opens, m)...)
+		s.write(h, page.DefaultLine, row(y), spans...)
+		opens = closes
 	}
-	s.closeRegion(mainZone)
+	s.closeRegion(page.MainZone)
 }
 
 // measure returns the spans of one line in a column of the given width.
@@ -194,16 +237,18 @@ func (s *sheet) measure(width, halves float64, last bool, m manner) []span {
 	length := width
 	switch {
 	case s.kind == Verse && s.script.name == Arabic && !last:
-		return []span{{0, (width - halves) / 2, true}, {(width + halves) / 2, width, true}}
+		return []span{{to: (width - halves) / 2, justified: true}, {from: (width + halves) / 2, to: width, justified: true}}
 	case s.kind == Verse && s.script.name != Arabic:
-		length *= s.between(0.5, 0.9)
+		if length *= s.between(0.5, 0.9); s.wild {
+			length = lerp(length, width, 0.35)
+		}
 	case last:
 		length *= s.between(0.15, 0.9)
 	}
 	if s.script.rightToLeft && s.script.name != Chinese {
-		return []span{{width - length, width, m.justified}}
+		return []span{{from: width - length, to: width, justified: m.justified}}
 	}
-	return []span{{0, length, m.justified}}
+	return []span{{to: length, justified: m.justified}}
 }
 
 // table rules r into cells and writes in most of them.
@@ -213,9 +258,6 @@ func (s *sheet) table(h hand, r geom.Rect) {
 		return
 	}
 	cells, ink := s.split(r, 4+s.IntN(2), 0), s.between(0.3, 0.8)
-	if last := len(cells) - 1; s.wild && !s.script.rightToLeft { // columns of figures
-		cells = slices.Concat(cells[:last-1], s.split(cells[last-1], 2+s.IntN(3), 0), s.split(cells[last], 3+s.IntN(2), 0))
-	}
 	s.frame(r)
 	for _, c := range cells {
 		s.rule(c.Min, geom.Pt(c.Min.X, c.Max.Y), 1.4, ink)
@@ -227,13 +269,10 @@ func (s *sheet) table(h hand, r geom.Rect) {
 		}
 		for _, c := range cells {
 			pad := s.spacing * s.between(0.25, 0.6)
-			if s.wild {
-				pad = min(pad*s.between(0.2, 1), (c.Max.X-c.Min.X)/5)
-			}
 			if s.chance(0.85) {
-				s.write(h, defaultLine, level(y-0.3*pitch), span{from: c.Min.X + pad, to: c.Max.X - pad})
+				s.write(h, page.DefaultLine, level(y-0.3*pitch), span{from: c.Min.X + pad, to: c.Max.X - pad})
 			}
 		}
 	}
-	s.closeRegion(tableZone)
+	s.closeRegion(page.TableZone)
 }

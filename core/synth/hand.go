@@ -8,8 +8,9 @@ import (
 
 // A hand is one scribe's way of writing. Lengths are in bodies unless noted.
 type hand struct {
-	face *typeface
-	body float64 // pixels from the baseline to the top of the letters' bodies
+	face  *typeface
+	words []word  // cut from a real page; if there are none, the face's are used
+	body  float64 // pixels from the baseline to the top of the letters' bodies
 
 	slant, stretch float64
 	reach          float64    // scales ascenders and descenders
@@ -22,7 +23,13 @@ type hand struct {
 	joins          bool       // hairlines tie the letters of a word
 	bars           float64    // the share of letters that end in a level stroke along their top
 	flourishes     float64    // the share of words that throw out a long stroke
-	ink            float64    // 1 is black
+	ink            float64    // 1 is opaque
+	pigment        pigment
+	pressure       float64 // how much a stroke swells and thins along its way
+	rubrics        float64 // the share of words that begin a run in red
+	overlines      float64 // the share of words with a stroke above
+	stops          float64 // the share of words that a red dot follows
+	avoids         bool    // writes nothing where something already is
 }
 
 // newHand invents a scribe whose lines are spacing pixels apart.
@@ -87,7 +94,60 @@ func (s *sheet) newHand(spacing float64) hand {
 	if d.chance(0.5) {
 		h.nib = heading(d.between(0.3, 1.2)).Mul(stroke * d.between(0.2, 0.5))
 	}
+	h.pigment = black
+	if s.wild {
+		s.individualise(&h, spacing)
+	}
 	return h
+}
+
+// individualise gives a hand of a mixed page its ink, its habits of
+// rubrication and, often, the words of a real scribe.
+func (s *sheet) individualise(h *hand, spacing float64) {
+	h.pigment, h.pressure = s.textPigment(), s.between(0.1, 0.45)*min(1, 2*h.unrest)
+	h.rubrics, h.stops = pick(s.dice, []float64{0, 0, 0, 0.01, 0.04}), pick(s.dice, []float64{0, 0, 0, 0, 0.1})
+	h.ink = max(h.ink, s.between(0.7, 1))
+	share := 0.7
+	if s.script.name == Arabic {
+		stroke := h.face.vocabulary().stroke
+		h.body, h.ink = spacing*s.between(0.19, 0.38), s.between(0.85, 1)
+		h.space, h.unrest = s.between(-0.45, 0.35), s.between(0.5, 1.3)
+		if h.face.hanging {
+			h.body *= 0.8
+		}
+		h.weight = min(0.08, max(-0.2*stroke, (s.between(0.2, 0.4)-stroke)/2))
+		h.rubrics, h.overlines = pick(s.dice, []float64{0, 0.02, 0.06}), pick(s.dice, []float64{0, 0, 0.04, 0.15})
+		share = 0.4
+	}
+	if scribes := s.material.scribes[s.script.name]; len(scribes) > 0 && s.chance(share) {
+		scribe := pick(s.dice, scribes)
+		for range 4 { // verse and columns are mostly in book hands, whose bodies are tall
+			if (s.kind == Verse || s.kind == TwoColumns) && scribe.body < 0.3 {
+				scribe = pick(s.dice, scribes)
+			}
+		}
+		h.words, h.body = scribe.words, spacing*min(0.5, max(0.23, scribe.body)*s.between(0.88, 1.15))
+		h.space, h.stretch = scribe.space*s.between(0.7, 1.3), s.between(0.88, 1.15)
+		h.slant, h.tilt, h.unrest, h.ink = s.within(0.15), 0.5*h.tilt, s.between(0.1, 0.6), s.between(0.82, 1)
+	}
+}
+
+// plain returns the same hand writing in p, with no rubrication.
+func (h hand) plain(p pigment) hand {
+	h.pigment, h.rubrics, h.overlines, h.stops = p, 0, 0, 0
+	return h
+}
+
+// word draws a word of the hand's text.
+func (h *hand) word(d dice) word {
+	if len(h.words) > 0 {
+		return pick(d, h.words)
+	}
+	w := pick(d, h.face.vocabulary().bare)
+	if d.chance(h.marks) {
+		w = pick(d, h.face.vocabulary().marked)
+	}
+	return w
 }
 
 // scaled returns the same hand writing k times as large.
@@ -101,9 +161,13 @@ func heading(angle float64) geom.Point {
 	return geom.Pt(cos, sin)
 }
 
-// A scrawl is one written word: shapes to fill, each of one or more rings, in
-// pixels along the line and above the baseline.
-type scrawl [][]geom.Polygon
+// A scrawl is one written word, in pixels along the line and above the baseline.
+type scrawl struct {
+	shapes  [][]geom.Polygon // to fill, each of one or more rings
+	image   *wordImage
+	place   geom.Affine // of the image's pixels
+	pigment pigment
+}
 
 // scrawl writes w from start, width pixels wide, as this hand would.
 func (h *hand) scrawl(d dice, n *noise, w word, start, width float64) scrawl {
@@ -117,6 +181,12 @@ func (h *hand) scrawl(d dice, n *noise, w word, start, width float64) scrawl {
 		weight  = h.weight + d.within(0.12*stroke*h.unrest)
 		ox, oy  = d.between(0, noisePeriod), d.between(0, noisePeriod)
 	)
+	if w.image != nil {
+		k, origin := h.body/w.image.body, w.image.origin
+		place := geom.Affine{X: geom.Pt(squeeze, tilt).Mul(k), Y: geom.Pt(-slant, -size).Mul(k)}
+		place.Origin = geom.Pt(start, (lift-tilt*w.width/2)*h.body).Sub(place.Turn(origin))
+		return scrawl{image: w.image, place: place, pigment: h.pigment}
+	}
 	// bend takes a point of the printed word to the written one.
 	bend := func(p geom.Point) geom.Point {
 		x, y := p.X, p.Y
@@ -138,7 +208,7 @@ func (h *hand) scrawl(d dice, n *noise, w word, start, width float64) scrawl {
 		return []geom.Polygon{ribbon(path, max(0.9, width*h.body), true)}
 	}
 
-	var out scrawl
+	var out [][]geom.Polygon
 	for i, g := range w.glyphs {
 		centre, grow := g.centre(), 1.0
 		if !h.face.script.joined {
@@ -156,6 +226,9 @@ func (h *hand) scrawl(d dice, n *noise, w word, start, width float64) scrawl {
 			shape[c] = make(geom.Polygon, len(contour))
 			for k, v := range contour {
 				swell := weight + math.Abs(v.outward.Dot(h.nib)) - 0.6*h.nib.Len()
+				if h.pressure > 0 {
+					swell += h.pressure * stroke * 0.6 * n.at(1.3*(v.at.X+g.at.X)+ox, 1.3*v.at.Y+oy)
+				}
 				p := centre.Lerp(v.at, grow).Add(v.outward.Mul(max(swell, -0.3*stroke)))
 				shape[c][k] = bend(p.Add(g.at))
 			}
@@ -178,5 +251,5 @@ func (h *hand) scrawl(d dice, n *noise, w word, start, width float64) scrawl {
 		out = append(out, hairline(curve(root, root.Add(geom.Pt(d.within(0.6), 1.5*side)),
 			root.Add(geom.Pt(d.within(2), 2.2*side)), root.Add(geom.Pt(d.within(3), d.between(0.9, 2)*side))), stroke+2*weight))
 	}
-	return out
+	return scrawl{shapes: out, pigment: h.pigment}
 }

@@ -1,6 +1,7 @@
 package synth
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -16,6 +17,10 @@ type course func(u float64) geom.Point
 type span struct {
 	from, to  float64
 	justified bool
+	choice    []word // if not empty, the span holds one of these
+	centred   bool
+	pen       *hand // if not the line's
+	maxWords  int   // 0 for as many as fit
 }
 
 // A rail is a course as it lies on the page, sampled for quick look-up.
@@ -64,13 +69,18 @@ func (s *sheet) fill(h *hand, sp span) []scrawl {
 		start, width float64
 	}
 	var slots []slot
-	vocabulary, room, used := h.face.vocabulary(), sp.to-sp.from, 0.0
-	for misses := 0; misses < 6; {
-		w := pick(s.dice, vocabulary.bare)
-		if s.chance(h.marks) {
-			w = pick(s.dice, vocabulary.marked)
-		}
-		if room < 5*h.body && len(w.glyphs) > 1 && !s.script.rightToLeft { // a figure or a sign in a narrow cell
+	room, used, maxMisses := sp.to-sp.from, 0.0, 6
+	if s.wild {
+		maxMisses = 20
+	}
+	if len(sp.choice) > 0 {
+		sp.maxWords = 1
+	}
+	for misses := 0; misses < maxMisses && (sp.maxWords == 0 || len(slots) < sp.maxWords); {
+		w := h.word(s.dice)
+		if len(sp.choice) > 0 {
+			w = pick(s.dice, sp.choice)
+		} else if room < 5*h.body && len(w.glyphs) > 1 && !s.script.rightToLeft { // a figure or a sign in a narrow cell
 			w.glyphs = w.glyphs[:1+s.IntN(2)]
 			last := w.glyphs[len(w.glyphs)-1]
 			w.width = max(0.5, last.at.X+last.bounds.Max.X)
@@ -92,58 +102,98 @@ func (s *sheet) fill(h *hand, sp span) []scrawl {
 	if sp.justified {
 		k = min(1.25, room/used)
 	}
-	if s.script.rightToLeft && s.script.name != Chinese {
+	if sp.centred {
+		sp.from += (room - used*k) / 2
+	} else if s.script.rightToLeft && s.script.name != Chinese {
 		sp.from += room - used*k
 	}
 	var words []scrawl
-	for _, w := range slots {
-		words = append(words, h.scrawl(s.dice, s.noise, w.word, sp.from+w.start*k, w.width*k))
+	inRed := 0 // how many more words
+	for i, w := range slots {
+		pen, start := *h, sp.from+w.start*k
+		if h.rubrics > 0 && s.chance(h.rubrics) {
+			inRed = pick(s.dice, []int{1, 1, 1, 2, 4})
+		}
+		if inRed > 0 {
+			pen.pigment, pen.weight, inRed = s.red, pen.weight+0.02, inRed-1
+		}
+		if s.wild && s.script.name == Arabic && sp.justified && i == 0 && s.chance(0.15) {
+			pen.tilt -= s.between(0.1, 0.35) // the last word climbs, to fit the line
+		}
+		words = append(words, pen.scrawl(s.dice, s.noise, w.word, start, w.width*k))
+		words = append(words, s.rubricate(h, start, start+w.width*k)...)
 	}
 	return words
 }
 
-// write puts one line on the sheet and in the truth. A line that would leave
-// the leaf is not written.
-func (s *sheet) write(h hand, lineType string, c course, spans ...span) {
+// rubricate returns the overline and the stop, if any, of a word.
+func (s *sheet) rubricate(h *hand, from, to float64) (marks []scrawl) {
+	if h.overlines > 0 && s.chance(h.overlines) {
+		y := h.body * s.between(1.3, 2.1)
+		path := curve(geom.Pt(from, y+s.within(2)), geom.Pt((from+to)/2, y+s.within(3)), geom.Pt(to, y+s.within(2)))
+		marks = append(marks, scrawl{shapes: [][]geom.Polygon{{ribbon(path, s.between(1.2, 2.6), false)}}, pigment: pick(s.dice, []pigment{s.red, s.red, h.pigment})})
+	}
+	if h.stops > 0 && s.chance(h.stops) {
+		dot := spiral(geom.Pt(to, h.body*s.between(0.4, 1.5)), h.body*s.between(0.15, 0.35), 1, 1)
+		marks = append(marks, scrawl{shapes: [][]geom.Polygon{{geom.Polygon(dot)}}, pigment: s.red})
+	}
+	return marks
+}
+
+// write puts one line on the sheet and in the truth, and reports whether it
+// did. A line that would leave the leaf is not written.
+func (s *sheet) write(h hand, lineType string, c course, spans ...span) bool {
 	var words []scrawl
 	for _, sp := range spans {
-		words = append(words, s.fill(&h, sp)...)
+		words = append(words, s.fill(cmp.Or(sp.pen, &h), sp)...)
 	}
 	outline, from, to := envelope(words, h.body)
 	if to-from < 0.6*h.body {
-		return
+		return false
 	}
 	r := s.newRail(c, from, to, &h)
 	for i, p := range outline {
 		outline[i] = r.at(p)
-		if q := outline[i]; q.X < s.leaf.Min.X || q.Y < s.leaf.Min.Y || q.X > s.leaf.Max.X || q.Y > s.leaf.Max.Y {
-			return
+		if q := outline[i]; lineType != noLine && (q.X < s.leaf.Min.X || q.Y < s.leaf.Min.Y || q.X > s.leaf.Max.X || q.Y > s.leaf.Max.Y) {
+			return false
 		}
 	}
-	base := 0.0
+	if !s.claimLine(r, from, to, h.body, h.avoids) {
+		return false
+	}
+	base, owner := 0.0, 0
 	if s.script.name == Arabic { // its baseline is drawn through the strokes that join the letters
 		base = 0.42 * h.body
 	}
-	s.truth.Lines = append(s.truth.Lines, page.Line{
-		Type: lineType, Confidence: 1, Polygon: outline,
-		Baseline: r.trace(from, to, base), BlobLine: r.trace(from, to, h.body/2),
-	})
+	if lineType != noLine {
+		s.truth.Lines = append(s.truth.Lines, page.Line{
+			Type: lineType, Confidence: 1, Polygon: outline,
+			Baseline: r.trace(from, to, base), BlobLine: r.trace(from, to, h.body/2),
+		})
+		owner = len(s.truth.Lines)
+	}
+	defer s.dip(h.pigment)()
 	for _, w := range words {
 		ink := h.ink * (1 - 0.3*h.unrest*s.Float64()*s.Float64())
-		for _, shape := range w {
+		s.pigment = w.pigment
+		if w.image != nil {
+			s.paintWord(w, r, ink, owner)
+		}
+		for _, shape := range w.shapes {
 			for _, ring := range shape {
 				for i, p := range ring {
 					ring[i] = r.at(p)
 				}
 			}
-			s.paint(shape, ink, len(s.truth.Lines))
+			s.paint(shape, ink, owner)
 		}
 	}
-	if s.wild && s.script.name == Latin && s.chance(0.08) { // words struck out
-		start := s.between(from, to)
-		stroke := r.trace(start, min(to, start+s.spacing*s.between(1, 5)), h.body*s.between(0.3, 0.7))
-		s.paint([]geom.Polygon{ribbon(stroke.Resample(5), s.between(1.2, 0.4*h.body+1.2), false)}, h.ink, 0)
+	if s.wild && s.script.name == Latin && to-from > 4*s.spacing && s.chance(0.04) { // words struck out or underlined
+		start, height := s.between(from, to-s.spacing), pick(s.dice, []float64{s.between(0.3, 0.7), -0.35})
+		stroke := r.trace(start, min(to, start+s.spacing*s.between(1, 5)), h.body*height)
+		s.paint([]geom.Polygon{ribbon(stroke.Resample(5), s.between(1.2, 0.2*h.body+1.2), false)}, h.ink, 0)
 	}
+	return true
 }
 
 // envelope returns a ring around words and their bodies' band, and the
@@ -152,7 +202,12 @@ func envelope(words []scrawl, body float64) (ring geom.Polygon, from, to float64
 	const step, clearance = 5.0, 1.5 // pixels
 	var points []geom.Point
 	for _, w := range words {
-		for _, shape := range w {
+		if w.image != nil {
+			for _, p := range w.image.outline {
+				points = append(points, w.place.Apply(p))
+			}
+		}
+		for _, shape := range w.shapes {
 			for _, contour := range shape {
 				points = append(points, contour...)
 			}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/page"
 )
 
 // margins writes notes around the main text.
@@ -13,6 +14,9 @@ func (s *sheet) margins(text geom.Rect) {
 		inner = text.Grow(s.spacing * s.between(0.3, 0.8))
 	}
 	h, scale := s.newHand(s.spacing), s.between(0.52, 0.75)
+	if s.wild {
+		h.avoids, scale = true, s.between(0.42, 0.8)
+	}
 	for i, strip := range []geom.Rect{
 		{Min: outer.Min, Max: geom.Pt(inner.Min.X, outer.Max.Y)},
 		{Min: geom.Pt(inner.Max.X, outer.Min.Y), Max: outer.Max},
@@ -38,6 +42,9 @@ func (s *sheet) notes(h hand, strip geom.Rect, scale float64) {
 		if s.chance(slanted) {
 			angle = pick(s.dice, []float64{-1, 1, -1, 1, -2, 2, 3, -3, 4})*math.Pi/4 + s.within(0.25)
 			curvature = s.within(1.0/260) * float64(s.IntN(2))
+			if s.wild && s.script.name != Arabic && s.chance(0.6) { // written up or down the margin
+				angle, curvature = pick(s.dice, []float64{-1, -1, 1})*math.Pi/2+s.within(0.06), 0
+			}
 		} else if s.script.name == Chinese {
 			angle += math.Pi / 2
 		}
@@ -55,7 +62,11 @@ func (s *sheet) note(h hand, r geom.Rect, pitch, angle, curvature float64) {
 	if limit := 0.6 / reach; math.Abs(curvature) > limit {
 		curvature = math.Copysign(limit, curvature)
 	}
-	for depth := -reach; depth < reach; depth += pitch {
+	left := math.MaxInt // how many more lines the note may have
+	if s.wild {
+		left = pick(s.dice, []int{1, 2, 3, 5, 8, 30, 30})
+	}
+	for depth := -reach; depth < reach && left > 0; depth += pitch {
 		k := curvature / (1 - curvature*depth)
 		c := func(u float64) geom.Point {
 			x, y := u, depth
@@ -77,8 +88,9 @@ func (s *sheet) note(h hand, r geom.Rect, pitch, angle, curvature float64) {
 			}
 		}
 		if to-from > 1.6*pitch {
-			s.write(h, defaultLine, c, span{from, to, true})
+			left--
+			s.write(h, page.DefaultLine, c, span{from: from, to: to, justified: true})
 		}
 	}
-	s.closeRegion(marginZone)
+	s.closeRegion(page.MarginTextZone)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/page"
 )
 
 // draw inks a stroke that is not text.
@@ -46,10 +47,14 @@ func (s *sheet) picture(r geom.Rect) {
 		}
 		return
 	}
+	defer s.dip(s.pigment)()
+	outline := s.pigment
 	for range 4 + s.IntN(12) {
+		s.pigment = s.paintPigment()
 		wash := geom.Polygon(append(curve(anywhere(), anywhere(), anywhere()), curve(anywhere(), anywhere(), anywhere())...))
 		s.paint([]geom.Polygon{wash}, s.between(0.1, 0.75), 0)
 	}
+	s.pigment = outline
 	inner := geom.Rect{Min: r.Min.Add(geom.Pt(25, 25)), Max: r.Max.Sub(geom.Pt(25, 25))}
 	for range 10 + s.IntN(25) {
 		s.draw(curve(anywhere(), anywhere(), anywhere(), anywhere()), s.between(1, 3), s.between(0.5, 0.9))
@@ -79,6 +84,7 @@ func spiral(centre geom.Point, radius, shrink, turns float64) geom.Polyline {
 // stationery prints the lines or squares of an exercise book on the whole leaf.
 func (s *sheet) stationery() {
 	pitch, ink := s.spacing*pick(s.dice, []float64{0.25, 0.5, 0.5, 1}), s.between(0.08, 0.4)
+	defer s.dip(pick(s.dice, []pigment{black, blue, s.red}))()
 	every := 1 + s.IntN(5) // of which one line is stronger
 	for i, y := 0, s.leaf.Min.Y+pitch; y < s.leaf.Max.Y; i, y = i+1, y+pitch {
 		weight := 1.0
@@ -127,7 +133,47 @@ func (s *sheet) decorate(text geom.Rect) {
 	ring := corners(text.Grow(s.spacing*0.6 + width/2))
 	for i, p := range ring {
 		if q := ring[(i+1)%len(ring)]; s.chance(0.5) {
-			s.filigree(p.Lerp(q, s.between(0, 0.3)), q.Lerp(p, s.between(0, 0.3)), width)
+			from, to := p.Lerp(q, s.between(0, 0.3)), q.Lerp(p, s.between(0, 0.3))
+			for range 1 + s.IntN(2) {
+				done := s.dip(s.paintPigment())
+				s.filigree(from, to, width)
+				done()
+			}
+			s.addZone(page.GraphicZone, geom.Bounds([]geom.Point{from, to}).Grow(0.6*width))
 		}
 	}
+}
+
+// illustrate fills r with a picture from a real page or a drawn one, as a zone.
+func (s *sheet) illustrate(r geom.Rect) {
+	if pictures := s.material.cutouts[page.GraphicZone]; len(pictures) > 0 && s.chance(0.6) {
+		r = s.paste(pick(s.dice, pictures), r)
+	} else if s.chance(0.25) {
+		s.headpiece(r)
+		return
+	} else {
+		s.picture(r)
+	}
+	s.addZone(page.GraphicZone, r)
+}
+
+// headpiece illuminates r with bands of arabesque on painted grounds, as a zone.
+func (s *sheet) headpiece(r geom.Rect) {
+	defer s.dip(black)()
+	s.opaque = true
+	for y := r.Min.Y; y < r.Max.Y-4; {
+		band := geom.Rect{Min: geom.Pt(r.Min.X, y), Max: geom.Pt(r.Max.X, min(r.Max.Y, y+s.spacing*s.between(0.4, 3.5)))}
+		s.pigment = pick(s.dice, []pigment{blue, blue, gold, gold, s.red, green, white})
+		s.paint([]geom.Polygon{s.warpedCorners(band)}, s.between(0.7, 1), 0)
+		height := band.Max.Y - y
+		for range 1 + s.IntN(3) {
+			s.pigment = pick(s.dice, []pigment{gold, white, s.red, blue, black})
+			s.filigree(geom.Pt(r.Min.X+height/2, y+height/2), geom.Pt(r.Max.X-height, y+height/2), max(6, 0.85*height))
+		}
+		s.pigment = s.rulingPigment()
+		s.frame(band.Grow(-2))
+		y = band.Max.Y
+	}
+	s.opaque = false
+	s.addZone(page.GraphicZone, r)
 }

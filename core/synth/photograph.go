@@ -2,8 +2,6 @@ package synth
 
 import (
 	"image"
-	"image/color"
-	"image/draw"
 	"math"
 
 	"github.com/mistara-dev/mistara/core/geom"
@@ -12,17 +10,11 @@ import (
 // chartRoom is the height, in pixels, left under a leaf for a chart and a ruler.
 const chartRoom = 120
 
-// photograph puts the ink on paper and the paper on a scanner.
+// photograph puts the ink on grey paper and the paper on a scanner.
 func (s *sheet) photograph() *image.Gray {
-	grain, softness, showThrough := 3.0, 0.08, 0.0
-	if s.wild {
-		grain, softness = s.between(1, 9), s.between(0.02, 0.25)
-		if s.kind != Faded && s.chance(0.45) {
-			showThrough = s.between(0.06, 0.27)
-		}
-	}
-	verso := s.verso(showThrough)
-	s.soften(s.ink, float32(softness))
+	const grain, softness = 3.0, 0.08
+	ink := s.ink[0]
+	s.soften(ink, softness)
 	paper, hold := s.newField(s.paper()), s.newField(s.inkHold())
 	bed := pick(s.dice, []float64{8, 25, 50, 110, 245})
 
@@ -39,44 +31,16 @@ func (s *sheet) photograph() *image.Gray {
 			speck := float32(random&0xff+random>>8&0xff)/255 - 1
 			light := float32(bed)
 			if onLeaf && float64(x) >= left && float64(x) < right {
-				flaking := 1 - float32(random>>16&0xff)*float32(grain)/(255*40)
-				light = paperRow[x] * (1 - s.ink[i]*holdRow[x]*flaking) * (1 - verso[i])
+				flaking := 1 - float32(random>>16&0xff)*grain/(255*40)
+				light = paperRow[x] * (1 - ink[i]*holdRow[x]*flaking)
 			}
-			picture.Pix[i] = uint8(min(255, max(0, light+speck*float32(grain))))
+			picture.Pix[i] = uint8(min(255, max(0, light+speck*grain)))
 		}
 	}
-	if s.captioned != nowhere {
-		s.caption(picture)
-	} else if float64(s.height)-s.leaf.Max.Y >= chartRoom {
-		s.chart(picture)
+	if s.kind == Chart {
+		s.chart(picture, image.Rect(0, s.height-chartRoom, s.width, s.height))
 	}
 	return picture
-}
-
-// verso returns the ink that shows through from the other side of the leaf.
-func (s *sheet) verso(strength float64) []float32 {
-	back := make([]float32, len(s.ink))
-	if strength == 0 {
-		return back
-	}
-	source := s
-	if len(s.truth.Lines) == 0 {
-		other := *s
-		other.ink, other.owner = make([]float32, len(s.ink)), make([]uint16, len(s.ink))
-		other.column(other.newHand(s.spacing), s.inset(s.leaf, 0.06, 0.15), other.newManner())
-		source, strength = &other, 0.6*strength
-	}
-	drop := s.IntN(3 * int(s.spacing))
-	for y := drop; y < s.height; y++ {
-		from, to := source.ink[(y-drop)*s.width:][:s.width], back[y*s.width:][:s.width]
-		for x, ink := range from {
-			to[s.width-1-x] = ink * float32(strength)
-		}
-	}
-	for range 1 + s.IntN(2) {
-		s.soften(back, 1.0/3)
-	}
-	return back
 }
 
 // soften gives each pixel a share of each neighbour, across and then down.
@@ -104,7 +68,7 @@ func (s *sheet) paper() func(geom.Point) float64 {
 	white, mottle, edges, count := 232.0, 0.02, 0.03, 0
 	switch {
 	case s.wild:
-		white, mottle, edges, count = 252-100*s.Float64()*s.Float64(), s.between(0, 0.08), s.between(0, 0.25), pick(s.dice, []int{0, 0, 3, 12})
+		white, mottle, edges, count = 255, s.between(0, 0.04), s.between(0, 0.25), pick(s.dice, []int{0, 0, 0, 3, 8})
 	case s.kind == Blank || s.kind == Showpiece:
 		mottle, edges, count = 0.035, 0.14, 3
 	}
@@ -118,11 +82,14 @@ func (s *sheet) paper() func(geom.Point) float64 {
 		stains = append(stains, stain{at, 5 + 260*size, depth})
 	}
 	spine := (s.leaf.Min.X + s.leaf.Max.X) / 2
+	if s.scene.bound {
+		spine = s.scene.spine
+	}
 	return func(p geom.Point) float64 {
 		rough := 0.5*s.noise.at(p.X/130, p.Y/130) + 0.3*s.noise.at(p.X/37, p.Y/37) + 0.2*s.noise.at(p.X/9, p.Y/11)
 		edge := min(p.X-s.leaf.Min.X, s.leaf.Max.X-p.X, p.Y-s.leaf.Min.Y, s.leaf.Max.Y-p.Y)
 		light := white * (1 + mottle*rough) * (1 - edges*ramp(edge+25*rough, 70, -10))
-		if s.kind == Spread {
+		if s.kind == Spread || s.scene.bound {
 			light *= 1 - 0.55/(1+math.Abs(p.X-spine)/7)
 		}
 		for _, st := range stains {
@@ -170,27 +137,5 @@ func (f field) row(y int, out []float32) {
 		i := x / fieldStep
 		left, right := above[i]+t*(below[i]-above[i]), above[i+1]+t*(below[i+1]-above[i+1])
 		out[x] = left + (right-left)*float32(x%fieldStep)/fieldStep
-	}
-}
-
-// chart lays a colour chart and a ruler under the leaf.
-func (s *sheet) chart(picture *image.Gray) {
-	patch := func(x, y, w, h, grey int) {
-		draw.Draw(picture, image.Rect(x, y, x+w, y+h), image.NewUniform(color.Gray{Y: uint8(grey)}), image.Point{}, draw.Src)
-	}
-	x, y, side, n := 20+s.IntN(150), s.height-chartRoom+6, 22+s.IntN(10), 9+s.IntN(10)
-	patch(x, y, n*(side+3)+3, 2*(side+3)+3, pick(s.dice, []int{20, 240}))
-	for i := range 2 * n {
-		patch(x+3+i/2*(side+3), y+3+i%2*(side+3), side, side, 20+s.IntN(225))
-	}
-	x, y = 20+s.IntN(150), s.height-38
-	tick, ticks := 4+s.IntN(3), 80+s.IntN(30)
-	patch(x, y, tick*(ticks+1), 32, 235)
-	for i := range ticks {
-		length := 8
-		if i%5 == 0 {
-			length = 20 - i%10
-		}
-		patch(x+tick*(i+1), y, 1+tick/5, length, 30)
 	}
 }

@@ -1,5 +1,10 @@
 package synth
 
+import (
+	"slices"
+	"strings"
+)
+
 // A Script is a writing system.
 type Script string
 
@@ -15,6 +20,11 @@ const (
 	Chinese    Script = "chinese"
 )
 
+// Known reports whether s is one of the scripts.
+func (s Script) Known() bool {
+	return slices.ContainsFunc(scripts, func(known *script) bool { return known.name == s })
+}
+
 type script struct {
 	name        Script
 	share       float64 // of mixed pages
@@ -24,31 +34,37 @@ type script struct {
 	gaugeBodies float64    // its height in bodies
 	body        [2]float64 // the least and greatest body, in line spacings
 	spell       func(d dice, marked bool) []rune
+	capitals    string // for initials; empty if the script has none
+	digits      string
 	fonts       []string // file names; one that is repeated is used more often
 }
 
 var scripts = []*script{
 	{
 		name: Latin, share: 22, gauge: 'o', gaugeBodies: 1, body: [2]float64{0.19, 0.46}, spell: spellLatin,
+		capitals: "ABCDEFGHILMNOPQRSTV", digits: "0111223456789",
 		fonts: []string{
 			"Joscelyn-Regular.otf", "Blankenburg_UNZ1A.ttf", "Breip.ttf", "dkg.ttf", "dkgIt.ttf", "Kristi.ttf",
 			"DancingScript-Regular.otf", "Ecolier-court.ttf", "KaushanScript-Regular.otf",
 			"EBGaramond12-Italic.otf", "JunicodeTwoBeta-Medium.otf", "Joscelyn-Regular.otf",
-			"NotoSans-Regular.ttf", "NotoSans-Regular.ttf",
+			"NotoSans-Regular.ttf", "Gamaliel.ttf", "Hamlet-Cicero12.otf", "Jessen-Cicero12.otf", "Rusch-GoticoAntiqua100G.otf",
+			"Zainer-GoticoAntiqua96G.otf", "TypoScript.otf",
 		},
 	},
 	{
 		name: Arabic, share: 35, rightToLeft: true, joined: true,
-		gauge: 'ا', gaugeBodies: 2, body: [2]float64{0.19, 0.36}, spell: spellArabic,
+		gauge: 'ا', gaugeBodies: 2, body: [2]float64{0.19, 0.36}, spell: spellArabic, digits: "١١٢٣٤٥٦٧٨٩",
 		fonts: []string{
 			"Amiri-Regular.ttf", "Amiri-Regular.ttf", "Amiri-Bold.ttf", "Amiri-Slanted.ttf",
 			"Scheherazade-Regular.ttf", "Lateef-Regular.ttf", "NafeesWeb.ttf", "nazli.ttf", "ae_Tholoth.ttf",
 			"NotoNaskhArabic-Regular.ttf", "NotoNastaliqUrdu-Regular.ttf", "NotoNastaliqUrdu-Regular.ttf",
-			"NotoNastaliqUrdu-Bold.ttf",
+			"NotoNastaliqUrdu-Bold.ttf", "Alkalami-Regular.ttf", "Alkalami-Light.ttf", "PakType Tehreer.ttf",
+			"PakType Naskh Basic.ttf", "KacstFarsi.ttf", "KacstLetter.ttf", "KacstPen.ttf",
 		},
 	},
 	{
 		name: Greek, share: 17, gauge: 'ο', gaugeBodies: 1, body: [2]float64{0.2, 0.4}, spell: spellGreek,
+		capitals: "ΑΔΕΘΚΜΟΠΤΦ", digits: "0111223456789",
 		fonts: []string{
 			"GFSGazis.otf", "GFSPorson.otf", "GFSPolyglot.otf", "GFSSolomos.otf", "GFSOlga.otf",
 			"EBGaramond12-Italic.otf", "dkg.ttf", "GFSGazis.otf",
@@ -56,10 +72,11 @@ var scripts = []*script{
 	},
 	{
 		name: Hebrew, share: 9, rightToLeft: true,
-		gauge: 'ם', gaugeBodies: 1, body: [2]float64{0.28, 0.52}, spell: spellHebrew,
+		gauge: 'ם', gaugeBodies: 1, body: [2]float64{0.28, 0.52}, spell: spellHebrew, digits: "אבגדהוזחטיכל",
 		fonts: []string{
 			"StamSefaradCLM.ttf", "StamAshkenazCLM.ttf", "KeterYG-Medium.ttf", "FrankRuehlCLM-Medium.ttf",
-			"NotoRashiHebrew-Regular.ttf", "NotoRashiHebrew-Bold.ttf",
+			"NotoRashiHebrew-Regular.ttf", "NotoRashiHebrew-Bold.ttf", "KeterYG-MediumOblique.ttf", "DavidCLM-MediumItalic.otf",
+			"HillelCLM-Medium.otf",
 		},
 	},
 	{
@@ -122,8 +139,14 @@ func spellGreek(d dice, marked bool) []rune {
 	return spellAlphabetic(d, "βγδζθκκλλμμνννξππρρσσςτττφχψ", "ααεεηιιοουω", "ΑΔΕΘΚΜΟΠΤΦ", "\u0301\u0301\u0300\u0342\u0313\u0314", share)
 }
 
+// commonArabic are the words that make up a third of any text.
+var commonArabic = strings.Fields("في في من من على الى الله الله قال ان لا ما عن بن هو كان عليه صلى وسلم هذا ذلك ثم او كل به له تعالى الذي لم اذا حتى")
+
 func spellArabic(d dice, marked bool) []rune {
 	var w []rune
+	if !marked && d.chance(0.35) {
+		return []rune(pick(d, commonArabic))
+	}
 	if d.chance(0.28) {
 		w = append(w, 'ا', 'ل')
 	}

@@ -15,22 +15,28 @@ import (
 // A sheet is a page being made.
 type sheet struct {
 	dice
-	noise  *noise
-	kind   Kind
-	wild   bool // anything may happen to the page, not only what its kind says
-	script *script
-	faces  []*typeface
+	noise    *noise
+	kind     Kind
+	wild     bool // anything may happen to the page, not only what its kind says
+	script   *script
+	faces    []*typeface
+	material *Material
 
 	width, height int
 	leaf          geom.Rect // the paper; around it lies the scanner's bed
-	captioned     edge
+	scene         scene
 	spacing       float64 // of the main text, in pixels
 	gapShare      float64 // of word gaps that are wide
 	skew, cockle  float64 // the turn of the writing in radians; its warp in pixels
 
-	ink   []float32 // how much light each pixel's ink takes away
-	owner []uint16  // the number of the line that inked each pixel, from 1
-	truth page.Page
+	ink       [][]float32 // how much light each pixel's ink takes away, in grey or in red, green and blue
+	pigment   pigment     // what paint uses
+	red       pigment     // the rubricator's
+	opaque    bool        // paint covers what is under it
+	claimed   []bool      // the cells of claimCell pixels that hold something
+	additions []func()    // what is written once the main text stands
+	owner     []uint16    // the number of the line that inked each pixel, from 1
+	truth     page.Page
 	// placed is how many of the truth's lines have a region.
 	placed int
 
@@ -38,39 +44,31 @@ type sheet struct {
 	coverage   []uint8
 }
 
-func newSheet(d dice, kind Kind, wild bool, script *script, faces []*typeface) *sheet {
-	s := &sheet{dice: d, noise: newNoise(d), kind: kind, wild: wild, script: script, faces: faces}
+func newSheet(d dice, kind Kind, wild bool, script *script, faces []*typeface, material *Material) *sheet {
+	s := &sheet{dice: d, noise: newNoise(d), kind: kind, wild: wild, script: script, faces: faces, material: material, pigment: black, red: black}
 	s.width, s.height = 800+d.IntN(140), 1080+d.IntN(160)
 	s.spacing, s.cockle = d.between(30, 40), 1
 	if kind == Spread {
 		s.width, s.height, s.spacing = s.height+150, s.width, d.between(30, 35)
 	}
 	s.leaf.Max = geom.Pt(float64(s.width), float64(s.height))
+	s.ink = make([][]float32, 1)
 	if wild {
 		s.skew, s.cockle = d.within(0.04)*d.Float64(), 14*d.Float64()*d.Float64()
-		s.gapShare = pick(d, []float64{0, 0, 0.01, 0.04})
+		s.gapShare = pick(d, []float64{0, 0, 0, 0.01, 0.03})
+		s.ink, s.red = make([][]float32, 3), s.redPigment()
+		s.arrangeScene()
+	} else if kind == Chart {
+		s.leaf.Min = geom.Pt(d.between(0, 35), d.between(0, 35))
+		s.leaf.Max = s.leaf.Max.Sub(geom.Pt(d.between(0, 35), d.between(0, 35)+chartRoom))
 	}
 	if kind == WideGaps {
 		s.gapShare = 0.25
 	}
-	if kind == Chart || wild && d.chance(0.5) {
-		s.leaf.Min = geom.Pt(d.between(0, 35), d.between(0, 35))
-		s.leaf.Max = s.leaf.Max.Sub(geom.Pt(d.between(0, 35), d.between(0, 35)))
-		if kind == Chart || d.chance(0.15) {
-			s.leaf.Max.Y -= chartRoom
-		}
+	for c := range s.ink {
+		s.ink[c] = make([]float32, s.width*s.height)
 	}
-	if wild && float64(s.height)-s.leaf.Max.Y < chartRoom && d.chance(0.3) {
-		switch s.captioned = pick(d, []edge{left, right, below}); s.captioned {
-		case left:
-			s.leaf.Min.X += captionRoom
-		case right:
-			s.leaf.Max.X -= captionRoom
-		default:
-			s.leaf.Max.Y -= captionRoom
-		}
-	}
-	s.ink, s.owner = make([]float32, s.width*s.height), make([]uint16, s.width*s.height)
+	s.owner, s.claimed = make([]uint16, s.width*s.height), make([]bool, (s.width/claimCell+1)*(s.height/claimCell+1))
 	s.truth = page.Page{Width: s.width, Height: s.height, Direction: page.LeftToRight}
 	if script.rightToLeft && script.name != Chinese { // seen along its lines, Chinese runs as Latin does
 		s.truth.Direction = page.RightToLeft
@@ -94,6 +92,9 @@ func (s *sheet) paint(shape []geom.Polygon, ink float64, line int) {
 		box = box.Union(image.Rect(int(math.Floor(b.Min.X)), int(math.Floor(b.Min.Y)), int(b.Max.X)+1, int(b.Max.Y)+1))
 	}
 	w, h := box.Dx(), box.Dy()
+	if !box.Overlaps(image.Rect(0, 0, s.width, s.height)) {
+		return
+	}
 	s.rasterizer.Reset(w, h)
 	s.rasterizer.DrawOp = draw.Src
 	for _, ring := range shape {
@@ -120,29 +121,23 @@ func (s *sheet) paint(shape []geom.Polygon, ink float64, line int) {
 			if covered == 0 {
 				continue
 			}
-			i := y*s.width + x
-			s.ink[i] = max(s.ink[i], float32(ink)*float32(covered)/255)
-			if covered >= 110 && s.owner[i] == 0 {
-				s.owner[i] = uint16(line)
-			}
+			s.deposit(y*s.width+x, float32(ink), float32(covered), line)
 		}
 	}
 }
 
-// closeRegion makes a region of the lines written since the last one.
-func (s *sheet) closeRegion(zone string) {
-	lines := s.truth.Lines[s.placed:]
-	if len(lines) == 0 {
-		return
+// deposit inks pixel i, of which covered parts in 255 are covered.
+func (s *sheet) deposit(i int, ink, covered float32, line int) {
+	for c, plane := range s.ink {
+		if s.opaque {
+			plane[i] += (ink*s.pigment[c] - plane[i]) * covered / 255
+		} else {
+			plane[i] = max(plane[i], ink*covered/255*s.pigment[c])
+		}
 	}
-	id := fmt.Sprintf("r%d", len(s.truth.Regions)+1)
-	var points []geom.Point
-	for i := range lines {
-		lines[i].Region = id
-		points = append(points, lines[i].Polygon...)
+	if covered >= 110 && s.owner[i] == 0 {
+		s.owner[i] = uint16(line)
 	}
-	s.truth.Regions = append(s.truth.Regions, page.Region{ID: id, Type: zone, Polygon: corners(geom.Bounds(points))})
-	s.placed = len(s.truth.Lines)
 }
 
 func corners(r geom.Rect) geom.Polygon {
@@ -168,5 +163,6 @@ func (s *sheet) finishTruth() *page.Page {
 			}
 		}
 	}
+	truth.SetKinds()
 	return &truth
 }

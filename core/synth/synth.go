@@ -7,13 +7,15 @@
 // be missing:
 //
 //   - Latin: fonts-blankenburg fonts-breip fonts-dancingscript
-//     fonts-dkg-handwriting fonts-ebgaramond fonts-ecolier-court fonts-joscelyn
-//     fonts-junicode fonts-kaushanscript fonts-kristi fonts-noto-core
-//   - Arabic: fonts-arabeyes fonts-farsiweb fonts-hosny-amiri fonts-nafees
-//     fonts-noto-core fonts-sil-lateef fonts-sil-scheherazade
+//     fonts-dkg-handwriting fonts-ebgaramond fonts-ecolier-court fonts-gamaliel
+//     fonts-gotico-antiqua fonts-joscelyn fonts-junicode fonts-kaushanscript
+//     fonts-kristi fonts-levien-typoscript fonts-noto-core
+//   - Arabic: fonts-arabeyes fonts-farsiweb fonts-hosny-amiri fonts-kacst
+//     fonts-nafees fonts-noto-core fonts-paktype fonts-sil-alkalami
+//     fonts-sil-lateef fonts-sil-scheherazade
 //   - Greek: fonts-gfs-complutum fonts-gfs-gazis fonts-gfs-olga fonts-gfs-porson
 //     fonts-gfs-solomos
-//   - Hebrew: culmus fonts-noto-core
+//   - Hebrew: culmus culmus-fancy fonts-noto-core
 //   - Devanagari and Bangla: fonts-beng-extra fonts-deva-extra fonts-noto-core
 //   - Chinese: fonts-arphic-ukai
 package synth
@@ -24,14 +26,15 @@ import (
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/page"
+	"github.com/mistara-dev/mistara/core/scan"
 )
 
 // A Kind is a sort of page.
 type Kind string
 
-// The kinds. A page of a kind that was asked for has clean paper and a calm
-// hand, so that it tests one thing. Mixed pages add pictures, show-through,
-// stains, borders and every excess of the hand.
+// The kinds. A page of a kind that was asked for is grey, with clean paper and
+// a regular hand, so that it tests one thing. Mixed pages are in colour, and add
+// rubrics, initials, folio numbers, stamps, pictures, bindings and rulers.
 const (
 	Mixed      Kind = ""
 	Plain      Kind = "plain"     // one column
@@ -47,14 +50,15 @@ const (
 	Faded      Kind = "faded"     // one column whose ink fades in patches
 	Blank      Kind = "blank"     // a stained leaf
 	Chart      Kind = "chart"     // a blank leaf with a colour chart and a ruler
+	Map        Kind = "map"       // scattered, turned and curved labels among rivers and roads
 	Showpiece  Kind = "showpiece" // a framed, glossed page for demonstrations
 )
 
 // kinds gives each kind's share of mixed pages.
 var kinds = []weighted[Kind]{
-	{Plain, 24}, {TwoColumns, 8}, {Spread, 6}, {Table, 8}, {Verse, 8}, {Margins, 18},
-	{Glossed, 9}, {Curved, 5}, {Scattered, 7}, {WideGaps, 5}, {Faded, 4}, {Blank, 3},
-	{Chart, 2}, {Showpiece, 0},
+	{Plain, 28}, {TwoColumns, 10}, {Spread, 4}, {Table, 9}, {Verse, 13}, {Margins, 13},
+	{Glossed, 7}, {Curved, 2}, {Scattered, 3}, {WideGaps, 3}, {Faded, 1}, {Blank, 3},
+	{Chart, 1}, {Map, 4}, {Showpiece, 0},
 }
 
 // Options choose what a Generator makes. The zero value makes mixed pages and
@@ -63,13 +67,15 @@ type Options struct {
 	FontDirs []string // searched, with their subfolders, for the fonts listed above
 	Script   Script   // empty for every script that has a font
 	Kind     Kind
+	Material *Material // words, paper and ornament of real pages for mixed pages; may be nil
 }
 
 // A Generator makes pages. It may be used by several goroutines at once.
 type Generator struct {
-	kind    Kind
-	scripts []weighted[*script]
-	faces   map[Script][]*typeface
+	kind     Kind
+	material *Material
+	scripts  []weighted[*script]
+	faces    map[Script][]*typeface
 }
 
 // New loads the fonts. It fails if there is none for the script asked for.
@@ -83,11 +89,14 @@ func New(opts Options) (*Generator, error) {
 	if len(wanted) == 0 {
 		return nil, fmt.Errorf("unknown script %q", opts.Script)
 	}
+	if opts.Material == nil {
+		opts.Material = &Material{}
+	}
 	files, err := findFonts(opts.FontDirs)
 	if err != nil {
 		return nil, err
 	}
-	g := &Generator{kind: opts.Kind, faces: map[Script][]*typeface{}}
+	g := &Generator{kind: opts.Kind, material: opts.Material, faces: map[Script][]*typeface{}}
 	for _, s := range wanted {
 		if g.faces[s.name], err = loadFaces(s, files); err != nil {
 			return nil, err
@@ -102,20 +111,38 @@ func New(opts Options) (*Generator, error) {
 	return g, nil
 }
 
-// Page returns a picture of about one megapixel and its truth. The same seed,
-// options and fonts give the same page.
+// Page returns a grey picture of one or two megapixels and its truth. The same
+// seed, options and fonts give the same page.
 func (g *Generator) Page(seed uint64) (*image.Gray, *page.Page) {
+	picture, truth := g.Picture(seed)
+	return scan.Luma(picture), truth
+}
+
+// Picture is Page with the colours kept: a mixed page is an *image.RGBA, and a
+// page of a named kind an *image.Gray.
+func (g *Generator) Picture(seed uint64) (image.Image, *page.Page) {
 	d := newDice(seed)
 	script, kind := choose(d, g.scripts), g.kind
 	if kind == Mixed {
 		kind = choose(d, kinds)
+		if first := g.scripts[0].value; first.name == Latin && d.chance(latinShare[kind]) {
+			script = first
+		}
+		if script.name == Greek && kind == Verse && d.chance(0.7) {
+			kind = Plain
+		}
 		// An Arabic page that seems to have two columns nearly always holds verse.
 		if kind == TwoColumns && script.name == Arabic {
 			kind = Verse
 		}
 	}
-	s := newSheet(d, kind, g.kind == Mixed, script, g.faces[script.name])
+	s := newSheet(d, kind, g.kind == Mixed, script, g.faces[script.name], g.material)
 	s.compose()
-	picture := s.photograph()
-	return picture, s.finishTruth()
+	if s.wild {
+		return s.photographInColour(), s.finishTruth()
+	}
+	return s.photograph(), s.finishTruth()
 }
+
+// latinShare is the share of a kind's mixed pages that are Latin whatever script was drawn.
+var latinShare = map[Kind]float64{Table: 0.85, Map: 0.7, TwoColumns: 0.5, Verse: 0.25, Glossed: 0.3}

@@ -5,6 +5,7 @@ import (
 	"image"
 	"os"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -64,7 +65,7 @@ func TestKinds(t *testing.T) {
 		synth.Plain: {1, 1}, synth.TwoColumns: {3, 3}, synth.Spread: {2, 2}, synth.Table: {1, 1},
 		synth.Verse: {1, 1}, synth.Margins: {2, 30}, synth.Glossed: {1, 1}, synth.Curved: {1, 1},
 		synth.Scattered: {2, 30}, synth.WideGaps: {1, 1}, synth.Faded: {1, 1}, synth.Blank: {0, 0},
-		synth.Chart: {0, 0}, synth.Showpiece: {2, 30}, synth.Mixed: {0, 30},
+		synth.Chart: {0, 0}, synth.Showpiece: {2, 30}, synth.Mixed: {0, 30}, synth.Map: {1, 1},
 	} {
 		t.Run(string(kind), func(t *testing.T) {
 			picture, truth := generator(t, synth.Options{Kind: kind}).Page(1)
@@ -73,6 +74,45 @@ func TestKinds(t *testing.T) {
 			}
 			checkTruth(t, picture, truth)
 		})
+	}
+}
+
+func TestMixedPagesAreInColourWithTypedZones(t *testing.T) {
+	g, types := generator(t, synth.Options{}), map[string]bool{}
+	for seed := range uint64(12) {
+		picture, truth := g.Picture(seed)
+		if _, ok := picture.(*image.RGBA); !ok {
+			t.Fatalf("seed %d: the picture is a %T", seed, picture)
+		}
+		for _, r := range truth.Regions {
+			types[r.Type] = true
+		}
+		for _, line := range truth.Lines {
+			types[line.Type] = true
+			at := slices.IndexFunc(truth.Regions, func(r page.Region) bool { return r.ID == line.Region })
+			if r := truth.Regions[at]; !r.Polygon.Contains(line.BlobLine[0]) || r.Kind != page.KindText {
+				t.Errorf("seed %d: %s is outside its %s, or that is no text", seed, line.ID, r.Type)
+			}
+		}
+	}
+	for _, want := range []string{page.MainZone, page.MarginTextZone, page.NumberingZone, page.TableZone, page.DigitizationArtefactZone, page.HeadingLine} {
+		if !types[want] {
+			t.Errorf("no %s in %v", want, types)
+		}
+	}
+}
+
+func TestMaterialLendsItsWords(t *testing.T) {
+	picture, truth := generator(t, synth.Options{Kind: synth.Plain}).Page(1)
+	var material synth.Material
+	material.Add(synth.CutMaterial(picture, truth, synth.Latin))
+	material.Add(synth.CutMaterial(image.NewGray(image.Rect(0, 0, 9, 9)), &page.Page{Width: 9, Height: 9}, synth.Latin))
+	with := generator(t, synth.Options{Script: synth.Latin, Material: &material})
+	without := generator(t, synth.Options{Script: synth.Latin})
+	picture, truth = with.Page(3)
+	checkTruth(t, picture, truth)
+	if _, other := without.Page(3); len(truth.Lines) == 0 || reflect.DeepEqual(truth.Lines, other.Lines) {
+		t.Error("the material changed no line")
 	}
 }
 

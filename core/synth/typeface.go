@@ -33,13 +33,15 @@ type typeface struct {
 
 // A vocabulary's lengths are in bodies, with x along the line and y up.
 type vocabulary struct {
-	bare, marked []word
-	stroke       float64 // the mean width of a stroke
+	bare, marked      []word
+	capitals, figures []word  // either may be empty
+	stroke            float64 // the mean width of a stroke
 }
 
 type word struct {
 	glyphs []placedGlyph
-	width  float64 // of the ink, which starts at 0
+	image  *wordImage // instead of glyphs, for a word cut from a real page
+	width  float64    // of the ink, which starts at 0
 }
 
 type placedGlyph struct {
@@ -155,6 +157,21 @@ func (t *typeface) shapeVocabulary(face *font.Face, scale, floor float64) *vocab
 	}
 	v := &vocabulary{bare: words(false), marked: words(true)}
 	v.stroke = 2 * area / perimeter
+	add := func(list *[]word, text ...rune) {
+		if w := shape(text); len(w.glyphs) > 0 {
+			*list = append(*list, w)
+		}
+	}
+	for _, r := range t.script.capitals {
+		add(&v.capitals, r)
+	}
+	for i := 0; i < 60 && t.script.digits != ""; i++ {
+		figure := make([]rune, pick(d, []int{1, 1, 1, 2, 2, 2, 3, 4}))
+		for k := range figure {
+			figure[k] = letter(d, t.script.digits)
+		}
+		add(&v.figures, figure...)
+	}
 	return v
 }
 

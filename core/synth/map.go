@@ -1,0 +1,77 @@
+package synth
+
+import (
+	"math"
+
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/page"
+)
+
+// drawMap draws fields, rivers, roads and hills, and labels them. The labels
+// are in one region without a type.
+func (s *sheet) drawMap(h hand) {
+	area := s.leaf.Grow(-0.6 * s.spacing)
+	anywhere := func() geom.Point {
+		return geom.Pt(s.between(area.Min.X, area.Max.X), s.between(area.Min.Y, area.Max.Y))
+	}
+	meander := func(steps int) (path geom.Polyline) {
+		p, angle, row, winding := anywhere(), s.within(math.Pi), s.between(0, noisePeriod), s.between(0, 0.5)
+		for i := 0; i < steps && (i < 2 || corners(area).Contains(p)); i++ {
+			path = append(path, p)
+			angle += winding * s.noise.at(float64(i)/4, row)
+			p = p.Add(heading(angle).Mul(9))
+		}
+		return path
+	}
+	colour := func() pigment {
+		if s.wild {
+			return pick(s.dice, []pigment{h.pigment, h.pigment, s.paintPigment()})
+		}
+		return black
+	}
+	s.frame(area)
+	for range s.IntN(8) {
+		s.pigment = colour()
+		centre, radius, shore := anywhere(), s.spacing*s.between(1.5, 7), make(geom.Polygon, 60)
+		for i := range shore {
+			arm := heading(2 * math.Pi * float64(i) / float64(len(shore)))
+			shore[i] = centre.Add(arm.Mul(radius * (1 + 0.4*s.noise.at(centre.X+2*arm.X, centre.Y+2*arm.Y))))
+		}
+		s.paint([]geom.Polygon{shore}, s.between(0.08, 0.3), 0)
+		s.paint([]geom.Polygon{ribbon(geom.Polyline(shore), 1.3, false)}, 0.6, 0)
+	}
+	for range 8 + s.IntN(40) {
+		s.pigment = colour()
+		s.draw(meander(20+s.IntN(150)), s.between(0.8, 2.5), s.between(0.3, 0.8))
+	}
+	for range s.IntN(90) { // towns, trees and hills
+		s.pigment = colour()
+		if at := anywhere(); s.chance(0.5) {
+			s.draw(spiral(at, s.between(2, 6), 1, 1), s.between(1, 3), 0.8)
+		} else {
+			s.draw(curve(at, at.Add(geom.Pt(9, -s.between(10, 30))), at.Add(geom.Pt(20, 0))), 1.3, 0.7)
+		}
+	}
+	turned, pens := pick(s.dice, []float64{0.1, 0.4, 0.9}), []hand{h, h, s.newHand(s.spacing)}
+	for range 15 + s.IntN(110) {
+		pen := pick(s.dice, pens)
+		pen = pen.plain(pen.pigment).scaled(pick(s.dice, []float64{0.6, 0.7, 0.8, 1, 1, 1.5}))
+		pen.avoids = true
+		at, angle, curvature := anywhere(), s.within(0.05), 1e-6
+		if s.chance(turned) {
+			angle, curvature = s.within(1.7), curvature+s.within(0.25/s.spacing)*float64(s.IntN(2))
+		}
+		along, reach := heading(angle), 4*s.spacing
+		arc := func(u float64) geom.Point {
+			sin, cos := math.Sincos(curvature * u)
+			return at.Add(along.Mul(sin / curvature)).Add(along.Up().Mul((1 - cos) / curvature))
+		}
+		if s.write(pen, page.DefaultLine, arc, span{from: -reach, to: reach, centred: true, maxWords: pick(s.dice, []int{1, 1, 1, 2, 3})}) {
+			line := s.truth.Lines[len(s.truth.Lines)-1].BlobLine
+			for _, end := range []geom.Point{line[0], line[len(line)-1]} { // keep the next label from continuing this one
+				s.claimRect(geom.Rect{Min: end, Max: end}.Grow(0.8*s.spacing), false)
+			}
+		}
+	}
+	s.closeRegion("")
+}

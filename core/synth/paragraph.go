@@ -1,0 +1,167 @@
+package synth
+
+import (
+	"math"
+
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/page"
+)
+
+// A columnState carries from line to line what a mixed page adds to a column:
+// drop capitals, detached initials, notes beside the lines and a tapering end.
+type columnState struct {
+	s            *sheet
+	hand, noter  hand
+	manner       manner
+	width, pitch float64
+
+	outdents   bool    // paragraphs open with a capital in the margin
+	headed     bool    // the last line was a heading
+	indented   int     // how many more lines a drop capital displaces
+	indent     float64 // and by how many pixels
+	initialGap float64 // from a detached initial's start to the rest of its line
+	noteGap    float64 // between the column and a note
+	noteScale  float64
+}
+
+// newColumnState also redraws the column's glossing hand and the gap between the halves of a verse.
+func (s *sheet) newColumnState(h hand, r geom.Rect, m manner, pitch float64, gloss *hand, halves *float64) columnState {
+	w := columnState{
+		s: s, hand: h, noter: h, manner: m, width: r.Max.X - r.Min.X, pitch: pitch,
+		initialGap: 1.7*h.body + s.spacing*s.between(0.15, 1.1), noteGap: s.spacing * s.between(0.25, 0.9), noteScale: s.between(0.5, 0.85),
+	}
+	w.outdents = m.dropCapitals == 0 && s.chance(0.4) || s.script.name == Greek && s.chance(0.5)
+	if s.chance(0.65) {
+		w.noter = s.newHand(s.spacing)
+	}
+	w.noter = w.noter.plain(pick(s.dice, []pigment{w.noter.pigment, w.noter.pigment, w.noter.pigment, s.red})).scaled(w.noteScale)
+	w.noter.avoids = true
+	if *gloss = gloss.plain(gloss.pigment); s.chance(0.4) {
+		gloss.body = max(4, h.body*s.between(0.33, 0.5))
+	}
+	if s.kind == Verse && s.script.name == Arabic {
+		if *halves = s.spacing * s.between(0.6, 3.2); m.framed && *halves > s.spacing {
+			defer s.dip(s.rulingPigment())()
+			for _, side := range []float64{-0.35, 0.35} {
+				x := (r.Min.X+r.Max.X)/2 + side**halves
+				s.rule(geom.Pt(x, r.Min.Y), geom.Pt(x, r.Max.Y), 1.4, 0.7)
+			}
+		}
+	}
+	return w
+}
+
+// adjust returns the spans of the line on c, with linesLeft lines under it.
+func (w *columnState) adjust(spans []span, c course, opens bool, linesLeft float64) []span {
+	s, capitals := w.s, w.hand.face.vocabulary().capitals
+	w.headed = false
+	if s.chance(w.manner.sideNotes) {
+		w.addSideNote(c)
+	}
+	if len(spans) == 2 && w.hand.stops > 0 { // a dot between the halves of a verse
+		defer s.dip(s.red)()
+		s.draw(spiral(c(w.width/2).Sub(geom.Pt(0, w.hand.body/2)), 2, 1, 1), 4, 0.9)
+	}
+	if opens && w.indented == 0 && linesLeft > 4 && w.width > 6*w.pitch && len(capitals) > 0 && s.chance(w.manner.dropCapitals) {
+		w.addDropCapital(c)
+	}
+	switch first := &spans[0]; {
+	case w.indented > 0:
+		first.from, first.to = w.indent, max(first.to, min(w.width, w.indent+3*s.spacing))
+		w.indented--
+	case w.manner.initials && len(capitals) > 0:
+		first.from = w.initialGap
+		pen := w.initialPen(1)
+		return append([]span{{from: -0.5 * pen.body, to: 2.2 * pen.body, choice: capitals, centred: true, pen: &pen}}, spans...)
+	case w.outdents && len(capitals) > 0 && (opens || s.chance(0.05)): // an initial in the margin, which belongs to its line
+		pen := w.initialPen(s.between(1.2, 2)).plain(pick(s.dice, []pigment{s.red, s.red, w.hand.pigment}))
+		return append([]span{{from: -2.2 * pen.body, choice: capitals, centred: true, pen: &pen}}, spans...)
+	case w.manner.tapers && linesLeft < 6:
+		indent := w.width * 0.07 * (6 - linesLeft)
+		return []span{{from: indent, to: w.width - indent, justified: true, centred: true}}
+	}
+	return spans
+}
+
+// initialPen returns the column's hand for capitals k times their usual size.
+func (w *columnState) initialPen(k float64) hand {
+	pen := w.hand.scaled(k)
+	pen.reach, pen.flourishes, pen.bars, pen.weight = 1, 0, 0, max(pen.weight, 0.02)
+	return pen
+}
+
+// addSideNote has a note written later close to one end of the line on c, and level with it.
+func (w *columnState) addSideNote(c course) {
+	s, noter, after := w.s, w.noter, w.s.chance(0.55)
+	at, room := c(w.width+w.noteGap), s.leaf.Max.X-c(w.width+w.noteGap).X
+	if !after {
+		at, room = c(-w.noteGap), c(-w.noteGap).X-s.leaf.Min.X
+	}
+	// The space between two columns holds no notes.
+	if room > 0.36*(s.leaf.Max.X-s.leaf.Min.X) || room < s.spacing {
+		return
+	}
+	room = min(room-0.3*s.spacing, s.spacing*s.between(1.5, 6))
+	at.Y += s.within(0.25*s.spacing) * s.Float64()
+	lines, pitch, slope := pick(s.dice, []int{1, 1, 1, 2, 2, 3, 4, 7}), s.spacing*w.noteScale*s.between(0.85, 1.05), s.within(0.04)
+	if s.script.name == Arabic && s.chance(0.5) {
+		slope = s.within(0.9)
+	}
+	s.additions = append(s.additions, func() {
+		for i := range lines {
+			sp := span{to: room * s.between(0.7, 1)}
+			if !after {
+				sp = span{from: -room, justified: true}
+			}
+			if !s.write(noter, page.DefaultLine, straight(at.Add(geom.Pt(0, float64(i)*pitch/math.Cos(slope))), slope), sp) {
+				break
+			}
+		}
+		s.closeRegion(page.MarginTextZone)
+	})
+}
+
+// addDropCapital indents the next lines, from the one on c, and has an initial put there later.
+func (w *columnState) addDropCapital(c course) {
+	s := w.s
+	w.indented = pick(s.dice, []int{2, 2, 2, 3, 3, 4})
+	w.indented = max(2, min(w.indented, int(0.35*w.width/w.pitch)))
+	height := float64(w.indented-1)*w.pitch + 1.7*w.hand.body
+	origin := c(-height * pick(s.dice, []float64{0, 0, 0.2, 0.5})).Sub(geom.Pt(0, 1.5*w.hand.body))
+	box := geom.Rect{Min: origin, Max: origin.Add(geom.Pt(height, height))}
+	w.indent = box.Max.X - c(0).X + s.spacing*s.between(0.05, 0.3)
+	pen := w.hand.plain(pick(s.dice, []pigment{s.red, s.red, blue, blue, green, w.hand.pigment}))
+	s.additions = append(s.additions, func() { s.dropCapital(pen, box) })
+}
+
+// dropCapital fills box with a real initial, or with a letter among pen-work or on a painted ground.
+func (s *sheet) dropCapital(pen hand, box geom.Rect) {
+	side := box.Max.X - box.Min.X
+	if initials := s.material.cutouts[page.DropCapitalZone]; len(initials) > 0 && s.chance(0.6) {
+		box = s.paste(pick(s.dice, initials), box.Grow(0.06*side))
+		size, outline := box.Max.Sub(box.Min), s.warpedCorners(box)
+		across := func(height float64) geom.Polyline {
+			y := box.Max.Y - height*size.Y
+			return geom.Polyline{s.warp(geom.Pt(box.Min.X+0.12*size.X, y)), s.warp(geom.Pt(box.Max.X-0.12*size.X, y))}
+		}
+		s.truth.Lines = append(s.truth.Lines, page.Line{Type: page.DropCapitalLine, Confidence: 1, Polygon: outline, Baseline: across(0.15), BlobLine: across(0.5)})
+		s.claimRect(box, false)
+		s.closeRegionAs(page.DropCapitalZone, outline)
+		return
+	}
+	done := s.dip(pick(s.dice, []pigment{s.red, blue, violet, gold}))
+	switch s.IntN(4) {
+	case 0:
+		s.paint([]geom.Polygon{s.warpedCorners(box)}, s.between(0.4, 0.8), 0)
+	case 1, 2:
+		for range 14 {
+			s.draw(spiral(box.Min.Add(geom.Pt(s.between(0.15, 0.85), s.between(0.15, 0.85)).Mul(side)), side*s.between(0.06, 0.16), 0.1, 2), 1, 0.6)
+		}
+	}
+	done()
+	letter := pick(s.dice, pen.face.vocabulary().capitals)
+	pen.body, pen.reach, pen.unrest, pen.slant, pen.flourishes, pen.bars = 0.8*side/max(1, letter.glyphs[0].bounds.Max.Y), 1, 0.1, 0, 0, 0
+	pen.stretch, pen.ink, pen.weight = min(1.3, 0.85*side/(letter.width*pen.body)), 0.95, s.between(0, 0.04)
+	s.write(pen, page.DropCapitalLine, level(box.Max.Y-0.1*side), span{from: box.Min.X, to: box.Max.X, centred: true, choice: []word{letter}})
+	s.closeRegion(page.DropCapitalZone)
+}

@@ -1,0 +1,148 @@
+package synth
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/page"
+)
+
+// prepareLeaf rules and decorates the leaf of a mixed page, and returns the area of its text.
+func (s *sheet) prepareLeaf() geom.Rect {
+	text, width := s.inset(s.leaf, 0.05, 0.17), s.leaf.Max.X-s.leaf.Min.X
+	if s.kind == Table || s.kind == Map {
+		return s.inset(s.leaf, 0.02, 0.09)
+	}
+	if s.chance(0.5) { // the outer margin is the wider
+		if extra := width * s.between(0.04, 0.16); s.scene.spineLeft {
+			text.Max.X -= extra
+		} else {
+			text.Min.X += extra
+		}
+	}
+	if s.chance(0.02) || s.script.name == Latin && s.chance(0.08) || s.kind == Blank && s.chance(0.3) {
+		s.stationery()
+	}
+	if slices.Contains([]Kind{Margins, Scattered, Spread}, s.kind) {
+		return text
+	}
+	if s.chance(0.1) {
+		s.decorate(text)
+	} else if s.chance(0.03) || s.script.name == Arabic && s.chance(0.12) {
+		bottom := text.Min.Y + s.spacing*s.between(2, 9)
+		s.headpiece(geom.Rect{Min: text.Min, Max: geom.Pt(text.Max.X, bottom)})
+		text.Min.Y = bottom + 0.4*s.spacing
+	}
+	return text
+}
+
+// addParatext adds what stands around the text of a mixed page: a folio number,
+// a running title, a catchword, stamps and the edge of the facing page.
+func (s *sheet) addParatext(h hand, text geom.Rect) {
+	h = h.plain(h.pigment)
+	h.avoids = true
+	later := s.newHand(s.spacing)
+	later = later.plain(pick(s.dice, []pigment{later.pigment, later.pigment, {0.55, 0.55, 0.53}, s.red}))
+	later.avoids = true
+	headroom, width := text.Min.Y-s.leaf.Min.Y, text.Max.X-text.Min.X
+	for range pick(s.dice, []int{0, 1, 1, 1, 2}) {
+		pen := later.scaled(s.between(0.7, 1.3))
+		x := pick(s.dice, []float64{s.between(text.Max.X-s.spacing, s.leaf.Max.X-s.spacing), s.leaf.Max.X - s.spacing*s.between(1, 2.5), s.between(s.leaf.Min.X+s.spacing, text.Min.X+s.spacing)})
+		at := geom.Pt(x, s.leaf.Min.Y+max(0.8*s.spacing, headroom*s.between(0.3, 0.75)))
+		s.write(pen, page.DefaultLine, straight(at, s.within(0.12)), span{from: -s.spacing, to: s.spacing, centred: true, choice: s.figures(pen), maxWords: 1})
+		s.closeRegion(page.NumberingZone)
+	}
+	if s.kind != Map && s.kind != Blank && s.kind != Chart && s.kind != Scattered && s.script.name != Chinese {
+		if s.chance(0.25) && (s.script.name != Arabic || s.chance(0.3)) {
+			at := geom.Pt(text.Min.X+width*s.between(0.4, 0.6), text.Min.Y-s.spacing*s.between(0.6, 1.5))
+			pen := h.plain(pick(s.dice, []pigment{h.pigment, s.red, s.red, blue})).scaled(s.between(0.8, 1.4))
+			s.write(pen, page.DefaultLine, straight(at, 0), span{from: -width / 3, to: width / 3, centred: true, maxWords: 1 + s.IntN(3)})
+			s.closeRegion(page.RunningTitleZone)
+		}
+		s.catchword(h, text)
+	}
+	for s.chance(0.16) {
+		s.stamp()
+	}
+	if s.scene.facing > 0 && s.chance(0.5) {
+		s.facingText(h, text)
+	}
+}
+
+// figures returns the numbers that h can write.
+func (s *sheet) figures(h hand) []word {
+	if len(s.material.figures) > 0 && !s.script.rightToLeft && (len(h.words) > 0 || s.chance(0.3)) {
+		return s.material.figures
+	}
+	return h.face.vocabulary().figures
+}
+
+// straight is the course through at that runs at angle.
+func straight(at geom.Point, angle float64) course {
+	along := heading(angle)
+	return func(u float64) geom.Point { return at.Add(along.Mul(u)) }
+}
+
+// catchword writes the next page's first word under the end of the last line.
+func (s *sheet) catchword(h hand, text geom.Rect) {
+	at, angle, share := geom.Pt(text.Max.X-s.spacing*s.between(1, 4), text.Max.Y+s.spacing*s.between(0.8, 2.2)), s.within(0.05), 0.15
+	if s.script.rightToLeft {
+		at.X, share = text.Min.X+s.spacing*s.between(0, 1.5), 0.55
+		if s.chance(0.65) {
+			angle = -s.between(0.2, 1)
+		}
+	}
+	if s.chance(share) {
+		s.write(h.scaled(s.between(0.7, 1)), page.DefaultLine, straight(at, angle), span{from: -2 * s.spacing, to: 2 * s.spacing, centred: true, maxWords: 1 + s.IntN(2)})
+		s.closeRegion(page.QuireMarksZone)
+	}
+}
+
+// facingText writes the few letters of each line that show of the facing page, foreshortened.
+func (s *sheet) facingText(h hand, text geom.Rect) {
+	h.stretch *= s.between(0.45, 0.8)
+	h.avoids = false
+	shown := min(s.scene.facing-8, s.spacing*s.between(0.3, 1.2))
+	from, to := float64(s.width)-shown, float64(s.width)+3*s.spacing
+	if s.scene.spineLeft {
+		from, to = -3*s.spacing, shown
+	}
+	for y, slope := text.Min.Y+s.spacing*s.Float64(), s.within(0.2); y < text.Max.Y; y += s.spacing {
+		s.write(h, noLine, straight(geom.Pt(from, y), slope), span{to: to - from, justified: true})
+	}
+}
+
+// stamp presses a library's stamp, mostly on a free part of the leaf.
+func (s *sheet) stamp() {
+	radius := s.spacing * s.between(0.9, 2.3)
+	var centre geom.Point
+	var box geom.Rect
+	for try := 0; ; try++ {
+		centre = geom.Pt(s.between(s.leaf.Min.X+radius, s.leaf.Max.X-radius), s.between(s.leaf.Min.Y+radius, s.leaf.Max.Y-radius))
+		box = geom.Rect{Min: centre, Max: centre}.Grow(radius)
+		if s.claimRect(box.Grow(-0.2*radius), try < 20) {
+			break
+		}
+	}
+	if stamps := s.material.cutouts[page.StampZone]; len(stamps) > 0 && s.chance(0.6) {
+		s.addZone(page.StampZone, s.paste(pick(s.dice, stamps), box))
+		return
+	}
+	pen := s.newHand(s.spacing)
+	pen = pen.plain(pick(s.dice, []pigment{s.red, s.red, blue, violet, black}))
+	pen.words, pen.unrest, pen.flourishes, pen.body, pen.ink = nil, 0.05, 0, 0.14*radius, s.between(0.35, 0.85)
+	defer s.dip(pen.pigment)()
+	s.draw(spiral(centre, 0.97*radius, 1, 1), s.between(1.2, 3.5), pen.ink)
+	if s.chance(0.6) {
+		s.draw(spiral(centre, 0.55*radius, 1, 1), s.between(1, 2), pen.ink)
+	}
+	start := s.within(math.Pi)
+	s.write(pen, noLine, func(u float64) geom.Point { return centre.Add(heading(start + u/(0.66*radius)).Mul(0.66 * radius)) }, span{to: 3.9 * radius, justified: true})
+	if s.chance(0.5) {
+		s.filigree(centre.Sub(geom.Pt(0, 0.35*radius)), centre.Add(geom.Pt(0, 0.3*radius)), 0.5*radius)
+	} else {
+		s.write(pen.scaled(1.4), noLine, straight(centre, s.within(0.5)), span{from: -radius / 2, to: radius / 2, centred: true})
+	}
+	s.addZone(page.StampZone, box)
+}
