@@ -23,10 +23,7 @@ func (s *sheet) compose() {
 	case TwoColumns:
 		s.columns(h, text)
 	case Spread:
-		for _, half := range s.split(s.leaf, 2, 0) {
-			text = s.inset(half, 0.07, 0.15)
-			s.column(h, text, s.newManner())
-		}
+		s.spread(h, &text)
 	case Table:
 		if s.wild && s.script.name != Chinese {
 			s.register(h, text)
@@ -61,6 +58,28 @@ func (s *sheet) compose() {
 	}
 	if s.wild {
 		s.addParatext(h, text)
+		s.addWear()
+		if s.chance(0.25) || (s.kind == Blank || s.kind == Spread) && s.chance(0.6) {
+			s.verso = s.writeVerso(h)
+		}
+	}
+}
+
+// spread writes two facing pages, and sets text to the area of the last that is written on.
+func (s *sheet) spread(h hand, text *geom.Rect) {
+	empty, divided := -1, s.wild && s.script.name != Arabic && s.chance(0.3)
+	if s.wild && s.chance(0.35) {
+		empty = s.IntN(2)
+	}
+	for i, half := range s.split(s.leaf, 2, 0) {
+		if i == empty {
+			continue
+		}
+		if *text = s.inset(half, 0.07, 0.15); divided {
+			s.columns(h, *text)
+		} else {
+			s.column(h, *text, s.newManner())
+		}
 	}
 }
 
@@ -92,6 +111,7 @@ type manner struct {
 	drift                             float64 // how far a line's slope strays
 	dropCapitals, sideNotes           float64 // the shares of paragraphs that open with one, and of lines that have one
 	initials                          bool    // each line's first letter stands apart
+	quotes                            bool    // Arabic prose holds a verse now and then
 	tapers                            bool    // the last lines grow shorter, as in a colophon
 	bend, wave                        float64 // the height of the lines' waves, and their length, in pixels
 }
@@ -113,6 +133,9 @@ func (s *sheet) newManner() manner {
 			m.justified = s.kind != Verse && s.chance(0.75)
 		case Arabic, Hebrew:
 			m.justified, m.ruled, m.paragraphs = s.chance(0.92), s.chance(0.05), pick(s.dice, []float64{0, 0, 0.04, 0.12})
+			if m.quotes = s.chance(0.25); s.kind == Verse {
+				m.paragraphs = pick(s.dice, []float64{0, 0.1, 0.2})
+			}
 		case Chinese:
 			m.sideNotes, m.tapers = 0, false
 		}
@@ -137,6 +160,10 @@ func (s *sheet) columns(h hand, r geom.Rect) {
 	}
 	if s.wild {
 		n, gutter = pick(s.dice, []int{2, 2, 2, 2, 2, 3}), s.spacing*s.between(0.55, 1.8)
+		n = max(n, int((r.Max.X-r.Min.X)/s.spacing/13))
+		if s.chance(0.15) {
+			defer s.ruleGutters(s.split(r, n, gutter), gutter)
+		}
 	}
 	if !s.wild || m.heading && s.chance(0.3) {
 		y, indent := r.Min.Y+s.spacing, (r.Max.X-r.Min.X)*s.between(0.1, 0.25)
@@ -146,6 +173,16 @@ func (s *sheet) columns(h hand, r geom.Rect) {
 	}
 	for _, part := range s.split(r, n, gutter) {
 		s.column(h, part, m)
+	}
+}
+
+// ruleGutters rules a line down the middle of the gutter between columns.
+func (s *sheet) ruleGutters(columns []geom.Rect, gutter float64) {
+	defer s.dip(s.rulingPigment())()
+	width, ink := s.between(0.8, 2), s.between(0.3, 0.9)
+	for i, c := range columns[1:] {
+		x := max(c.Min.X, columns[i].Min.X) - gutter/2
+		s.rule(geom.Pt(x, c.Min.Y+2*s.spacing), geom.Pt(x, c.Max.Y), width, ink)
 	}
 }
 
@@ -170,8 +207,8 @@ func (s *sheet) column(h hand, r geom.Rect, m manner) {
 	if m.glosses > 0 {
 		h.body = min(h.body*1.1, 0.4*pitch)
 		pitch *= 1.25
-	} else if s.wild && size.X > 14*pitch && s.chance(0.12) {
-		pitch *= s.between(1.2, 1.9)
+	} else if s.wild && size.X > 12*pitch && (s.chance(0.12) || s.script.name == Arabic && s.chance(0.15)) {
+		pitch *= s.between(1.2, 2.2)
 	}
 	phase, slope, ruling := s.between(0, 2*math.Pi), 0.0, s.between(0.08, 0.35)
 	row := func(y float64) course {
@@ -236,7 +273,10 @@ func (s *sheet) column(h hand, r geom.Rect, m manner) {
 func (s *sheet) measure(width, halves float64, last bool, m manner) []span {
 	length := width
 	switch {
-	case s.kind == Verse && s.script.name == Arabic && !last:
+	case s.kind == Verse && s.script.name == Arabic && last && s.wild && s.chance(0.6): // a closing half verse
+		return []span{{from: (width + halves) / 4, to: width - (width+halves)/4, justified: true}}
+	case s.kind == Verse && s.script.name == Arabic && !last,
+		s.wild && s.script.name == Arabic && m.quotes && !last && s.chance(0.15):
 		return []span{{to: (width - halves) / 2, justified: true}, {from: (width + halves) / 2, to: width, justified: true}}
 	case s.kind == Verse && s.script.name != Arabic:
 		if length *= s.between(0.5, 0.9); s.wild {

@@ -32,15 +32,11 @@ func (s *sheet) drawMap(h hand) {
 	s.frame(area)
 	for range s.IntN(8) {
 		s.pigment = colour()
-		centre, radius, shore := anywhere(), s.spacing*s.between(1.5, 7), make(geom.Polygon, 60)
-		for i := range shore {
-			arm := heading(2 * math.Pi * float64(i) / float64(len(shore)))
-			shore[i] = centre.Add(arm.Mul(radius * (1 + 0.4*s.noise.at(centre.X+2*arm.X, centre.Y+2*arm.Y))))
-		}
+		shore := s.blob(anywhere(), s.spacing*s.between(1.5, 7))
 		s.paint([]geom.Polygon{shore}, s.between(0.08, 0.3), 0)
 		s.paint([]geom.Polygon{ribbon(geom.Polyline(shore), 1.3, false)}, 0.6, 0)
 	}
-	for range 8 + s.IntN(40) {
+	for range 8 + s.IntN(70) {
 		s.pigment = colour()
 		s.draw(meander(20+s.IntN(150)), s.between(0.8, 2.5), s.between(0.3, 0.8))
 	}
@@ -52,8 +48,18 @@ func (s *sheet) drawMap(h hand) {
 			s.draw(curve(at, at.Add(geom.Pt(9, -s.between(10, 30))), at.Add(geom.Pt(20, 0))), 1.3, 0.7)
 		}
 	}
+	for range s.IntN(12) * s.IntN(2) { // plots and blocks of houses, some hatched
+		s.pigment = colour()
+		corner, along, depth := anywhere(), heading(s.within(math.Pi)), s.spacing*s.between(0.5, 4)
+		step := pick(s.dice, []float64{4, 6, s.spacing, 2 * s.spacing})
+		for u := 0.0; u < 3*depth; u += step {
+			p := corner.Add(along.Mul(u))
+			s.rule(p, p.Add(along.Up().Mul(depth)), 1, 0.5)
+		}
+		s.rule(corner, corner.Add(along.Mul(3*depth)), 1.4, 0.7)
+	}
 	turned, pens := pick(s.dice, []float64{0.1, 0.4, 0.9}), []hand{h, h, s.newHand(s.spacing)}
-	for range 15 + s.IntN(110) {
+	for range 20 + s.IntN(180) {
 		pen := pick(s.dice, pens)
 		pen = pen.plain(pen.pigment).scaled(pick(s.dice, []float64{0.6, 0.7, 0.8, 1, 1, 1.5}))
 		pen.avoids = true

@@ -64,6 +64,7 @@ func (m *Material) Add(other *Material) {
 type cutout struct {
 	width, height int
 	absorbed      [][3]uint8
+	hasLine       bool // an initial that its page's truth counts as a line
 }
 
 // newCutout returns nil for a region that is tiny, long, or crossed by lines of text.
@@ -85,6 +86,10 @@ func newCutout(picture image.Image, truth *page.Page, r page.Region, paper [3]fl
 	}
 	step := long/maxSide + 1
 	c := &cutout{width: box.Dx() / step, height: box.Dy() / step}
+	c.hasLine = slices.ContainsFunc(truth.Lines, func(l page.Line) bool {
+		b := l.Baseline
+		return page.BaseType(l.Type) == page.DropCapitalLine && len(b) > 1 && pixelRect(geom.Bounds(b)).Overlaps(box)
+	})
 	c.absorbed = make([][3]uint8, c.width*c.height)
 	for i := range c.absorbed {
 		x, y := box.Min.X+i%c.width*step, box.Min.Y+i/c.width*step

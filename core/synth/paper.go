@@ -29,6 +29,9 @@ func (s *sheet) paperStock() *paperStock {
 		}
 	}
 	light, age := float32(250-70*s.Float64()*s.Float64()), float32(s.Float64())
+	if s.chance(0.12) { // papyrus, or a browned fragment
+		light, age = float32(s.between(115, 175)), float32(s.between(0.8, 1.5))
+	}
 	p := &paperStock{mean: [3]float32{light, light * (1 - age*float32(s.between(0.04, 0.17))), light * (1 - age*float32(s.between(0.2, 0.36)))}}
 	for y := range p.tones {
 		for x := range p.tones[y] {

@@ -22,14 +22,18 @@ type columnState struct {
 	initialGap float64 // from a detached initial's start to the rest of its line
 	noteGap    float64 // between the column and a note
 	noteScale  float64
+
+	initialScale float64 // the size of detached initials
+	redInitials  bool
 }
 
 // newColumnState also redraws the column's glossing hand and the gap between the halves of a verse.
 func (s *sheet) newColumnState(h hand, r geom.Rect, m manner, pitch float64, gloss *hand, halves *float64) columnState {
 	w := columnState{
 		s: s, hand: h, noter: h, manner: m, width: r.Max.X - r.Min.X, pitch: pitch,
-		initialGap: 1.7*h.body + s.spacing*s.between(0.15, 1.1), noteGap: s.spacing * s.between(0.25, 0.9), noteScale: s.between(0.5, 0.85),
+		initialGap: 1.7*h.body + s.spacing*s.between(0.15, 1.1), noteGap: s.spacing * s.between(0.2, 0.9), noteScale: s.between(0.42, 0.9),
 	}
+	w.initialScale, w.redInitials = s.between(0.75, 1.1), s.chance(0.2)
 	w.outdents = m.dropCapitals == 0 && s.chance(0.4) || s.script.name == Greek && s.chance(0.5)
 	if s.chance(0.65) {
 		w.noter = s.newHand(s.spacing)
@@ -40,7 +44,7 @@ func (s *sheet) newColumnState(h hand, r geom.Rect, m manner, pitch float64, glo
 		gloss.body = max(4, h.body*s.between(0.33, 0.5))
 	}
 	if s.kind == Verse && s.script.name == Arabic {
-		if *halves = s.spacing * s.between(0.6, 3.2); m.framed && *halves > s.spacing {
+		if *halves = s.spacing * s.between(0.5, 3.8); m.framed && *halves > s.spacing {
 			defer s.dip(s.rulingPigment())()
 			for _, side := range []float64{-0.35, 0.35} {
 				x := (r.Min.X+r.Max.X)/2 + side**halves
@@ -71,7 +75,10 @@ func (w *columnState) adjust(spans []span, c course, opens bool, linesLeft float
 		w.indented--
 	case w.manner.initials && len(capitals) > 0:
 		first.from = w.initialGap
-		pen := w.initialPen(1)
+		pen := w.initialPen(w.initialScale)
+		if w.redInitials {
+			pen.pigment = s.red
+		}
 		return append([]span{{from: -0.5 * pen.body, to: 2.2 * pen.body, choice: capitals, centred: true, pen: &pen}}, spans...)
 	case w.outdents && len(capitals) > 0 && (opens || s.chance(0.05)): // an initial in the margin, which belongs to its line
 		pen := w.initialPen(s.between(1.2, 2)).plain(pick(s.dice, []pigment{s.red, s.red, w.hand.pigment}))
@@ -113,6 +120,10 @@ func (w *columnState) addSideNote(c course) {
 			if !after {
 				sp = span{from: -room, justified: true}
 			}
+			if lines == 1 && s.chance(0.4) { // a chapter's number or a sign
+				sp.from, sp.to = max(sp.from, -1.5*s.spacing), min(sp.to, 1.5*s.spacing)
+				sp.choice, sp.justified = s.figures(noter), false
+			}
 			if !s.write(noter, page.DefaultLine, straight(at.Add(geom.Pt(0, float64(i)*pitch/math.Cos(slope))), slope), sp) {
 				break
 			}
@@ -138,7 +149,11 @@ func (w *columnState) addDropCapital(c course) {
 func (s *sheet) dropCapital(pen hand, box geom.Rect) {
 	side := box.Max.X - box.Min.X
 	if initials := s.material.cutouts[page.DropCapitalZone]; len(initials) > 0 && s.chance(0.6) {
-		box = s.paste(pick(s.dice, initials), box.Grow(0.06*side))
+		initial := pick(s.dice, initials)
+		if box = s.paste(initial, box.Grow(0.06*side)); !initial.hasLine {
+			s.addZone(page.DropCapitalZone, box)
+			return
+		}
 		size, outline := box.Max.Sub(box.Min), s.warpedCorners(box)
 		across := func(height float64) geom.Polyline {
 			y := box.Max.Y - height*size.Y

@@ -34,6 +34,9 @@ func (s *sheet) textPigment() pigment {
 // redPigment draws a red, from orange lead to a faded crimson.
 func (s *sheet) redPigment() pigment {
 	depth := s.between(0.6, 0.95)
+	if s.chance(0.3) {
+		depth = s.between(0.28, 0.6)
+	}
 	return pigment{float32(s.between(0.05, 0.4) * depth), float32(depth), float32(depth * s.between(0.75, 1.05))}
 }
 

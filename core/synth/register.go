@@ -11,6 +11,7 @@ import (
 type registerColumn struct {
 	from, to float64
 	figures  bool
+	drop     float64 // how far down a tall cell its figure stands, from 0 to 1
 	filled   float64 // the share of its cells that hold something
 }
 
@@ -53,11 +54,7 @@ func (s *sheet) register(h hand, r geom.Rect) {
 		if y+height > end {
 			break
 		}
-		for _, c := range columns {
-			if s.chance(c.filled) {
-				s.registerCell(h, c, y, lines, minPad)
-			}
-		}
+		s.registerRow(h, columns, y, lines, minPad)
 		if y += height; barred {
 			s.rule(geom.Pt(r.Min.X, y), geom.Pt(r.Max.X, y), thickness, 0.6*ink)
 		}
@@ -65,12 +62,31 @@ func (s *sheet) register(h hand, r geom.Rect) {
 	s.closeRegion(page.TableZone)
 }
 
+// registerRow fills the cells of a row. Now and then an entry spans several
+// columns, or a stroke cancels an empty cell.
+func (s *sheet) registerRow(h hand, columns []registerColumn, top float64, lines int, minPad float64) {
+	for i := 0; i < len(columns); i++ {
+		c := columns[i]
+		if i+1 < len(columns) && s.chance(0.015) {
+			i += 1 + s.IntN(min(3, len(columns)-i-1))
+			c = registerColumn{from: c.from, to: columns[i].to, filled: 1}
+		}
+		if s.chance(c.filled) {
+			s.registerCell(h, c, top, lines, minPad)
+		} else if !c.figures && s.chance(0.08) {
+			done, inset := s.dip(h.pigment), (c.to-c.from)*s.between(0.05, 0.35)
+			s.rule(geom.Pt(c.from+inset, top+s.spacing*s.between(0.5, float64(lines))), geom.Pt(c.to-inset, top+s.spacing/2), s.between(1, 2), h.ink)
+			done()
+		}
+	}
+}
+
 func (s *sheet) registerColumns(r geom.Rect) (columns []registerColumn) {
 	figures := s.between(0.2, 0.65)
 	for x := r.Min.X; x < r.Max.X; {
 		c := registerColumn{from: x, to: x + s.spacing*s.between(2.5, 7), figures: s.chance(figures), filled: pick(s.dice, []float64{1, 1, 0.9, 0.6, 0.25})}
 		if c.figures {
-			c.to = x + s.spacing*s.between(1.1, 2.4)
+			c.to, c.drop = x+s.spacing*s.between(0.9, 2.4), pick(s.dice, []float64{0, 0, 0.5, 1})
 		} else if s.chance(0.15) {
 			c.to += 6 * s.spacing
 		}
@@ -108,7 +124,7 @@ func (s *sheet) registerCell(h hand, c registerColumn, top float64, lines int, m
 	top += s.within(0.08 * s.spacing)
 	if c.figures {
 		sp := span{from: c.from + minPad/2, to: c.to - minPad/2, choice: s.figures(h), centred: s.chance(0.7), maxWords: 1}
-		s.write(h, page.DefaultLine, level(top+0.75*s.spacing), sp)
+		s.write(h, page.DefaultLine, level(top+(0.75+c.drop*float64(lines-1))*s.spacing), sp)
 		return
 	}
 	for i := range max(1, lines-s.IntN(2)*s.IntN(lines)) {

@@ -27,6 +27,8 @@ func (s *sheet) arrangeScene() {
 	switch {
 	case s.kind == Spread, (s.kind == Table || s.kind == Map) && s.chance(0.5):
 		size, s.spacing = geom.Pt(size.Y*1.1, size.X), s.between(26, 36)
+	case s.kind == TwoColumns && s.chance(0.2): // a folio or a newspaper
+		size, s.spacing = size.Mul(1.4), s.between(22, 28)
 	case s.kind == TwoColumns, s.kind == Table, s.kind == Verse && s.script.name == Latin:
 		size, s.spacing = size.Mul(1.15), s.between(26, 36)
 	case s.script.name == Arabic:
@@ -35,11 +37,14 @@ func (s *sheet) arrangeScene() {
 	var before, after geom.Point // the bed's margins
 	if s.chance(0.7) {
 		reach := pick(s.dice, []float64{25, 60, 130})
+		if s.chance(0.05) { // a small leaf on a wide ground
+			size, reach = size.Mul(s.between(0.45, 0.7)), 650
+		}
 		margin := func() geom.Point { return geom.Pt(reach*s.between(0.2, 1), reach*s.between(0.2, 1)) }
 		before, after = margin(), margin()
 	}
 	c := &s.scene
-	c.bound, c.spineLeft = s.kind != Spread && s.kind != Map && s.chance(0.6), s.chance(0.5)
+	c.bound, c.spineLeft = s.kind != Spread && s.kind != Map && before.X+after.X < 260 && s.chance(0.6), s.chance(0.5)
 	if c.bound {
 		if c.facing = s.between(10, 90); c.spineLeft {
 			before.X = c.facing
@@ -100,7 +105,7 @@ func (s *sheet) drawSurroundings(picture *image.RGBA, paper [3]float32) {
 
 // paperEdges returns the paper's first and last column in each row, and its first and last row in each column.
 func (s *sheet) paperEdges() (columns, rows [][2]int) {
-	r, rough := s.leaf, pick(s.dice, []float64{1, 2, 4, 9})
+	r, rough := s.leaf, pick(s.dice, []float64{1, 1, 2, 2, 4, 9, 16})
 	if s.scene.bound && s.scene.spineLeft {
 		r.Min.X = -30
 	} else if s.scene.bound {
@@ -129,9 +134,9 @@ func (s *sheet) photographInColour() *image.RGBA {
 	}
 	stock := s.paperStock()
 	shade, hold := s.newField(s.paper()), s.newField(s.inkHold())
-	verso, drop := float32(0), s.IntN(3*int(s.spacing))
-	if s.chance(0.25) {
-		verso = float32(s.between(0.04, 0.16))
+	verso := float32(s.between(0.05, 0.3))
+	if s.verso == nil {
+		verso, s.verso = 0, s.ink[0]
 	}
 	picture := image.NewRGBA(image.Rect(0, 0, s.width, s.height))
 	s.drawSurroundings(picture, stock.mean)
@@ -142,13 +147,13 @@ func (s *sheet) photographInColour() *image.RGBA {
 		shade.row(y, shadeRow)
 		hold.row(y, holdRow)
 		stock.row(float64(y)/float64(s.height), y, paperRow)
-		back := s.ink[1][max(0, y-drop)*s.width:][:s.width]
+		back := s.verso[y*s.width:][:s.width]
 		for x := max(s.scene.bed.Min.X, columns[y][0]); x < min(s.scene.bed.Max.X, columns[y][1]); x++ {
 			if y < rows[x][0] || y >= rows[x][1] {
 				continue
 			}
 			i, mirrored := y*s.width+x, s.width-1-x
-			light := shadeRow[x] / 255 * (1 - verso*(back[mirrored]+back[max(0, mirrored-2)])/2)
+			light := shadeRow[x] / 255 * (1 - verso*back[mirrored])
 			held := holdRow[x] * (1 - bite*tooth[y%toothSide][x%toothSide])
 			speck := grain * (2*tooth[(3*y+x/toothSide*37)%toothSide][(3*x+y/toothSide*59)%toothSide] - 1)
 			for c, plane := range s.ink {

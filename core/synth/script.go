@@ -48,7 +48,7 @@ var scripts = []*script{
 			"DancingScript-Regular.otf", "Ecolier-court.ttf", "KaushanScript-Regular.otf",
 			"EBGaramond12-Italic.otf", "JunicodeTwoBeta-Medium.otf", "Joscelyn-Regular.otf",
 			"NotoSans-Regular.ttf", "Gamaliel.ttf", "Hamlet-Cicero12.otf", "Jessen-Cicero12.otf", "Rusch-GoticoAntiqua100G.otf",
-			"Zainer-GoticoAntiqua96G.otf", "TypoScript.otf",
+			"Zainer-GoticoAntiqua96G.otf", "TypoScript.otf", "GNUTypewriter.ttf", "OldStandard-Regular.ttf",
 		},
 	},
 	{
@@ -60,10 +60,12 @@ var scripts = []*script{
 			"NotoNaskhArabic-Regular.ttf", "NotoNastaliqUrdu-Regular.ttf", "NotoNastaliqUrdu-Regular.ttf",
 			"NotoNastaliqUrdu-Bold.ttf", "Alkalami-Regular.ttf", "Alkalami-Light.ttf", "PakType Tehreer.ttf",
 			"PakType Naskh Basic.ttf", "KacstFarsi.ttf", "KacstLetter.ttf", "KacstPen.ttf",
+			"UKIJRu.ttf", "UKIJDi.ttf", "UKIJSls.ttf", "UKIJQol_Tez.ttf", "UKIJNsq.ttf", "UKIJMoyQ.ttf", "UKIJJe.ttf",
+			"UKIJMe.ttf", "ae_Kayrawan.ttf", "ae_Mashq.ttf",
 		},
 	},
 	{
-		name: Greek, share: 17, gauge: 'ο', gaugeBodies: 1, body: [2]float64{0.2, 0.4}, spell: spellGreek,
+		name: Greek, share: 14, gauge: 'ο', gaugeBodies: 1, body: [2]float64{0.2, 0.4}, spell: spellGreek,
 		capitals: "ΑΔΕΘΚΜΟΠΤΦ", digits: "0111223456789",
 		fonts: []string{
 			"GFSGazis.otf", "GFSPorson.otf", "GFSPolyglot.otf", "GFSSolomos.otf", "GFSOlga.otf",
@@ -71,12 +73,13 @@ var scripts = []*script{
 		},
 	},
 	{
-		name: Hebrew, share: 9, rightToLeft: true,
+		name: Hebrew, share: 12, rightToLeft: true,
 		gauge: 'ם', gaugeBodies: 1, body: [2]float64{0.28, 0.52}, spell: spellHebrew, digits: "אבגדהוזחטיכל",
 		fonts: []string{
 			"StamSefaradCLM.ttf", "StamAshkenazCLM.ttf", "KeterYG-Medium.ttf", "FrankRuehlCLM-Medium.ttf",
 			"NotoRashiHebrew-Regular.ttf", "NotoRashiHebrew-Bold.ttf", "KeterYG-MediumOblique.ttf", "DavidCLM-MediumItalic.otf",
-			"HillelCLM-Medium.otf",
+			"HillelCLM-Medium.otf", "Josef.ttf", "Noam.ttf", "Lilach.ttf", "Miso.ttf", "YamSuf.ttf", "KeterAramTsova.ttf",
+			"DorianCLM-BookItalic.ttf", "ShmulikCLM.ttf",
 		},
 	},
 	{

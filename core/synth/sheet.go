@@ -30,6 +30,7 @@ type sheet struct {
 	skew, cockle  float64 // the turn of the writing in radians; its warp in pixels
 
 	ink       [][]float32 // how much light each pixel's ink takes away, in grey or in red, green and blue
+	verso     []float32   // the ink of the leaf's other side, if it shows through
 	pigment   pigment     // what paint uses
 	red       pigment     // the rubricator's
 	opaque    bool        // paint covers what is under it

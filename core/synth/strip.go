@@ -54,9 +54,9 @@ func (s *sheet) drawStrip(picture *image.RGBA, r image.Rectangle) {
 		for y := s.between(1.1, 1.6) * size; y < float64(depth)-0.2*size && (y < 3*size || s.chance(0.6)); y += size * s.between(1.15, 1.6) {
 			pen.Dot = fixed.P(int(left), int(y))
 			pen.DrawString(s.shelfMark(2 + s.IntN(8)))
-			if s.chance(0.3) {
-				pen.Dot.X = max(pen.Dot.X+fixed.I(80), fixed.I(length-200))
-				pen.DrawString(s.shelfMark(2))
+			if s.chance(0.5) {
+				pen.Dot.X = max(pen.Dot.X+fixed.I(80), fixed.I(length-100-s.IntN(400)))
+				pen.DrawString(s.shelfMark(1 + s.IntN(4)))
 			}
 		}
 	}

@@ -9,13 +9,14 @@
 //   - Latin: fonts-blankenburg fonts-breip fonts-dancingscript
 //     fonts-dkg-handwriting fonts-ebgaramond fonts-ecolier-court fonts-gamaliel
 //     fonts-gotico-antiqua fonts-joscelyn fonts-junicode fonts-kaushanscript
-//     fonts-kristi fonts-levien-typoscript fonts-noto-core
+//     fonts-gnutypewriter fonts-kristi fonts-levien-typoscript fonts-noto-core
+//     fonts-oldstandard
 //   - Arabic: fonts-arabeyes fonts-farsiweb fonts-hosny-amiri fonts-kacst
 //     fonts-nafees fonts-noto-core fonts-paktype fonts-sil-alkalami
-//     fonts-sil-lateef fonts-sil-scheherazade
+//     fonts-sil-lateef fonts-sil-scheherazade fonts-ukij-uyghur
 //   - Greek: fonts-gfs-complutum fonts-gfs-gazis fonts-gfs-olga fonts-gfs-porson
 //     fonts-gfs-solomos
-//   - Hebrew: culmus culmus-fancy fonts-noto-core
+//   - Hebrew: culmus culmus-fancy fonts-ldco fonts-noto-core
 //   - Devanagari and Bangla: fonts-beng-extra fonts-deva-extra fonts-noto-core
 //   - Chinese: fonts-arphic-ukai
 package synth
@@ -56,7 +57,7 @@ const (
 
 // kinds gives each kind's share of mixed pages.
 var kinds = []weighted[Kind]{
-	{Plain, 28}, {TwoColumns, 10}, {Spread, 4}, {Table, 9}, {Verse, 13}, {Margins, 13},
+	{Plain, 25}, {TwoColumns, 11}, {Spread, 5}, {Table, 10}, {Verse, 15}, {Margins, 13},
 	{Glossed, 7}, {Curved, 2}, {Scattered, 3}, {WideGaps, 3}, {Faded, 1}, {Blank, 3},
 	{Chart, 1}, {Map, 4}, {Showpiece, 0},
 }
@@ -145,4 +146,4 @@ func (g *Generator) Picture(seed uint64) (image.Image, *page.Page) {
 }
 
 // latinShare is the share of a kind's mixed pages that are Latin whatever script was drawn.
-var latinShare = map[Kind]float64{Table: 0.85, Map: 0.7, TwoColumns: 0.5, Verse: 0.25, Glossed: 0.3}
+var latinShare = map[Kind]float64{Table: 0.85, Map: 0.7, TwoColumns: 0.5, Verse: 0.35, Glossed: 0.3}
