@@ -4,33 +4,58 @@ import (
 	"context"
 	"errors"
 	"image"
-	"image/draw"
+	"math"
+
+	"github.com/mistara-dev/mistara/core/detect"
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/internal/ycc"
 )
 
-// greyOf returns picture in grey, with its origin at (0, 0). What is
+// planesOf returns picture's luma and chroma, with their origin at (0, 0). What is
 // transparent becomes white.
-func greyOf(ctx context.Context, picture image.Image) (*image.Gray, error) {
+func planesOf(ctx context.Context, picture image.Image) (ycc.Image, error) {
 	if picture == nil || picture.Bounds().Empty() {
-		return nil, errors.New("the picture has no pixels")
+		return ycc.Image{}, errors.New("the picture has no pixels")
 	}
 	if err := ctx.Err(); err != nil {
-		return nil, err
+		return ycc.Image{}, err
 	}
-	box := picture.Bounds()
-	frame := image.Rectangle{Max: box.Size()}
-	switch p := picture.(type) {
-	case *image.Gray:
-		return &image.Gray{Pix: p.Pix, Stride: p.Stride, Rect: frame}, nil
-	case *image.YCbCr:
-		return &image.Gray{Pix: p.Y, Stride: p.YStride, Rect: frame}, nil
+	return ycc.From(picture), ctx.Err()
+}
+
+func greyOf(ctx context.Context, picture image.Image) (*image.Gray, error) {
+	planes, err := planesOf(ctx, picture)
+	return planes.Gray, err
+}
+
+// A turningDetector gives a detector of level lines the page upright, if its angle is known.
+type turningDetector struct{ detect.Detector }
+
+func (d turningDetector) DetectPage(ctx context.Context, picture image.Image, hints detect.Hints, progress func(float64)) (*detect.Result, error) {
+	grey := ycc.Image{Gray: ycc.From(picture).Gray}
+	if hints.Angle == nil || *hints.Angle == 0 {
+		guides, err := d.Detect(ctx, grey.Gray, progress)
+		return &detect.Result{Guides: guides}, err
 	}
-	grey, row := image.NewGray(frame), image.NewRGBA(image.Rect(0, 0, box.Dx(), 1))
-	for y := range box.Dy() {
-		draw.Draw(row, row.Rect, picture, box.Min.Add(image.Pt(0, y)), draw.Src)
-		for x := range box.Dx() {
-			c := row.Pix[4*x:][:4] // premultiplied; the weights are those of ITU-R BT.601
-			grey.Pix[y*grey.Stride+x] = uint8(min(255, (299*int(c[0])+587*int(c[1])+114*int(c[2])+500)/1000+255-int(c[3])))
+	sin, cos := math.Sincos(*hints.Angle)
+	toPage := geom.Affine{X: geom.Pt(math.Round(cos), math.Round(sin)), Y: geom.Pt(-math.Round(sin), math.Round(cos))}
+	size := grey.Rect.Size()
+	upright := size
+	if toPage.X.X == 0 {
+		upright = image.Pt(size.Y, size.X)
+	}
+	middle := func(p image.Point) geom.Point { return geom.Pt(float64(p.X)/2, float64(p.Y)/2) }
+	toPage.Origin = middle(size).Sub(toPage.Turn(middle(upright)))
+	guides, err := d.Detect(ctx, grey.Warp(upright, toPage, [3]byte{}).Gray, progress)
+	for i := range guides {
+		g := &guides[i]
+		for _, path := range []*geom.Polyline{&g.BlobLine, &g.Baseline, &g.Upper, &g.Lower} {
+			var turned geom.Polyline
+			for _, p := range *path {
+				turned = append(turned, toPage.Apply(p))
+			}
+			*path = turned
 		}
 	}
-	return grey, ctx.Err()
+	return &detect.Result{Guides: guides}, err
 }

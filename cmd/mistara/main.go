@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mistara-dev/mistara/core"
+	"github.com/mistara-dev/mistara/core/nn/gpu"
 	"github.com/mistara-dev/mistara/models"
 )
 
@@ -55,6 +56,7 @@ func defaultModel() (string, error) {
 }
 
 func main() {
+	gpu.Isolate()
 	// The first signal cancels the command's context; a second ends the process.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)

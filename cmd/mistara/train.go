@@ -17,7 +17,7 @@ import (
 func newTrainCommand() *cobra.Command {
 	var opts train.Options
 	var from, encoder, credits string
-	var minutes float64
+	var minutes, memory float64
 	command := &cobra.Command{
 		Use:   "train --out MODEL.onnx PAGES...",
 		Short: "Train a model on your pages",
@@ -44,6 +44,7 @@ goes on from MODEL.onnx.checkpoint.`,
 				return usagef("--backend is auto, cpu or gpu, not %q", opts.Backend)
 			}
 			opts.Inputs, opts.Duration = args, time.Duration(minutes*float64(time.Minute))
+			opts.Memory = max(1, int64(memory*(1<<30)))
 			if from == "default" {
 				from = opts.Method
 			}
@@ -83,7 +84,12 @@ goes on from MODEL.onnx.checkpoint.`,
 	flags.StringVar(&credits, "credits", "", "a text `file` that credits the pages' makers, stored in the model")
 	flags.BoolVar(&opts.Float32, "float32", false, "store weights as float32, not float16")
 	flags.StringVar(&opts.Backend, "backend", "auto", "auto, cpu or gpu")
-	flags.IntVar(&opts.Threads, "jobs", 0, "use so many cores (default: all)")
+	flags.StringSliceVar(&opts.Zones, "zones", nil, "learn these `types` of zone (default: those that the pages have)")
+	flags.StringSliceVar(&opts.LineTypes, "line-types", nil, "learn these `types` of line (default: those that the pages have)")
+	flags.IntVar(&opts.Batch, "batch", 0, "the `patches` in a step of fcn (default 8; a GPU takes 16 or more)")
+	flags.IntVar(&opts.Patch, "patch", 0, "their side in `pixels`, a multiple of 32 (default 256)")
+	flags.Float64Var(&memory, "memory", 0.25, "hold so many `GiB` of decoded pages in memory, and the rest in a temporary file")
+	flags.IntVarP(&opts.Threads, "jobs", "j", 0, "use so many cores (default: all)")
 	command.MarkFlagsMutuallyExclusive("minutes", "steps")
 	cobra.CheckErr(command.MarkFlagRequired("out"))
 	return command

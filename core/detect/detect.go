@@ -20,10 +20,42 @@ type Guide struct {
 	Upper, Lower geom.Polyline
 	Spacing      float64 // the line spacing that suits this line's letters; 0 if unknown
 	Confidence   float64 // from 0 to 1
+	// Features are what Confidence was estimated from, by name, so that a trainer can calibrate it.
+	Features   map[string]float64
+	Type       string // of the line; empty if the detector knows no types
+	Zone       int    // 1 + the index of its zone in Result.Zones, or 0
+	StartsZone bool   // it is likely to be the first line of a zone
 }
 
 // A Detector finds the guides of a page. It may be used by several goroutines
 // at once. progress, which may be nil, is told the share of the work done.
 type Detector interface {
 	Detect(ctx context.Context, picture *image.Gray, progress func(done float64)) ([]Guide, error)
+}
+
+// A PageDetector is a Detector that also sees colour, takes hints and finds zones.
+type PageDetector interface {
+	Detector
+	DetectPage(ctx context.Context, picture image.Image, hints Hints, progress func(done float64)) (*Result, error)
+}
+
+// Hints are what a user knows of a page.
+type Hints struct {
+	// Angle, unless it is nil, is the direction in which the main text's baselines
+	// run, in radians clockwise from left to right.
+	Angle *float64
+}
+
+// A Result is what a PageDetector found.
+type Result struct {
+	Guides   []Guide
+	Zones    []Zone
+	Negative bool // the ink is lighter than the paper
+}
+
+// A Zone is a part of the page that holds one type of thing.
+type Zone struct {
+	Type       string
+	Polygon    geom.Polygon // nil if only its lines are known
+	Confidence float64      // from 0 to 1
 }

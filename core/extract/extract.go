@@ -36,6 +36,12 @@ type Options struct {
 // IDs. A guide on bare paper or on a ruler gives no line. Baselines keep their
 // course and extent, in whole pixels. picture must have its origin at (0, 0).
 func Lines(ctx context.Context, picture *image.Gray, guides []detect.Guide, opts Options) ([]page.Line, error) {
+	lines, err := LinePerGuide(ctx, picture, guides, opts)
+	return slices.DeleteFunc(lines, func(l page.Line) bool { return l.Polygon == nil }), err
+}
+
+// LinePerGuide is Lines, but leaves a line without a polygon where a guide gives none.
+func LinePerGuide(ctx context.Context, picture *image.Gray, guides []detect.Guide, opts Options) ([]page.Line, error) {
 	if len(guides) == 0 {
 		return nil, ctx.Err()
 	}
@@ -45,7 +51,7 @@ func Lines(ctx context.Context, picture *image.Gray, guides []detect.Guide, opts
 	}
 	s.detected = true
 	lines, _, err := s.Cut(ctx, guides)
-	return slices.DeleteFunc(lines, func(l page.Line) bool { return l.Polygon == nil }), err
+	return lines, err
 }
 
 // An Extractor keeps the ink of one picture and the lines last cut from it, so that

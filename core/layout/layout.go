@@ -54,6 +54,8 @@ type line struct {
 	path    geom.Polyline // at first on the page, then in the flow's frame with x rising
 	heading geom.Point
 	length  float64
+	zone    *page.Region // as a network found it; may be nil
+	starts  bool         // it is likely to be the first of a zone
 
 	left, right  float64 // the extent in x, less a little at each end
 	above, below []link

@@ -1,6 +1,7 @@
 package train
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,21 +11,22 @@ import (
 	"slices"
 	"sort"
 	"strings"
-	"sync"
-	"sync/atomic"
 
+	"github.com/mistara-dev/mistara/core/internal/parallel"
 	"github.com/mistara-dev/mistara/core/internal/writing"
 )
 
 // A dataset is the pages of a run: those to learn from, in a spool, and those set aside.
 type dataset struct {
-	spool       *spool
-	sheets      []sheet
-	chances     []float64 // the chance of drawing one of the first i+1 sheets
-	binarised   bool      // the sheets are black and white
-	aside       []source
-	asideSheets []sheet
-	closers     []io.Closer
+	spool spool
+	pages []cachedPage
+	// The chance of drawing one of the first i+1 pages: for a patch, and whole.
+	patchChances, wholeChances []float64
+	binarised                  bool // the pages are black and white
+	colour                     bool // they are for a model with a page network
+	aside                      []source
+	asidePages                 []cachedPage
+	closers                    []io.Closer
 	Inventory
 }
 
@@ -56,33 +58,19 @@ func (d *dataset) load(ctx context.Context, opts *Options) error {
 		found, skipped := find(files, i, input, opts.method().bare)
 		sources, d.Skipped = append(sources, found...), append(d.Skipped, skipped...)
 	}
-	var err error
-	if d.spool, err = newSpool(); err != nil {
-		return err
-	}
-	d.closers = append(d.closers, d.spool)
+	d.spool.free, d.closers = opts.Memory, append(d.closers, &d.spool)
 
-	sheets, faults, failures := make([]sheet, len(sources)), make([]error, len(sources)), make([]error, opts.Threads)
-	var next atomic.Int64
-	var wg sync.WaitGroup
-	for t := range opts.Threads {
-		wg.Go(func() {
-			for i := int(next.Add(1)) - 1; i < len(sources) && failures[t] == nil; i = int(next.Add(1)) - 1 {
-				if t == 0 {
-					opts.Watch.Reading(i, len(sources))
-				}
-				if failures[t] = ctx.Err(); failures[t] != nil {
-					return
-				}
-				sheets[i], faults[i], failures[t] = d.store(ctx, opts, sources[i])
-			}
-		})
-	}
-	wg.Wait()
-	for _, err := range failures {
-		if err != nil {
-			return err
+	pages, faults, failures := make([]cachedPage, len(sources)), make([]error, len(sources)), make([]error, opts.Threads)
+	err := parallel.For(ctx, opts.Threads, len(sources), func(worker, i int) {
+		if worker == 0 {
+			opts.Watch.Reading(i, len(sources))
 		}
+		if failures[worker] == nil {
+			pages[i], faults[i], failures[worker] = d.store(ctx, opts, sources[i])
+		}
+	})
+	if err = cmp.Or(err, cmp.Or(failures...)); err != nil {
+		return err
 	}
 
 	var usable []int
@@ -93,47 +81,47 @@ func (d *dataset) load(ctx context.Context, opts *Options) error {
 			usable = append(usable, i)
 		}
 	}
-	return d.split(opts, sources, sheets, usable)
+	return d.split(opts, sources, pages, usable)
 }
 
 // store puts a page in the spool. A fault is the page's own, and err ends the run.
-func (d *dataset) store(ctx context.Context, opts *Options, s source) (sh sheet, fault, err error) {
+func (d *dataset) store(ctx context.Context, opts *Options, s source) (c cachedPage, fault, err error) {
 	picture, truth, fault := s.load()
 	if fault != nil {
-		return sh, fault, nil
+		return c, fault, nil
 	} else if opts.method().bare {
-		return d.spool.addBare(ctx, picture)
+		return d.spool.addBare(ctx, picture.Gray)
 	}
-	labels, spacing := labelPage(picture, truth)
+	labels, spacing := labelPage(picture.Gray, truth)
 	if len(labels) == 0 && !opts.KeepBlank {
 		fault = errNoLines
 	}
 	if opts.method().seams {
-		carveSeams(picture, labels)
+		carveSeams(picture.Gray, labels)
 	}
 	if d.binarised {
-		if picture, err = writing.BlackAndWhite(ctx, picture, 1); err != nil {
-			return sh, nil, err
+		if picture.Gray, err = writing.BlackAndWhite(ctx, picture.Gray, 1); err != nil {
+			return c, nil, err
 		}
 	}
-	sh, err = d.spool.add(picture, labels, spacing)
-	return sh, fault, err
+	c, err = d.spool.cache(picture, d.colour, labels, labelZones(truth, labels), spacing)
+	return c, fault, err
 }
 
 // An export often holds pages that nobody has yet worked on. To learn from
 // them would teach the network to overlook text.
 var errNoLines = errors.New("it has no line with a baseline or a polygon")
 
-// mostAside bounds the time that a validation takes.
-const mostAside = 24
+// maxAside bounds the time that a validation takes.
+const maxAside = 24
 
 // split sets aside a fifth of the pages with lines, and keeps the rest to learn from.
-func (d *dataset) split(opts *Options, sources []source, sheets []sheet, usable []int) error {
-	candidates := slices.DeleteFunc(slices.Clone(usable), func(i int) bool { return sheets[i].lines == 0 && sheets[i].text == 0 })
+func (d *dataset) split(opts *Options, sources []source, pages []cachedPage, usable []int) error {
+	candidates := slices.DeleteFunc(slices.Clone(usable), func(i int) bool { return len(pages[i].labels) == 0 && pages[i].text == 0 })
 	if len(candidates) == 0 {
 		return d.nothingUsable(opts)
 	}
-	count := min(mostAside, max(1, (len(candidates)+2)/5))
+	count := min(maxAside, max(1, (len(candidates)+2)/5))
 	// With shares, the other inputs are there to help the first.
 	if first := sources[candidates[0]].input; len(opts.Shares) > 0 {
 		own := slices.DeleteFunc(slices.Clone(candidates), func(i int) bool { return sources[i].input != first })
@@ -148,26 +136,32 @@ func (d *dataset) split(opts *Options, sources []source, sheets []sheet, usable 
 		d.Shared = len(candidates) == 1
 		aside[i] = !d.Shared
 		d.aside, d.Aside = append(d.aside, sources[i]), append(d.Aside, sources[i].name)
-		d.asideSheets = append(d.asideSheets, sheets[i])
+		d.asidePages = append(d.asidePages, pages[i])
 	}
 
 	// A page with much text is drawn more often, but not in proportion.
-	weight := func(i int) float64 { return math.Sqrt(50 + sheets[i].text) }
+	weight := func(i int) float64 { return math.Sqrt(50 + pages[i].text) }
 	usable = slices.DeleteFunc(usable, func(i int) bool { return aside[i] })
-	totals := make([]float64, len(opts.Inputs))
-	for _, i := range usable {
-		totals[sources[i].input] += weight(i)
-	}
-	sum := 0.0
-	for _, i := range usable {
-		w := weight(i)
-		if input := sources[i].input; len(opts.Shares) > 0 {
-			w *= opts.Shares[input] / totals[input]
+	chances := func(weight func(i int) float64) (cumulative []float64) {
+		totals, sum := make([]float64, len(opts.Inputs)), 0.0
+		for _, i := range usable {
+			totals[sources[i].input] += weight(i)
 		}
-		sum += w
-		d.sheets, d.chances = append(d.sheets, sheets[i]), append(d.chances, sum)
+		for _, i := range usable {
+			w := weight(i)
+			if input := sources[i].input; len(opts.Shares) > 0 {
+				w *= opts.Shares[input] / totals[input]
+			}
+			sum += w
+			cumulative = append(cumulative, sum)
+		}
+		return cumulative
+	}
+	d.patchChances, d.wholeChances = chances(weight), chances(func(int) float64 { return 1 })
+	for _, i := range usable {
+		d.pages = append(d.pages, pages[i])
 		d.Pages++
-		d.Lines += sheets[i].lines
+		d.Lines += len(pages[i].labels)
 	}
 	return nil
 }
@@ -185,7 +179,12 @@ func (d *dataset) nothingUsable(opts *Options) error {
 		where, lacking, len(d.Skipped), d.Skipped[0].File, d.Skipped[0].Reason)
 }
 
-// draw picks a sheet.
-func (d *dataset) draw(r *rand.Rand) *sheet {
-	return &d.sheets[sort.SearchFloat64s(d.chances, r.Float64()*d.chances[len(d.chances)-1])]
+// draw picks a page to cut a patch from.
+func (d *dataset) draw(r *rand.Rand) *cachedPage { return d.pick(r, d.patchChances) }
+
+// drawWhole picks a page to show whole.
+func (d *dataset) drawWhole(r *rand.Rand) *cachedPage { return d.pick(r, d.wholeChances) }
+
+func (d *dataset) pick(r *rand.Rand, chances []float64) *cachedPage {
+	return &d.pages[sort.SearchFloat64s(chances, r.Float64()*chances[len(chances)-1])]
 }

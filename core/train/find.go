@@ -4,7 +4,6 @@ import (
 	"archive/zip"
 	"errors"
 	"fmt"
-	"image"
 	"io"
 	"io/fs"
 	"os"
@@ -14,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/mistara-dev/mistara/core/format"
+	"github.com/mistara-dev/mistara/core/internal/ycc"
 	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/scan"
 )
@@ -67,21 +67,25 @@ func readTruth(files fs.FS, name string) (*page.Page, error) {
 }
 
 // load returns the page's picture, and its lines in that picture's pixels.
-func (s source) load() (_ *image.Gray, truth *page.Page, err error) {
+func (s source) load() (picture ycc.Image, truth *page.Page, err error) {
 	if s.truth != "" {
 		if truth, err = readTruth(s.files, s.truth); err != nil {
-			return nil, nil, err
+			return picture, nil, err
 		}
 	}
 	data, err := readFile(s.files, s.picture)
 	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", s.picture, err)
+		return picture, nil, fmt.Errorf("%s: %w", s.picture, err)
 	}
-	picture, err := scan.Decode(data)
+	doc, err := scan.Open(data)
 	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", s.picture, err)
+		return picture, nil, fmt.Errorf("%s: %w", s.picture, err)
 	}
-	if truth == nil {
+	decoded, err := doc.YCbCr(0)
+	if err = errors.Join(err, doc.Close()); err != nil {
+		return picture, nil, fmt.Errorf("%s: %w", s.picture, err)
+	}
+	if picture = ycc.From(decoded); truth == nil {
 		return picture, &page.Page{}, nil
 	}
 	truth, err = truth.Resize(picture.Rect.Dx(), picture.Rect.Dy())

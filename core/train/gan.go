@@ -31,21 +31,21 @@ const (
 )
 
 func newGAN(ctx context.Context, r *run, start *onnx.Model) (recipe, error) {
-	side, dice := min(r.side, ganSide), rand.New(rand.NewPCG(r.Seed, 0))
-	g := &ganRecipe{Options: &r.Options, samples: newSampler(&r.data, side), discriminator: &nn.Graph{}}
-	g.samples.level = seammap.Spacing
+	side, rng := min(r.side, ganSide), rand.New(rand.NewPCG(r.Seed, 0))
+	g := &ganRecipe{Options: &r.Options, samples: newSampler(&r.data, side, seammap.Spacing), discriminator: &nn.Graph{}}
+	g.samples.level = true
 	drawn := nn.Shape{N: batchSize, H: side / seammap.Shrink, W: side / seammap.Shrink, C: seammap.Channels}
 	for i := range g.batches {
 		g.batches[i].input, g.batches[i].target = nn.NewTensor(nn.Shape{N: batchSize, H: side, W: side, C: 1}), nn.NewTensor(drawn)
 	}
 	g.pairs = nn.NewTensor(nn.Shape{N: 2 * batchSize, H: drawn.H, W: drawn.W, C: 1 + drawn.C})
 
-	b := newBuilder(dice)
-	b.head("separators", b.unet([]level{{16, 1}, {32, 1}, {48, 1}, {64, 1}, {96, 1}}, r.Arch != encoderDecoder), nn.NewConv(16, seammap.Channels, 1, 1))
+	b := newBuilder(rng)
+	b.head("separators", b.unet(1, []level{{16, 1, 0}, {32, 1, 0}, {48, 1, 0}, {64, 1, 0}, {96, 1, 0}}, 0, r.Arch != encoderDecoder)[0], nn.NewConv(16, seammap.Channels, 1, 1))
 	g.generator = b.Graph
 	if !r.NoDiscriminator {
 		// Each verdict is on a square of 34 output pixels, which are 68 of the page's: the paper's PatchGAN has 70.
-		b = newBuilder(dice)
+		b = newBuilder(rng)
 		b.layer("judge1", b.last(), nn.NewConv(g.pairs.C, 16, 4, 2))
 		b.layer("judge2", b.last(), nn.NewConv(16, 16, 4, 2))
 		b.layer("judge3", b.last(), nn.NewConv(16, 32, 4, 1))
@@ -72,14 +72,14 @@ func (g *ganRecipe) begin() (device string, err error) {
 }
 
 func (g *ganRecipe) sample(step int) error {
-	batch, dice := &g.batches[step%2], rand.New(rand.NewPCG(g.Seed, uint64(step)))
+	batch, rng := &g.batches[step%2], rand.New(rand.NewPCG(g.Seed, uint64(step)))
 	clear(batch.target.Data)
 	for n := range batchSize {
-		labels, pose, err := g.samples.patch(dice, picture(batch.input, n))
+		c, pose, err := g.samples.patch(rng, picture(batch.input, n))
 		if err != nil {
 			return err
 		}
-		for _, b := range bandsIn(labels, &pose, batch.input.W) {
+		for _, b := range bandsIn(c.labels, &pose, batch.input.W) {
 			drawSeparators(batch.target, n, b)
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/mistara-dev/mistara/core/internal/testenv"
-	"github.com/mistara-dev/mistara/core/nn"
 )
 
 // The run is that of "mistara train --rate 0.0005", but with one small patch a
@@ -18,7 +17,7 @@ func TestTheGPUFollowsTheLossOfTheCPU(t *testing.T) {
 	const steps = 50
 	pages := testenv.Shared(t, "data/train/argus")
 	losses := func(backend string) (all []float64) {
-		opts := Options{Inputs: []string{pages}, Out: filepath.Join(t.TempDir(), "model.onnx"), Steps: steps, Rate: 5e-4, Seed: 1, Backend: backend, Threads: 1}
+		opts := Options{Inputs: []string{pages}, Out: filepath.Join(t.TempDir(), "model.onnx"), Steps: steps, Rate: 5e-4, Seed: 1, Backend: backend, Threads: 1, Batch: 1, Arch: greyUNet}
 		opts.Watch.Started = func(device string, _ int) {
 			if !strings.HasPrefix(device, strings.ToUpper(backend)) {
 				t.Fatalf("%s trains on the %s", backend, device)
@@ -36,7 +35,6 @@ func TestTheGPUFollowsTheLossOfTheCPU(t *testing.T) {
 		if err := r.prepare(t.Context()); err != nil {
 			t.Fatal(err)
 		}
-		r.recipe.(*fcnRecipe).batches = [2]nn.Batch{newBatch(1, r.side), newBatch(1, r.side)}
 		for ; r.state.Step < steps; r.state.Step++ {
 			if err := r.recipe.sample(r.state.Step + 1); err != nil {
 				t.Fatal(err)

@@ -21,6 +21,12 @@ type label struct {
 	sided          bool // the letters' upper side is known
 	// edges are the seams above and below, for the methods that need them.
 	edges [2]geom.Polyline
+	box   geom.Rect // of course
+
+	class  string // its type
+	region string // the ID of its region
+	zone   string // the type of that
+	first  bool   // no line of its region is above it
 }
 
 // shifted returns the course moved towards the letters' upper side.
@@ -43,6 +49,7 @@ func labelPage(picture *image.Gray, truth *page.Page) ([]label, float64) {
 		if l.course.Length() < 2 && len(line.Polygon) > 2 {
 			l = label{course: slices.Clone(line.Polygon.Skeleton())}
 		}
+		l.class, l.region = className(line.Type), line.Region
 		bounds := geom.Bounds(l.course)
 		if l.course.Length() < 2 || geom.Bounds([]geom.Point{bounds.Min, bounds.Max, frame.Min, frame.Max}) != frame {
 			continue

@@ -10,10 +10,10 @@ import (
 // A builder adds layers with random weights to a graph.
 type builder struct {
 	*nn.Graph
-	dice *rand.Rand
+	rng *rand.Rand
 }
 
-func newBuilder(dice *rand.Rand) builder { return builder{&nn.Graph{}, dice} }
+func newBuilder(rng *rand.Rand) builder { return builder{&nn.Graph{}, rng} }
 
 // last returns the newest value.
 func (b builder) last() nn.Value { return nn.Value(len(b.Nodes)) }
@@ -21,7 +21,7 @@ func (b builder) last() nn.Value { return nn.Value(len(b.Nodes)) }
 func (b builder) scatter(c *nn.Conv, size float64) {
 	c.Weights = &nn.Param{Value: make([]float32, c.Kernel[0]*c.Kernel[1]*c.In*c.Out), Decays: true}
 	for i := range c.Weights.Value {
-		c.Weights.Value[i] = float32(b.dice.NormFloat64() * size)
+		c.Weights.Value[i] = float32(b.rng.NormFloat64() * size)
 	}
 }
 
@@ -39,13 +39,14 @@ func (b builder) head(name string, x nn.Value, c *nn.Conv, bias ...float32) nn.V
 	return b.Add(name, c, x)
 }
 
-// A level of a U-Net is a strided convolution and then so many 3×3.
-type level struct{ channels, convs int }
+// A level of a U-Net is a strided convolution, so many 3×3, and then so many residual blocks.
+type level struct{ channels, convs, blocks int }
 
-// unet adds levels that each halve the input's size, and the way back up to
-// the first. Without skips it is a plain encoder and decoder.
-func (b builder) unet(levels []level, skips bool) nn.Value {
-	x, in, kernel := nn.Input, 1, 4
+// unet adds levels that each halve the size of an input of in channels, and the
+// way back up to the level top. Without skips it is a plain encoder and decoder.
+// It returns the result at each level on the way up, by level.
+func (b builder) unet(in int, levels []level, top int, skips bool) []nn.Value {
+	x, kernel := nn.Input, 4
 	var encoded []nn.Value
 	for i, level := range levels {
 		x = b.layer(numbered("down", i), x, nn.NewConv(in, level.channels, kernel, 2))
@@ -53,9 +54,13 @@ func (b builder) unet(levels []level, skips bool) nn.Value {
 		for range level.convs {
 			x = b.layer(numbered("encode", i), x, nn.NewConv(in, in, 3, 1))
 		}
+		for range level.blocks {
+			x = b.block(numbered("block", i), x, in)
+		}
 		encoded = append(encoded, x)
 	}
-	for i := len(levels) - 2; i >= 0; i-- {
+	decoded := make([]nn.Value, len(levels))
+	for i := len(levels) - 2; i >= top; i-- {
 		x = b.layer(numbered("narrow", i), x, nn.NewConv(in, levels[i].channels, 1, 1))
 		if in = levels[i].channels; skips {
 			x = b.Add(numbered("up", i), nn.UpsampleAdd{}, x, encoded[i])
@@ -63,8 +68,25 @@ func (b builder) unet(levels []level, skips bool) nn.Value {
 			x = b.Add(numbered("up", i), nn.Upsample{}, x)
 		}
 		x = b.layer(numbered("decode", i), x, nn.NewConv(in, in, 3, 1))
+		decoded[i] = x
 	}
-	return x
+	return decoded
+}
+
+// block adds a residual block (He et al. 2016), which starts near the identity.
+func (b builder) block(name string, x nn.Value, channels int) nn.Value {
+	b.layer(name+"a", x, nn.NewConv(channels, channels, 3, 1))
+	b.layer(name+"b", b.last(), nn.NewConv(channels, channels, 3, 1))
+	b.scaleLast(0.3)
+	return b.Add(name, nn.Add{}, x, b.last())
+}
+
+// scaleLast sets the scale of the newest normalisation.
+func (b builder) scaleLast(scale float32) {
+	values := b.Nodes[len(b.Nodes)-1].Op.(*nn.NormRelu).Scale.Value
+	for c := range values {
+		values[c] = scale
+	}
 }
 
 func numbered(name string, i int) string { return name + string(rune('0'+i)) }

@@ -51,9 +51,9 @@ type fragmentBatch struct {
 }
 
 func newMaskRCNN(ctx context.Context, r *run, start *onnx.Model) (_ recipe, err error) {
-	dice := rand.New(rand.NewPCG(r.Seed, 0))
-	m := &maskRecipe{Options: &r.Options, samples: newSampler(&r.data, r.side), anchors: boxmap.Anchors(r.side)}
-	m.samples.level = boxmap.Spacing
+	rng := rand.New(rand.NewPCG(r.Seed, 0))
+	m := &maskRecipe{Options: &r.Options, samples: newSampler(&r.data, r.side, boxmap.Spacing), anchors: boxmap.Anchors(r.side)}
+	m.samples.level = true
 	for i := range m.batches {
 		m.batches[i].input = nn.NewTensor(nn.Shape{N: maskBatch, H: r.side, W: r.side, C: 1})
 	}
@@ -61,21 +61,21 @@ func newMaskRCNN(ctx context.Context, r *run, start *onnx.Model) (_ recipe, err 
 		return nil, err
 	}
 	if start != nil {
-		return m, m.reopen(ctx, start, dice)
+		return m, m.reopen(ctx, start, rng)
 	}
-	unet, input := newUNet(dice), m.batches[0].input
+	unet, input := newGreyUNet(rng), m.batches[0].input
 	if r.encoder != nil {
 		if unet, err = reopen(ctx, r.encoder, input, r.Threads); err != nil {
 			return nil, err
 		}
 	}
-	m.graphs = [...]*nn.Graph{proposer: newProposer(dice), boxHead: newBoxHead(dice), maskHead: newMaskHead(dice)}
-	m.graphs[backbone], err = newBackbone(unet, input.Shape, dice)
+	m.graphs = [...]*nn.Graph{proposer: newProposer(rng), boxHead: newBoxHead(rng), maskHead: newMaskHead(rng)}
+	m.graphs[backbone], err = newBackbone(unet, input.Shape, rng)
 	return m, err
 }
 
 // reopen takes all networks from a model, with the statistics of the first batch.
-func (m *maskRecipe) reopen(ctx context.Context, start *onnx.Model, dice *rand.Rand) (err error) {
+func (m *maskRecipe) reopen(ctx context.Context, start *onnx.Model, rng *rand.Rand) (err error) {
 	batch := &m.batches[0]
 	if m.graphs[backbone], err = reopen(ctx, start, batch.input, m.Threads); err != nil {
 		return err
@@ -90,7 +90,7 @@ func (m *maskRecipe) reopen(ctx context.Context, start *onnx.Model, dice *rand.R
 	}
 	var regions []boxmap.Region
 	for n, fragments := range batch.fragments {
-		regions = append(regions, guesses(dice, n, batch.input.W, fragments)...)
+		regions = append(regions, guesses(rng, n, batch.input.W, fragments)...)
 	}
 	for i := proposer; i < networks; i++ {
 		input, branch := features, branches()[i]
@@ -126,13 +126,13 @@ func (m *maskRecipe) begin() (device string, err error) {
 }
 
 func (m *maskRecipe) sample(step int) error {
-	batch, dice := &m.batches[step%2], rand.New(rand.NewPCG(m.Seed, uint64(step)))
+	batch, rng := &m.batches[step%2], rand.New(rand.NewPCG(m.Seed, uint64(step)))
 	for n := range maskBatch {
-		labels, pose, err := m.samples.patch(dice, picture(batch.input, n))
+		c, pose, err := m.samples.patch(rng, picture(batch.input, n))
 		if err != nil {
 			return err
 		}
-		batch.fragments[n] = fragmentsOf(bandsIn(labels, &pose, batch.input.W), batch.input.W)
+		batch.fragments[n] = fragmentsOf(bandsIn(c.labels, &pose, batch.input.W), batch.input.W)
 	}
 	return nil
 }
@@ -146,7 +146,7 @@ func (m *maskRecipe) learn(optimiser nn.AdamW) (float64, error) {
 }
 
 // differentiate returns the loss of a batch, and the tapes that hold its gradients.
-func (m *maskRecipe) differentiate(batch *fragmentBatch, dice *rand.Rand) (loss float64, used []*cpu.Tape, err error) {
+func (m *maskRecipe) differentiate(batch *fragmentBatch, rng *rand.Rand) (loss float64, used []*cpu.Tape, err error) {
 	features, dFeatures, err := m.tapes[backbone].Forward(batch.input)
 	if err != nil {
 		return 0, nil, err
@@ -162,13 +162,13 @@ func (m *maskRecipe) differentiate(batch *fragmentBatch, dice *rand.Rand) (loss 
 	for n, fragments := range batch.fragments {
 		anchors = append(anchors, anchorLessons(n, m.anchors, fragments)...)
 		proposals := boxmap.Judge(n, batch.input.W, m.anchors, picture(verdicts, n), -2, 0.55, proposalsToLearn)
-		boxes = append(boxes, boxLessons(append(proposals, guesses(dice, n, batch.input.W, fragments)...), fragments)...)
+		boxes = append(boxes, boxLessons(append(proposals, guesses(rng, n, batch.input.W, fragments)...), fragments)...)
 	}
 	loss = boxLoss(dVerdicts.Data, verdicts.Data, anchors)
 	copy(dFeatures.Data, m.tapes[proposer].Backward(true).Data)
 	used = []*cpu.Tape{m.tapes[backbone], m.tapes[proposer]}
 
-	for head, lessons := range [...][]lesson{boxHead: boxes, maskHead: maskLessons(dice, boxes)} {
+	for head, lessons := range [...][]lesson{boxHead: boxes, maskHead: maskLessons(rng, boxes)} {
 		if len(lessons) < 2 { // too few to normalise
 			continue
 		}

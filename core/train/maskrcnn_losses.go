@@ -85,11 +85,11 @@ func anchorLessons(patch int, anchors []geom.Rect, fragments []fragment) []lesso
 
 // guesses returns boxes near those of fragments, and two anywhere. With them the
 // heads learn before the proposals are any good.
-func guesses(dice *rand.Rand, patch, side int, fragments []fragment) (regions []boxmap.Region) {
+func guesses(rng *rand.Rand, patch, side int, fragments []fragment) (regions []boxmap.Region) {
 	add := func(box geom.Rect, spread float64) {
 		var code [4]float32
 		for i := range code {
-			code[i] = float32(spread * dice.NormFloat64())
+			code[i] = float32(spread * rng.NormFloat64())
 		}
 		if box = boxmap.Clip(boxmap.Decode(box, code[:]), side); box.Max.X-box.Min.X >= 1 && box.Max.Y-box.Min.Y >= 1 {
 			regions = append(regions, boxmap.Region{Rect: box, Patch: patch})
@@ -99,7 +99,7 @@ func guesses(dice *rand.Rand, patch, side int, fragments []fragment) (regions []
 		add(f.box, 0.2)
 	}
 	for range 2 {
-		middle := geom.Pt(between(dice, 0.2, 0.8), between(dice, 0.2, 0.8)).Mul(float64(side))
+		middle := geom.Pt(between(rng, 0.2, 0.8), between(rng, 0.2, 0.8)).Mul(float64(side))
 		add(geom.Rect{Min: middle, Max: middle}.Grow(boxmap.Spacing/2), 0.6)
 	}
 	return regions
@@ -117,8 +117,8 @@ func boxLessons(regions []boxmap.Region, fragments []fragment) []lesson {
 }
 
 // maskLessons picks some of the boxes that hold a line.
-func maskLessons(dice *rand.Rand, boxes []lesson) (picked []lesson) {
-	for _, i := range dice.Perm(len(boxes)) {
+func maskLessons(rng *rand.Rand, boxes []lesson) (picked []lesson) {
+	for _, i := range rng.Perm(len(boxes)) {
 		if boxes[i].line != nil && len(picked) < masksToLearn*maskBatch {
 			picked = append(picked, boxes[i])
 		}

@@ -12,7 +12,7 @@ import (
 // newBackbone returns a residual network with a feature pyramid (Lin et al. 2017),
 // made from a U-Net: its way down gets a residual block at each level but the
 // first, and its way up ends at a quarter of the input's size.
-func newBackbone(unet *nn.Graph, input nn.Shape, dice *rand.Rand) (*nn.Graph, error) {
+func newBackbone(unet *nn.Graph, input nn.Shape, rng *rand.Rand) (*nn.Graph, error) {
 	shapes, err := unet.Shapes(input)
 	if err != nil {
 		return nil, err
@@ -33,7 +33,7 @@ func newBackbone(unet *nn.Graph, input nn.Shape, dice *rand.Rand) (*nn.Graph, er
 		levelEnds = append(levelEnds, unet.Nodes[i].In[1])
 	}
 
-	b, renamed := newBuilder(dice), make([]nn.Value, len(shapes))
+	b, renamed := newBuilder(rng), make([]nn.Value, len(shapes))
 	for i, node := range unet.Nodes[:ups[len(ups)-1]-narrowing] {
 		var in []nn.Value
 		for _, v := range node.In {
@@ -52,18 +52,15 @@ func (b builder) residual(x nn.Value, channels int) nn.Value {
 	b.layer("squeeze", x, nn.NewConv(channels, channels/2, 1, 1))
 	b.layer("residual", b.last(), nn.NewConv(channels/2, channels/2, 3, 1))
 	b.layer("expand", b.last(), nn.NewConv(channels/2, channels, 1, 1))
-	scale := b.Nodes[len(b.Nodes)-1].Op.(*nn.NormRelu).Scale.Value
-	for c := range scale {
-		scale[c] = 0.03
-	}
+	b.scaleLast(0.03)
 	return b.Add("shortcut", nn.Add{}, x, b.last())
 }
 
 // newProposer returns the region proposal network. It looks far along the line,
 // since an anchor must learn where its line ends.
-func newProposer(dice *rand.Rand) *nn.Graph {
+func newProposer(rng *rand.Rand) *nn.Graph {
 	const step, channels = boxmap.AnchorStep / boxmap.Shrink, 32
-	b := newBuilder(dice)
+	b := newBuilder(rng)
 	gather := nn.NewConv(boxmap.Features, channels, 3, 1)
 	gather.Kernel[1], gather.Stride[1], gather.Before[1], gather.After[1] = step, step, 0, 0
 	b.layer("gather", b.last(), gather)
@@ -77,9 +74,9 @@ func newProposer(dice *rand.Rand) *nn.Graph {
 }
 
 // newBoxHead returns two fully connected layers, and then the class and the box.
-func newBoxHead(dice *rand.Rand) *nn.Graph {
+func newBoxHead(rng *rand.Rand) *nn.Graph {
 	const hidden = 96
-	b := newBuilder(dice)
+	b := newBuilder(rng)
 	whole := nn.NewConv(boxmap.Features, hidden, 1, 1)
 	whole.Kernel = [2]int{boxmap.BoxRows, boxmap.BoxColumns}
 	b.layer("whole", b.last(), whole)
@@ -88,8 +85,8 @@ func newBoxHead(dice *rand.Rand) *nn.Graph {
 	return b.Graph
 }
 
-func newMaskHead(dice *rand.Rand) *nn.Graph {
-	b := newBuilder(dice)
+func newMaskHead(rng *rand.Rand) *nn.Graph {
+	b := newBuilder(rng)
 	b.layer("mask1", b.last(), nn.NewConv(boxmap.Features, 16, 3, 1))
 	b.layer("mask2", b.last(), nn.NewConv(16, 16, 3, 1))
 	b.layer("mask3", b.last(), nn.NewConv(16, 16, 3, 1))

@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
 )
 
 // A pose says which part of a page a patch shows, and how it is distorted.
@@ -21,36 +20,35 @@ func between(r *rand.Rand, low, high float64) float64 { return low + (high-low)*
 
 func chance(r *rand.Rand, p float64) bool { return r.Float64() < p }
 
-// randomPose shows the page around centre, where lines are spacing apart, in a
-// patch of the given side.
-func randomPose(r *rand.Rand, side int, centre geom.Point, spacing float64) pose {
+// randomPose shows the page around centre, at about a zoom, in a patch of the given side.
+func randomPose(r *rand.Rand, side int, centre geom.Point, zoom float64) pose {
 	// The detector scales and turns a page before it looks for lines, so most
 	// patches are near its size and upright. The others serve its first look,
 	// and glosses and notes.
 	octaves := 0.25 * r.NormFloat64()
-	if chance(r, 0.18) {
-		octaves = between(r, -1.8, 1.2)
+	if chance(r, 0.16) {
+		octaves = between(r, -1.5, 1.3)
 	}
 	var angle float64
 	switch u := r.Float64(); {
-	case u < 0.58:
+	case u < 0.68:
 		angle = 0.04 * r.NormFloat64()
-	case u < 0.64:
+	case u < 0.74:
 		angle = between(r, -0.45, 0.45)
-	case u < 0.82:
+	case u < 0.84:
 		angle = math.Pi + 0.04*r.NormFloat64()
-	case u < 0.89:
+	case u < 0.91:
 		angle = float64(1+2*r.IntN(2))*math.Pi/2 + 0.04*r.NormFloat64()
 	default:
 		angle = between(r, -math.Pi, math.Pi)
 	}
 	radius := 0.0
-	if chance(r, 0.12) {
+	if chance(r, 0.09) {
 		// The curved lines of Kurar Barakat et al., section 5.4. The tightest
 		// bend has its centre just outside the patch.
 		radius = 0.75 * float64(side) / between(r, 0.1, 1) * float64(1-2*r.IntN(2))
 	}
-	return newPose(r, side, centre, linemap.Spacing/spacing*math.Exp2(octaves), angle, radius)
+	return newPose(r, side, centre, zoom*math.Exp2(octaves), angle, radius)
 }
 
 // levelPose is for the methods that see a page upright, at about a zoom that
@@ -65,12 +63,15 @@ func levelPose(r *rand.Rand, side int, centre geom.Point, zoom float64) pose {
 
 // newPose adds a random slant and stretch.
 func newPose(r *rand.Rand, side int, centre geom.Point, zoom, angle, radius float64) pose {
+	return slantedPose(side, centre, zoom, angle, radius, math.Exp2(0.16*r.NormFloat64()), 0.1*r.NormFloat64())
+}
+
+func slantedPose(side int, centre geom.Point, zoom, angle, radius, stretch, slant float64) pose {
 	p := pose{zoom: zoom, radius: radius}
 	sin, cos := math.Sincos(angle)
 	p.turn = geom.Affine{X: geom.Pt(cos, sin), Y: geom.Pt(-sin, cos)}
 	p.turn.Origin = p.turn.Turn(geom.Pt(-float64(side)/2, -float64(side)/2))
-	stretch := math.Exp2(0.16 * r.NormFloat64())
-	p.place = geom.Affine{Origin: centre, X: geom.Pt(stretch/p.zoom, 0), Y: geom.Pt(0.12*r.NormFloat64()/p.zoom, 1/p.zoom)}
+	p.place = geom.Affine{Origin: centre, X: geom.Pt(stretch/p.zoom, 0), Y: geom.Pt(slant/p.zoom, 1/p.zoom)}
 	p.unturn, p.unplace = p.turn.Inverse(), p.place.Inverse()
 	return p
 }
@@ -95,4 +96,14 @@ func (p *pose) toPatch(q geom.Point) (_ geom.Point, ok bool) {
 		q = geom.Pt((r-q.Y)*sin, r-(r-q.Y)*cos)
 	}
 	return p.unturn.Apply(q), true
+}
+
+// bounds returns the part of the page that a patch of the given side shows.
+func (p *pose) bounds(side float64) geom.Rect {
+	const steps = 4 // A bend needs more than the corners.
+	var points [(steps + 1) * (steps + 1)]geom.Point
+	for i := range points {
+		points[i] = p.toPage(geom.Pt(float64(i%(steps+1)), float64(i/(steps+1))).Mul(side / steps))
+	}
+	return geom.Bounds(points[:])
 }

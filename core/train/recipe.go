@@ -33,13 +33,14 @@ type method struct {
 // The values of Options.Arch.
 const (
 	unet           = "unet"
+	greyUNet       = "grey-unet"
 	fcn8           = "fcn8"
 	encoderDecoder = "encoder-decoder"
 )
 
 // methods is that table. The first is the default.
 var methods = []method{
-	{name: "fcn", format: linemap.Format, preprocessing: linemap.Preprocessing, gpu: true, rate: 0.003, archs: []string{unet, fcn8}, newRecipe: newFCN},
+	{name: "fcn", format: linemap.Format, gpu: true, rate: 0.003, archs: []string{unet, greyUNet, fcn8}, newRecipe: newFCN},
 	{name: "siamese", format: patchmap.Format, preprocessing: patchmap.Preprocessing, bare: true, rate: 0.003, newRecipe: newSiamese},
 	{name: "gan", format: seammap.Format, preprocessing: seammap.Preprocessing, seams: true, rate: 0.002, archs: []string{unet, encoderDecoder}, newRecipe: newGAN},
 	{name: "maskrcnn", format: boxmap.Format, preprocessing: boxmap.Preprocessing, seams: true, rate: 0.002, newRecipe: newMaskRCNN},

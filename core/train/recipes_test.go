@@ -117,11 +117,11 @@ func TestASeamGoesAroundInk(t *testing.T) {
 }
 
 func TestLossesHaveTheGradientsOfFiniteDifferences(t *testing.T) {
-	dice := rand.New(rand.NewPCG(1, 1))
+	rng := rand.New(rand.NewPCG(1, 1))
 	noise := func(n int) []float32 {
 		values := make([]float32, n)
 		for i := range values {
-			values[i] = float32(dice.NormFloat64())
+			values[i] = float32(rng.NormFloat64())
 		}
 		return values
 	}

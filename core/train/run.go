@@ -11,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/mistara-dev/mistara/core/internal/linemap"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 )
@@ -25,7 +26,8 @@ const (
 // A run is one training in progress.
 type run struct {
 	Options
-	side    int // of a patch
+	side    int           // of a patch
+	spec    *linemap.Spec // of a model of fcn
 	data    dataset
 	recipe  recipe
 	state   checkpoint
@@ -113,7 +115,7 @@ func (r *run) done() float64 {
 func (r *run) optimiser() nn.AdamW {
 	step := r.state.Step + 1
 	warm := min(1, max(float64(step)/warmUpSteps, 10*r.done()))
-	rate := r.Rate * warm * (0.505 + 0.495*math.Cos(math.Pi*min(1, r.done())))
+	rate := r.Rate * warm * (0.502 + 0.498*math.Cos(math.Pi*min(1, r.done())))
 	return nn.AdamW{Step: step, Rate: float32(rate), Decay: weightDecay, Beta1: 0.9, Beta2: 0.99, Epsilon: 1e-8}
 }
 

@@ -8,142 +8,175 @@ import (
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/internal/linemap"
 	"github.com/mistara-dev/mistara/core/nn"
+	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/raster"
 )
 
-// A step learns from batchSize square patches.
+// Unless the options say otherwise, a step learns from batchSize square patches.
 const (
 	batchSize = 8
 	patchSide = 256
 )
 
-// A sampler makes batches of augmented patches. It serves one goroutine.
+// A sampler makes augmented patches. It serves one goroutine.
 type sampler struct {
-	data *dataset
-	side int
-	// level, if it is set, asks for patches with level lines that are about so many pixels apart.
-	level float64
-	reading
-	greys, verso []byte
+	data    *dataset
+	side    int
+	spacing float64 // of the lines in most patches
+	level   bool    // the lines of all patches are level
+	buffer  []byte
+	planes  [3][]byte // of the patch; chroma is at half its size
+	verso   []byte
 	ageing
-	painter
 }
 
-func newSampler(data *dataset, side int) *sampler {
-	return &sampler{data: data, side: side, greys: make([]byte, side*side), verso: make([]byte, side*side), ageing: newAgeing(side)}
-}
-
-func newBatch(size, side int) nn.Batch {
-	out := nn.Shape{N: size, H: side / linemap.Shrink, W: side / linemap.Shrink, C: linemap.Channels}
-	return nn.Batch{Input: nn.NewTensor(nn.Shape{N: size, H: side, W: side, C: 1}), Target: nn.NewTensor(out), Weight: nn.NewTensor(out)}
-}
-
-// fill makes the batch of a step. It depends on nothing but the seed and the step.
-func (s *sampler) fill(batch nn.Batch, seed uint64, step int) error {
-	r := rand.New(rand.NewPCG(seed, uint64(step)))
-	for n := range batch.Input.N {
-		labels, pose, err := s.patch(r, picture(batch.Input, n))
-		if err != nil {
-			return err
-		}
-		s.paint(picture(batch.Target, n), picture(batch.Weight, n), batch.Target.W, labels, &pose)
+func newSampler(data *dataset, side int, spacing float64) *sampler {
+	return &sampler{
+		data: data, side: side, spacing: spacing, verso: make([]byte, side*side), ageing: newAgeing(side),
+		planes: [3][]byte{make([]byte, side*side), make([]byte, side*side/4), make([]byte, side*side/4)},
 	}
-	return nil
 }
 
 // picture returns the elements of the n-th picture of t.
 func picture(t nn.Tensor, n int) []float32 { return t.Data[n*t.Len()/t.N:][:t.Len()/t.N] }
 
-// patch fills input with a random patch. It returns the labels of its page, which are valid until the next call.
-func (s *sampler) patch(r *rand.Rand, input []float32) ([]label, pose, error) {
-	var verso *[256]float32
-	if chance(r, 0.1) {
-		sh, _, _, err := s.cut(r, s.verso)
-		if err != nil {
-			return nil, pose{}, err
-		}
-		verso = sh.levels.Table()
+// patch fills input, which has 1 or 3 channels, with a random patch.
+func (s *sampler) patch(r *rand.Rand, input []float32) (*cachedPage, pose, error) {
+	c := s.data.draw(r)
+	p := s.pose(r, c)
+	fill := c.levels.Fill()
+	if s.data.colour && chance(r, 0.3) {
+		fill = randomGround(r)
 	}
-	sh, labels, p, err := s.cut(r, s.greys)
-	if err != nil {
+	if err := s.view(s.planes[:], c, &p, fill); err != nil {
 		return nil, p, err
 	}
-	if table := sh.levels.Table(); s.data.binarised {
-		for i, grey := range s.greys {
+	if s.data.binarised {
+		table := c.levels.Table()
+		for i, grey := range s.planes[0] {
 			input[i] = table[grey]
 		}
-	} else {
-		s.age(r, input, s.greys, table, s.verso, verso)
+		return c, p, nil
 	}
-	return labels, p, nil
+	if err := s.weather(r, c, p.zoom*c.spacing, 0.25); err != nil {
+		return nil, p, err
+	}
+	if chance(r, 0.01) { // light letters on a dark panel
+		s.invert()
+	}
+	s.interleave(input)
+	return c, p, nil
 }
 
-// cut fills greys with a random view of a random page.
-func (s *sampler) cut(r *rand.Rand, greys []byte) (*sheet, []label, pose, error) {
-	sh := s.data.draw(r)
-	labels, err := s.data.spool.labels(&s.reading, sh)
-	if err != nil {
-		return nil, nil, pose{}, err
+// weather ages the patch, whose lines are spacing apart. Another page shows through with the chance given.
+func (s *sampler) weather(r *rand.Rand, c *cachedPage, spacing, showThrough float64) error {
+	var verso *[256]float32
+	if chance(r, showThrough) {
+		behind := c
+		if chance(r, 0.4) {
+			behind = s.data.draw(r)
+		}
+		zoom := spacing / behind.spacing
+		p := newPose(r, s.side, randomCentre(r, behind, float64(s.side)/zoom), zoom, 0.03*r.NormFloat64(), 0)
+		if err := s.view([][]byte{s.verso}, behind, &p, behind.levels.Fill()); err != nil {
+			return err
+		}
+		verso = behind.levels.Table()
 	}
-	centre := randomCentre(r, sh, labels, float64(s.side)/cmp.Or(s.level, linemap.Spacing)*sh.spacing)
-	var p pose
-	if s.level > 0 {
-		p = levelPose(r, s.side, centre, s.level/sh.spacing)
-	} else {
-		p = randomPose(r, s.side, centre, sh.spacing)
+	planes := s.planes[:len(c.planes[0])]
+	s.age(r, planes, c.levels, s.verso, verso, spacing, s.data.colour)
+	return nil
+}
+
+func (s *sampler) pose(r *rand.Rand, c *cachedPage) pose {
+	zoom := s.spacing / c.spacing
+	centre := randomCentre(r, c, float64(s.side)/zoom)
+	if s.level {
+		return levelPose(r, s.side, centre, zoom)
 	}
-	return sh, labels, p, s.view(greys, sh, &p)
+	return randomPose(r, s.side, centre, zoom)
+}
+
+// randomGround returns the colour of what a page may lie on, or be padded with.
+func randomGround(r *rand.Rand) [3]byte {
+	luma := [...]int{r.IntN(40), r.IntN(40), 255 - r.IntN(30), r.IntN(256)}[r.IntN(4)]
+	chroma := func() byte { return byte(128 + 20*math.Pow(between(r, -1, 1), 3)) }
+	return [3]byte{byte(luma), chroma(), chroma()}
 }
 
 // randomCentre picks a place on a page, of which a patch shows about so many pixels across.
-func randomCentre(r *rand.Rand, sh *sheet, labels []label, across float64) geom.Point {
-	size := sh.pictures[0].size
-	if len(labels) == 0 || chance(r, 0.22) { // margins, pictures and edges too
+func randomCentre(r *rand.Rand, c *cachedPage, across float64) geom.Point {
+	labels, size := c.labels, c.size()
+	jitter := geom.Pt(between(r, -0.3, 0.3), between(r, -0.3, 0.3)).Mul(across)
+	if len(labels) == 0 || chance(r, 0.18) { // margins, pictures and edges too
 		return geom.Pt(r.Float64()*float64(size.X), r.Float64()*float64(size.Y))
 	}
+	if len(c.zones) > 0 && chance(r, 0.15) {
+		z := c.zones[r.IntN(len(c.zones))]
+		return z.polygon[r.IntN(len(z.polygon))].Add(jitter)
+	}
 	// The middle of a long line is soon learnt. Mistakes are made at short
-	// lines and at ends, so those are shown more often.
-	course := labels[r.IntN(len(labels))].course
+	// lines, at rare types and at ends, so those are shown more often.
+	l := &labels[r.IntN(len(labels))]
 	for range r.IntN(5) {
-		if other := labels[r.IntN(len(labels))].course; len(other) < len(course) {
-			course = other
+		other := &labels[r.IntN(len(labels))]
+		if len(other.course) < len(l.course) || cmp.Or(other.class, page.DefaultLine) != page.DefaultLine {
+			l = other
 		}
 	}
-	at := r.IntN(len(course))
+	at := r.IntN(len(l.course))
 	if chance(r, 0.3) {
-		at = r.IntN(2) * (len(course) - 1)
+		at = r.IntN(2) * (len(l.course) - 1)
 	}
-	return course[at].Add(geom.Pt(between(r, -0.3, 0.3), between(r, -0.3, 0.3)).Mul(across))
+	return l.course[at].Add(jitter)
 }
 
 // meshStep is the length over which a bent row of a patch is taken as straight.
 const meshStep = 16
 
-// view fills greys with what a pose shows of a sheet.
-func (s *sampler) view(greys []byte, sh *sheet, p *pose) error {
+// view fills planes, as far as the page has them, with what a pose shows of it.
+func (s *sampler) view(planes [][]byte, c *cachedPage, p *pose, fill [3]byte) error {
 	// From the stored size nearest to the patch's own, linear interpolation neither blurs nor aliases much.
-	which := min(storedSizes-1, max(0, int(math.Floor(0.35-math.Log2(p.zoom)))))
-	full, size := sh.pictures[0].size, sh.pictures[which].size
-	columns := s.side/meshStep + 1
-	mesh := make([]geom.Point, columns*columns)
-	for i := range mesh {
-		q := p.toPage(geom.Pt(float64(i%columns*meshStep), float64(i/columns*meshStep)))
-		mesh[i] = geom.Pt(q.X*float64(size.X)/float64(full.X), q.Y*float64(size.Y)/float64(full.Y))
+	stored := c.planes[min(storedSizes-1, max(0, int(math.Floor(0.35-math.Log2(p.zoom)))))]
+	full, columns := c.size(), s.side/meshStep+1
+	onPage, mesh := make([]geom.Point, columns*columns), make([]geom.Point, columns*columns)
+	for i := range onPage {
+		onPage[i] = p.toPage(geom.Pt(float64(i%columns*meshStep), float64(i/columns*meshStep)))
 	}
-	bounds := geom.Bounds(mesh)
-	top := min(size.Y-1, max(0, int(bounds.Min.Y)-2))
-	rows, err := s.data.spool.rows(&s.reading, sh, which, top, max(top+1, min(size.Y, int(bounds.Max.Y)+3)))
-	if err != nil {
-		return err
-	}
-	for y := range s.side {
-		above, down := mesh[y/meshStep*columns:], (float64(y%meshStep)+0.5)/meshStep
-		at := func(i int) geom.Point { return above[i].Lerp(above[i+columns], down).Sub(geom.Pt(0, float64(top))) }
-		for i := range columns - 1 {
-			from := at(i)
-			step := at(i + 1).Sub(from).Mul(1.0 / meshStep)
-			raster.Sample(greys[y*s.side+i*meshStep:][:meshStep], rows, from.Add(step.Mul(0.5)), step, sh.levels.Paper)
+	for k, plane := range stored[:min(len(stored), len(planes))] {
+		size, cell := plane.size, meshStep>>min(k, 1)
+		for i, q := range onPage {
+			mesh[i] = geom.Pt(q.X*float64(size.X)/float64(full.X), q.Y*float64(size.Y)/float64(full.Y))
+		}
+		bounds := geom.Bounds(mesh)
+		top := min(size.Y-1, max(0, int(bounds.Min.Y)-2))
+		rows, err := plane.rows(&s.buffer, top, max(top+1, min(size.Y, int(bounds.Max.Y)+3)))
+		if err != nil {
+			return err
+		}
+		side := (columns - 1) * cell
+		for y := range side {
+			above, down := mesh[y/cell*columns:], (float64(y%cell)+0.5)/float64(cell)
+			at := func(i int) geom.Point { return above[i].Lerp(above[i+columns], down).Sub(geom.Pt(0, float64(top))) }
+			pieces := columns - 1
+			if p.radius == 0 {
+				pieces = 1
+			}
+			for i, length := 0, side/pieces; i < pieces; i++ {
+				from := at(i)
+				step := at(i + length/cell).Sub(from).Mul(1 / float64(length))
+				raster.Sample(planes[k][y*side+i*length:][:length], rows, from.Add(step.Mul(0.5)), step, fill[k])
+			}
 		}
 	}
 	return nil
+}
+
+// linePatch makes picture n of a batch for the line network.
+func (s *sampler) linePatch(r *rand.Rand, batch nn.PackedBatch, n int, spec *linemap.Spec) error {
+	c, p, err := s.patch(r, picture(batch.Input, n))
+	if err == nil {
+		newPainter(batch, n, spec, &p).paintLines(c)
+	}
+	return err
 }

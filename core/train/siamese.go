@@ -23,8 +23,8 @@ type siameseRecipe struct {
 	*run
 	branch, head         *nn.Graph
 	branchTape, headTape *cpu.Tape
-	reading
-	batches [2]pairs // of even and odd steps
+	buffer               []byte
+	batches              [2]pairs // of even and odd steps
 }
 
 const (
@@ -34,11 +34,11 @@ const (
 )
 
 func newSiamese(_ context.Context, r *run, _ *onnx.Model) (recipe, error) {
-	dice := rand.New(rand.NewPCG(r.Seed, 0))
+	rng := rand.New(rand.NewPCG(r.Seed, 0))
 	layer := func(g *nn.Graph, name string, in, out, kernel, stride, dilation int) {
 		c := nn.NewConv(in, out, kernel, stride)
 		c.Dilation, c.Before, c.After = [2]int{dilation, dilation}, [2]int{}, [2]int{}
-		b := builder{g, dice}
+		b := builder{g, rng}
 		b.layer(name, b.last(), c)
 	}
 	s := &siameseRecipe{run: r, branch: &nn.Graph{}, head: &nn.Graph{}, batches: [2]pairs{newPairs(), newPairs()}}
@@ -71,8 +71,8 @@ func (s *siameseRecipe) begin() (device string, err error) {
 }
 
 func (s *siameseRecipe) sample(step int) error {
-	dice := rand.New(rand.NewPCG(s.Seed, uint64(step)))
-	return s.batches[step%2].fill(dice, s.data.spool, &s.reading, s.data.draw)
+	rng := rand.New(rand.NewPCG(s.Seed, uint64(step)))
+	return s.batches[step%2].fill(rng, &s.buffer, s.data.draw)
 }
 
 // embed returns the mean of each patch's maps, with those of a pair side by side.
@@ -129,11 +129,11 @@ func (s *siameseRecipe) examine(ctx context.Context) (accuracy float64, err erro
 		}
 		defer func() { err = errors.Join(err, runners[i].Close()) }()
 	}
-	dice, batch, right := rand.New(rand.NewPCG(0, 0)), newPairs(), 0
-	draw := func(dice *rand.Rand) *sheet { return &s.data.asideSheets[dice.IntN(len(s.data.asideSheets))] }
-	batches := min(testBatches, 20*len(s.data.asideSheets)) // a page has only so many patches
+	rng, batch, right := rand.New(rand.NewPCG(0, 0)), newPairs(), 0
+	draw := func(rng *rand.Rand) *cachedPage { return &s.data.asidePages[rng.IntN(len(s.data.asidePages))] }
+	batches := min(testBatches, 20*len(s.data.asidePages)) // a page has only so many patches
 	for range batches {
-		if err := batch.fill(dice, s.data.spool, &s.reading, draw); err != nil {
+		if err := batch.fill(rng, &s.buffer, draw); err != nil {
 			return 0, err
 		}
 		maps, err := runners[0].Run(ctx, batch.patches)

@@ -34,20 +34,21 @@ var errNoPairs = errors.New("it has too little writing for a pair of patches")
 
 // addBare stores a page that has no labels. In their stead come the places of
 // its pairs: x, y and the neighbour's number, as three 16-bit integers.
-func (s *spool) addBare(ctx context.Context, picture *image.Gray) (sh sheet, fault, err error) {
+func (s *spool) addBare(ctx context.Context, picture *image.Gray) (c cachedPage, fault, err error) {
 	view, err := patchmap.NewView(ctx, picture, 1)
 	if err != nil || view == nil {
-		return sh, errNoPairs, err
+		return c, errNoPairs, err
 	}
 	places := pairPlaces(view.Gray)
 	if len(places) == 0 {
-		return sh, errNoPairs, nil
+		return c, errNoPairs, nil
 	}
-	sh.pictures[0].size, sh.labelBytes, sh.text = view.Rect.Size(), len(places), float64(len(places)/placeBytes)/8
-	if sh.pictures[0].at, err = s.append(view.Pix); err == nil {
-		sh.labelsAt, err = s.append(places)
+	plane := cachedPlane{size: view.Rect.Size()}
+	if plane.blob, err = s.add(view.Pix); err == nil {
+		c.places, err = s.add(places)
 	}
-	return sh, nil, err
+	c.planes[0], c.text = []cachedPlane{plane}, float64(len(places)/placeBytes)/8
+	return c, nil, err
 }
 
 const placeBytes = 6
@@ -55,9 +56,9 @@ const placeBytes = 6
 // pairPlaces lists the patches that hold writing and have a neighbour that does.
 func pairPlaces(view *image.Gray) (places []byte) {
 	const (
-		reach     = pairSide / placeStep / 2
-		leastInk  = 0.35 // of that in the page's usual cell, below which a cell holds only specks
-		leastFull = 7    // of a patch's nine cells
+		reach   = pairSide / placeStep / 2
+		minInk  = 0.35 // of that in the page's usual cell, below which a cell holds only specks
+		minFull = 7    // of a patch's nine cells
 	)
 	size := view.Rect.Size().Div(placeStep)
 	if max(size.X, size.Y) > math.MaxUint16 {
@@ -68,7 +69,7 @@ func pairPlaces(view *image.Gray) (places []byte) {
 	for _, grey := range cells.Pix {
 		votes = append(votes, writing.Vote{Value: float64(255 - grey), Weight: math.Sqrt(float64(255 - grey))})
 	}
-	least := leastInk * writing.Median(votes)
+	least := minInk * writing.Median(votes)
 	written := func(at image.Point) bool {
 		full := 0
 		for y := at.Y - reach; y <= at.Y+reach; y++ {
@@ -78,7 +79,7 @@ func pairPlaces(view *image.Gray) (places []byte) {
 				}
 			}
 		}
-		return full >= leastFull
+		return full >= minFull
 	}
 	for i := range cells.Pix {
 		at := image.Pt(i%size.X, i/size.X)
@@ -103,35 +104,36 @@ func newPairs() pairs {
 
 // fill makes pairs of neighbours, and turns the second patch of every other
 // pair by a right angle (figure 5).
-func (p *pairs) fill(dice *rand.Rand, s *spool, memory *reading, draw func(*rand.Rand) *sheet) error {
+func (p *pairs) fill(rng *rand.Rand, buffer *[]byte, draw func(*rand.Rand) *cachedPage) error {
 	for i := range p.alike {
-		sh := draw(dice)
-		if err := s.read(&memory.raw, sh.labelsAt+int64(dice.IntN(sh.labelBytes/placeBytes)*placeBytes), placeBytes); err != nil {
+		c := draw(rng)
+		place, err := c.places.read(buffer, rng.IntN(c.places.size/placeBytes)*placeBytes, placeBytes)
+		if err != nil {
 			return err
 		}
-		field := func(k int) int { return int(binary.LittleEndian.Uint16(memory.raw[2*k:])) }
-		size, step := sh.pictures[0].size, neighbour(field(2))
+		field := func(k int) int { return int(binary.LittleEndian.Uint16(place[2*k:])) }
+		size, step := c.size(), neighbour(field(2))
 		cell := geom.Pt(float64(size.X)/float64(size.X/placeStep), float64(size.Y)/float64(size.Y/placeStep))
-		first := geom.Pt((float64(field(0))+dice.Float64())*cell.X, (float64(field(1))+dice.Float64())*cell.Y)
+		first := geom.Pt((float64(field(0))+rng.Float64())*cell.X, (float64(field(1))+rng.Float64())*cell.Y)
 		second := first.Add(geom.Pt(float64(step.X), float64(step.Y)).Mul(pairSide + pairGap))
-		second = second.Add(geom.Pt(between(dice, -1, 1), between(dice, -1, 1)).Mul(pairJitter))
+		second = second.Add(geom.Pt(between(rng, -1, 1), between(rng, -1, 1)).Mul(pairJitter))
 
 		// The measured spacing is not always right, so the size varies a little.
-		zoom := math.Exp2(between(dice, -0.25, 0.25))
+		zoom := math.Exp2(between(rng, -0.25, 0.25))
 		upright := geom.Affine{Origin: first, X: geom.Pt(zoom, 0), Y: geom.Pt(0, zoom)}
 		other := upright
 		other.Origin = second
 		if p.alike[i] = i%2 == 0; !p.alike[i] {
 			other.X, other.Y = other.Y, other.X.Mul(-1)
 		}
-		switch dice.IntN(3) {
+		switch rng.IntN(3) {
 		case 0: // half a turn
 			other.X, other.Y = other.X.Mul(-1), other.Y.Mul(-1)
 		case 1: // a flip
 			other.X = other.X.Mul(-1)
 		}
 		for k, pose := range []geom.Affine{upright, other} {
-			if err := p.cut(2*i+k, s, memory, sh, pose); err != nil {
+			if err := p.cut(2*i+k, buffer, c, pose); err != nil {
 				return err
 			}
 		}
@@ -139,11 +141,11 @@ func (p *pairs) fill(dice *rand.Rand, s *spool, memory *reading, draw func(*rand
 	return nil
 }
 
-// cut fills patch n. pose takes places from the patch's middle to the sheet.
-func (p *pairs) cut(n int, s *spool, memory *reading, sh *sheet, pose geom.Affine) error {
-	height := sh.pictures[0].size.Y
+// cut fills patch n. pose takes places from the patch's middle to the cachedPage.
+func (p *pairs) cut(n int, buffer *[]byte, c *cachedPage, pose geom.Affine) error {
+	height := c.size().Y
 	top := min(height-1, max(0, int(pose.Origin.Y)-pairSide))
-	rows, err := s.rows(memory, sh, 0, top, min(height, top+2*pairSide))
+	rows, err := c.planes[0][0].rows(buffer, top, min(height, top+2*pairSide))
 	if err != nil {
 		return err
 	}

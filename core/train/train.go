@@ -48,6 +48,17 @@ type Options struct {
 	// NoDiscriminator trains the generator of gan on the L1 and L2 losses alone.
 	NoDiscriminator bool
 
+	// Zones and LineTypes are the types that fcn learns, beside those that From
+	// knows. If one is nil, they are those that the pages have.
+	Zones, LineTypes []string
+
+	// Batch is the number of patches in a step of fcn, and Patch their side in
+	// pixels, a multiple of 32. They default to 8 and 256. A GPU takes more.
+	Batch, Patch int
+	// Memory is how many bytes of decoded pages are held in memory. The rest go to
+	// a temporary file. 0 means 256 MiB.
+	Memory int64
+
 	Steps    int           // the length of the run; if 0, Duration is
 	Duration time.Duration // 0 means ten minutes
 	Rate     float64       // the highest learning rate; 0 means the method's own, or 0.001 with From
@@ -110,7 +121,7 @@ func Run(ctx context.Context, opts Options) (*Outcome, error) {
 	if err := opts.complete(); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrOption, err)
 	}
-	return (&run{Options: opts, side: patchSide}).execute(ctx)
+	return (&run{Options: opts, side: opts.Patch}).execute(ctx)
 }
 
 func (r *run) execute(ctx context.Context) (_ *Outcome, err error) {
@@ -165,6 +176,8 @@ func (o *Options) complete() error {
 		return errors.New("training needs pages and a path for the model")
 	case len(o.Shares) != 0 && len(o.Shares) != len(o.Inputs):
 		return fmt.Errorf("%d shares for %d inputs", len(o.Shares), len(o.Inputs))
+	case o.Batch < 0 || o.Batch > 1024 || o.Patch != 0 && (o.Patch < 64 || o.Patch > 2048 || o.Patch%32 != 0):
+		return errors.New("a batch has up to 1024 patches, whose side is a multiple of 32 from 64 to 2048")
 	case o.Steps < 0 || o.Duration < 0 || !(o.Rate >= 0):
 		return errors.New("steps, duration and rate cannot be negative")
 	}
@@ -181,6 +194,7 @@ func (o *Options) complete() error {
 			o.Rate = 0.001
 		}
 	}
+	o.Batch, o.Patch, o.Memory = cmp.Or(o.Batch, batchSize), cmp.Or(o.Patch, patchSide), cmp.Or(o.Memory, 256<<20)
 	if o.Threads <= 0 {
 		o.Threads = runtime.GOMAXPROCS(0)
 	}

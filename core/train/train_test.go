@@ -122,7 +122,7 @@ func TestUnfoldingKeepsTheOutput(t *testing.T) {
 func TestAPoseMapsBothWays(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for range 2000 {
-		p, q := randomPose(r, patchSide, geom.Pt(400, 300), 30), geom.Pt(patchSide*r.Float64(), patchSide*r.Float64())
+		p, q := randomPose(r, patchSide, geom.Pt(400, 300), 0.8), geom.Pt(patchSide*r.Float64(), patchSide*r.Float64())
 		if back, ok := p.toPatch(p.toPage(q)); !ok || back.Dist(q) > 1e-6 {
 			t.Fatalf("%+v takes %v back to %v", p, q, back)
 		}
@@ -148,7 +148,7 @@ func TestAVersion1CheckpointOpensWhole(t *testing.T) {
 			t.Errorf("array %d is %v", i, *a)
 		}
 	}
-	if err := c.restore(newUNet(rand.New(rand.NewPCG(1, 1)))); err == nil {
+	if err := c.restore(newGreyUNet(rand.New(rand.NewPCG(1, 1)))); err == nil {
 		t.Error("it was restored into another network")
 	}
 }

@@ -1,6 +1,7 @@
 package train
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,8 +9,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/parallel"
 	"github.com/mistara-dev/mistara/core/metric"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 )
@@ -18,6 +21,7 @@ import (
 type trial struct {
 	picture      *image.Gray
 	truth, found []geom.Polyline
+	guides       []detect.Guide // of found
 	metric.BaselineScore
 }
 
@@ -28,40 +32,57 @@ func (r *run) try(ctx context.Context, model []byte, each func(i int, t trial) e
 		return err
 	}
 	defer func() { err = errors.Join(err, detector.Close()) }()
-	for i, s := range r.data.aside {
-		picture, truth, err := s.load()
+	failures := make([]error, len(r.data.aside))
+	err = parallel.For(ctx, r.Threads, len(failures), func(_, i int) {
+		t, err := tryPage(ctx, detector, r.data.aside[i])
+		if err == nil {
+			err = each(i, t)
+		}
 		if err != nil {
-			return fmt.Errorf("%s: %w", s.name, err)
+			failures[i] = fmt.Errorf("%s: %w", r.data.aside[i].name, err)
 		}
-		guides, err := detector.Detect(ctx, picture, nil)
-		if err != nil {
-			return fmt.Errorf("%s: %w", s.name, err)
-		}
-		t := trial{picture: picture}
-		labels, _ := labelPage(picture, truth)
-		for _, l := range labels {
-			t.truth = append(t.truth, l.shifted(l.baseline))
-		}
-		for _, g := range guides {
-			if g.Baseline == nil {
-				g.Baseline = g.BlobLine
-			}
-			t.found = append(t.found, g.Baseline)
-		}
-		t.Precision, t.Recall = metric.Baselines(t.truth, t.found)
-		if err := each(i, t); err != nil {
-			return err
-		}
+	})
+	return cmp.Or(err, cmp.Or(failures...))
+}
+
+func tryPage(ctx context.Context, detector detect.Detector, s source) (t trial, err error) {
+	picture, truth, err := s.load()
+	if err != nil {
+		return t, err
 	}
-	return nil
+	if d, ok := detector.(detect.PageDetector); ok {
+		var result *detect.Result
+		if result, err = d.DetectPage(ctx, picture, detect.Hints{}, nil); err == nil {
+			t.guides = result.Guides
+		}
+	} else {
+		t.guides, err = detector.Detect(ctx, picture.Gray, nil)
+	}
+	t.picture = picture.Gray
+	labels, _ := labelPage(picture.Gray, truth)
+	for _, l := range labels {
+		t.truth = append(t.truth, l.shifted(l.baseline))
+	}
+	for _, g := range t.guides {
+		if g.Baseline == nil {
+			g.Baseline = g.BlobLine
+		}
+		t.found = append(t.found, g.Baseline)
+	}
+	t.Precision, t.Recall = metric.Baselines(t.truth, t.found)
+	return t, err
 }
 
 func (r *run) score(ctx context.Context, model []byte) (mean metric.BaselineScore, err error) {
-	err = r.try(ctx, model, func(_ int, t trial) error {
-		mean.Precision += t.Precision / float64(len(r.data.aside))
-		mean.Recall += t.Recall / float64(len(r.data.aside))
+	scores := make([]metric.BaselineScore, len(r.data.aside))
+	err = r.try(ctx, model, func(i int, t trial) error {
+		scores[i] = t.BaselineScore
 		return nil
 	})
+	for _, s := range scores {
+		mean.Precision += s.Precision / float64(len(scores))
+		mean.Recall += s.Recall / float64(len(scores))
+	}
 	return mean, err
 }
 
@@ -147,9 +168,12 @@ func (r *run) metadata() map[string]string {
 		linemap.KeyTraining: fmt.Sprintf("%d steps from %s on %d pages with %s, seed %d",
 			r.state.Step, origin, r.data.Pages, labels, r.Seed),
 	}
+	if r.spec != nil {
+		metadata[linemap.KeyPreprocessing] = r.spec.Preprocessing()
+	}
 	if r.data.binarised {
 		metadata[linemap.KeyInput] = linemap.Binarised
-		metadata[linemap.KeyPreprocessing] = "binarised, and then as " + r.method().preprocessing
+		metadata[linemap.KeyPreprocessing] = "binarised, and then as " + metadata[linemap.KeyPreprocessing]
 	}
 	return metadata
 }
@@ -158,6 +182,11 @@ func (r *run) metadata() map[string]string {
 // encoder, and notes what either hands down: its credits and the kind of its input.
 func (r *run) readStart() (start *onnx.Model, err error) {
 	r.data.binarised = r.Arch == fcn8
+	defer func() {
+		if err == nil && r.Method == "fcn" {
+			err = r.chooseSpec(start)
+		}
+	}()
 	var model *onnx.Model
 	switch {
 	case r.From != nil:
@@ -177,9 +206,27 @@ func (r *run) readStart() (start *onnx.Model, err error) {
 	return start, nil
 }
 
+func (r *run) chooseSpec(start *onnx.Model) (err error) {
+	switch {
+	case start != nil:
+		if r.spec, err = linemap.ReadSpec(start.Metadata); err != nil {
+			return fmt.Errorf("the starting model: %w", err)
+		}
+	case r.Arch == fcn8 || r.Arch == greyUNet:
+		r.spec = linemap.GreySpec()
+	default:
+		r.spec = linemap.ColourSpec()
+	}
+	r.data.colour = r.spec.Page != nil
+	return nil
+}
+
 func (m method) read(data []byte) (*onnx.Model, error) {
 	model, err := onnx.Read(data)
-	if err == nil && (model.Metadata[linemap.KeyMethod] != m.name || model.Metadata[linemap.KeyFormat] != strconv.Itoa(m.format)) {
+	if err != nil {
+		return nil, err
+	}
+	if version, _ := strconv.Atoi(model.Metadata[linemap.KeyFormat]); model.Metadata[linemap.KeyMethod] != m.name || version < 1 || version > m.format {
 		err = fmt.Errorf("only a model that this version of Mistara could have made for %s can be trained further", m.name)
 	}
 	return model, err

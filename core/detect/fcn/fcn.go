@@ -2,20 +2,20 @@
 // Barakat et al., "Text line extraction using fully convolutional network and
 // energy minimization" (2021), section 4.1.
 //
-// The network looks at a page twice. A small view tells how large the writing
-// is and which way it runs. The second view is scaled and turned to suit the
-// network, and the lines are traced in its maps.
+// A page is seen twice. The page network sees all of it, small, and tells how
+// large the writing is, which way it runs and where the zones are. The line
+// network sees it scaled and turned to suit, and the lines are traced in its maps.
 package fcn
 
 import (
 	"context"
 	"image"
-	"math"
 
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/internal/linemap"
 	"github.com/mistara-dev/mistara/core/internal/network"
 	"github.com/mistara-dev/mistara/core/internal/writing"
+	"github.com/mistara-dev/mistara/core/internal/ycc"
 )
 
 // Options say where the network runs.
@@ -28,7 +28,8 @@ type Options struct {
 type Detector struct {
 	network  *network.Network
 	threads  int
-	imported *imported // nil for a model of ours
+	spec     *linemap.Spec // nil for an imported model
+	imported *imported     // nil for a model of ours
 }
 
 // Model returns the model's name and the start of its SHA-256 digest.
@@ -40,99 +41,52 @@ func (d *Detector) Device() string { return d.network.Device() }
 // Close frees what the back end holds. No Detect may be running.
 func (d *Detector) Close() error { return d.network.Close() }
 
-const (
-	// firstSide is the long side of the first view, in pixels.
-	firstSide = 640
-	// mostViews bounds the search for the right scale and angle.
-	mostViews = 4
-	// A view will do if its scale is within so many octaves of the best, and
-	// its angle within so many radians.
-	scaleSlack = 0.3
-	angleSlack = 0.2
-	// A page stays turned over only if it then looks this upright. Few pages are
-	// upside down, and a script that hangs from its line looks a little as if it were.
-	leastProof = 0.65
-)
-
 // Detect implements detect.Detector.
 func (d *Detector) Detect(ctx context.Context, picture *image.Gray, progress func(done float64)) ([]detect.Guide, error) {
-	size := picture.Rect.Size()
-	if size.X < 1 || size.Y < 1 {
-		return nil, ctx.Err()
+	result, err := d.DetectPage(ctx, picture, detect.Hints{}, progress)
+	if err != nil {
+		return nil, err
+	}
+	return result.Guides, nil
+}
+
+// DetectPage implements detect.PageDetector.
+func (d *Detector) DetectPage(ctx context.Context, picture image.Image, hints detect.Hints, progress func(done float64)) (*detect.Result, error) {
+	if picture.Bounds().Empty() {
+		return &detect.Result{}, ctx.Err()
+	}
+	if progress == nil {
+		progress = func(float64) {}
 	}
 	acquired, err := d.network.Acquire()
 	if err != nil {
 		return nil, err
 	}
 	defer d.network.Release(acquired)
-	s := &session{acquired, d.threads}
+	s := &search{session: &session{acquired, d.spec, d.threads}, picture: ycc.From(picture), hints: hints}
 	if im := d.imported; im != nil {
-		return im.detect(ctx, s, picture, progress)
+		return im.detect(ctx, s, progress)
 	}
 
+	if len(d.spec.Input) == 1 {
+		s.picture = ycc.Image{Gray: s.picture.Gray}
+	}
 	if d.network.ONNX().Metadata[linemap.KeyInput] == linemap.Binarised {
-		if picture, err = writing.BlackAndWhite(ctx, picture, d.threads); err != nil {
+		if s.picture.Gray, err = writing.BlackAndWhite(ctx, s.picture.Gray, d.threads); err != nil {
 			return nil, err
 		}
 	}
-	v, m, err := s.look(ctx, picture, progress)
+	v, m, err := s.run(ctx, progress)
 	if err != nil {
 		return nil, err
 	}
-	return v.guides(m), nil
-}
-
-// look returns the view that suits a page's writing, and its maps.
-func (s *session) look(ctx context.Context, picture *image.Gray, progress func(done float64)) (view, maps, error) {
-	size := picture.Rect.Size()
-	v := newView(size, firstSide/float64(max(size.X, size.Y)), 0)
-	search := search{page: size}
-	for look, from := 1, 0.0; ; look++ {
-		// How many views there will be is not known, so later ones share what is left.
-		to := from + (1-from)*0.8
-		if look == 1 {
-			to = 0.2
-		}
-		m, err := s.predict(ctx, v.render(picture, s.threads), func(done float64) {
-			if progress != nil {
-				progress(from + (to-from)*done)
-			}
-		})
-		if err != nil {
-			return v, m, err
-		}
-		next := search.better(v, m, look)
-		if look == mostViews || look > 1 && v.near(next) {
-			return v, m, nil
-		}
-		v, from = next, to
+	lines := v.withoutSlivers(findLines(m), m)
+	result := &detect.Result{Guides: v.guides(m, lines), Negative: s.negative}
+	if err := s.classify(ctx, v, m, lines, result); err != nil {
+		return nil, err
 	}
-}
-
-func (v view) near(w view) bool {
-	return math.Abs(math.Log2(w.scale/v.scale)) < scaleSlack && math.Abs(math.Remainder(w.angle-v.angle, 2*math.Pi)) < angleSlack
-}
-
-// A search seeks the view that suits a page.
-type search struct {
-	page    image.Point
-	upright bool // the page was tried upside down, and that was not convincing
-}
-
-// better returns the view that suits the writing seen in v.
-func (s *search) better(v view, m maps, look int) view {
-	switch w := m.hand; {
-	case w != hand{}:
-		s.upright = s.upright || upsideDown(v.angle) && w.upright < leastProof
-		angle := v.angle + w.angle
-		if s.upright && upsideDown(angle) {
-			angle += math.Pi
-		}
-		return newView(s.page, v.scale*linemap.Spacing/w.spacing, math.Remainder(angle, 2*math.Pi))
-	case look == 1: // a blank leaf, or writing too small for the first view
-		return newView(s.page, max(v.scale, min(1, 2*v.scale)), 0)
+	for i, g := range result.Guides {
+		result.Guides[i].Confidence = confidence(g.Features, d.spec.Confidence)
 	}
-	return v
+	return result, nil
 }
-
-func upsideDown(angle float64) bool { return math.Cos(angle) < -math.Sqrt2/2 }

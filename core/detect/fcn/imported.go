@@ -12,6 +12,8 @@ import (
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/network"
+	"github.com/mistara-dev/mistara/core/internal/ycc"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 )
@@ -80,9 +82,15 @@ func (im *imported) accept(in, out nn.Shape) error {
 	return nil
 }
 
-func (im *imported) detect(ctx context.Context, s *session, picture *image.Gray, progress func(float64)) ([]detect.Guide, error) {
-	v := newView(picture.Rect.Size(), im.spacing/lineSpacing(picture), 0)
-	chances, err := im.predict(ctx, s, v.render(picture, s.threads), progress)
+func (im *imported) detect(ctx context.Context, s *search, progress func(float64)) (*detect.Result, error) {
+	grey, angle := ycc.Image{Gray: s.picture.Gray}, 0.0
+	if s.hints.Angle != nil {
+		angle = *s.hints.Angle
+	}
+	size := grey.Rect.Size()
+	upright := newView(size, min(1, spacingSide/float64(longSide(size))), angle)
+	v := newView(size, im.spacing*upright.scale/lineSpacing(upright.render(grey, nil, s.threads).Gray), angle)
+	chances, err := im.predict(ctx, s.session, v.render(grey, nil, s.threads), progress)
 	if err != nil {
 		return nil, err
 	}
@@ -98,33 +106,17 @@ func (im *imported) detect(ctx context.Context, s *session, picture *image.Gray,
 		}
 		guides = append(guides, g)
 	}
-	return guides, nil
-}
-
-// A span is a tile's extent along one axis, and the part of it that is kept.
-type span struct{ from, to, keepFrom, keepTo int }
-
-// overlapping cuts a length into tiles of exactly side pixels, which share a
-// quarter of them or more.
-func overlapping(length, side int) []span {
-	all := []span{{0, side, 0, length}}
-	for last := &all[0]; last.to < length; last = &all[len(all)-1] {
-		from := min(last.from+side-side/4, length-side)
-		last.keepTo = (from + last.to) / 2
-		all = append(all, span{from, from + side, last.keepTo, length})
-	}
-	return all
+	return &detect.Result{Guides: guides}, nil
 }
 
 // predict returns the chance of a line at each pixel of a view, with 255 for 1.
 func (im *imported) predict(ctx context.Context, s *session, r rendering, progress func(float64)) (*image.Gray, error) {
 	chances, in := image.NewGray(r.Rect), s.Input(im.tile(r.Rect.Size()))
-	rows, columns := overlapping(r.Rect.Dy(), in.H), overlapping(r.Rect.Dx(), in.W)
-	for i := range len(rows) * len(columns) {
-		row, column := rows[i/len(columns)], columns[i%len(columns)]
+	tiles := network.FixedTiles(r.Rect.Size(), image.Pt(in.W, in.H))
+	for i, t := range tiles {
 		for k := range in.Data {
 			grey := r.levels.Paper
-			if p := image.Pt(column.from+k/in.C%in.W, row.from+k/in.C/in.W); p.In(r.Rect) {
+			if p := image.Pt(t.Seen.Min.X+k/in.C%in.W, t.Seen.Min.Y+k/in.C/in.W); p.In(r.Rect) {
 				grey = r.Pix[r.PixOffset(p.X, p.Y)]
 			}
 			in.Data[k] = float32(grey) / 255
@@ -137,15 +129,13 @@ func (im *imported) predict(ctx context.Context, s *session, r rendering, progre
 			return nil, err
 		}
 		chance, shrink := im.reader(out), in.H/out.H
-		for y := row.keepFrom; y < row.keepTo; y++ {
-			for x := column.keepFrom; x < column.keepTo; x++ {
-				pixel := out.Row(0, (y-row.from)/shrink)[(x-column.from)/shrink*out.C:][:out.C]
+		for y := t.Kept.Min.Y; y < t.Kept.Max.Y; y++ {
+			for x := t.Kept.Min.X; x < t.Kept.Max.X; x++ {
+				pixel := out.Row(0, (y-t.Seen.Min.Y)/shrink)[(x-t.Seen.Min.X)/shrink*out.C:][:out.C]
 				chances.Pix[chances.PixOffset(x, y)] = uint8(255 * chance(pixel))
 			}
 		}
-		if progress != nil {
-			progress(float64(i+1) / float64(len(rows)*len(columns)))
-		}
+		progress(float64(i+1) / float64(len(tiles)))
 	}
 	return chances, nil
 }

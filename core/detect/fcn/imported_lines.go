@@ -9,13 +9,16 @@ import (
 	"github.com/mistara-dev/mistara/core/raster"
 )
 
+// spacingSide is the long side of the picture in which lineSpacing measures, in pixels.
+const spacingSide = 1024
+
 // lineSpacing returns the distance between the level lines of a page: the first
 // strong peak in the autocorrelation, down the page, of how busy its rows are.
 // Narrow strips let the lines slant.
 func lineSpacing(picture *image.Gray) float64 {
 	const (
-		side, strip = 1024, 48 // pixels
-		usualLines  = 40       // to the long side, assumed where there is no rhythm
+		side, strip = spacingSide, 48 // pixels
+		usualLines  = 40              // to the long side, assumed where there is no rhythm
 	)
 	size := picture.Rect.Size()
 	scale := side / float64(max(size.X, size.Y))

@@ -120,18 +120,3 @@ func TestBrokenContractsAreRefused(t *testing.T) {
 		}
 	}
 }
-
-func TestOverlappingTilesKeepEachPixelOnce(t *testing.T) {
-	for length := 1; length < 700; length++ {
-		kept := 0
-		for _, s := range overlapping(length, 96) {
-			if s.keepFrom != kept || s.to-s.from != 96 || s.from > 0 && s.keepFrom-s.from < 12 || s.to < length && s.to-s.keepTo < 12 {
-				t.Fatalf("length %d: %+v after %d", length, s, kept)
-			}
-			kept = s.keepTo
-		}
-		if kept != length {
-			t.Fatalf("%d of %d are kept", kept, length)
-		}
-	}
-}

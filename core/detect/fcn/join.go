@@ -68,7 +68,7 @@ func bridge(m maps, a, b tip) (cost float64, ok bool) {
 	if ahead >= -0.3 && ahead <= joinGap && aside <= joinOffset && !slices.ContainsFunc(path, ends) {
 		return ahead + 4*aside, true
 	}
-	mainText := max(a.length, b.length) > mendLength*spacing && min(a.spacing, b.spacing) > mendSize*linemap.Spacing/linemap.Shrink
+	mainText := max(a.length, b.length) > mendLength*spacing && min(a.spacing, b.spacing) > mendSize*m.unit
 	up := along.Up().Mul(spacing)
 	return joinGap + ahead + 4*aside, mainText && passed(m, path, up) && passed(m, path, up.Mul(-1))
 }

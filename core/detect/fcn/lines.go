@@ -11,9 +11,9 @@ import (
 const (
 	// A ridge is cut where the chance of an end exceeds that of a blob line by cutMargin.
 	cutMargin = 0.3
-	// A line is kept if it is leastLength long and its mean chance is leastChance.
-	leastLength = 0.4
-	leastChance = 0.66
+	// A line is kept if it is minLength long and its mean chance is minChance.
+	minLength = 0.4
+	minChance = 0.66
 )
 
 // findLines turns the maps into whole lines that run with their letters on the left hand.
@@ -23,11 +23,11 @@ func findLines(m maps) []line {
 		pieces = append(pieces, cut(m, ridge)...)
 	}
 	lines := slices.DeleteFunc(join(m, pieces), func(l line) bool {
-		return l.course.Length() < leastLength*l.spacing || meanChance(m, linemap.Blob, l.course) < leastChance
+		return l.course.Length() < minLength*l.spacing || meanChance(m, linemap.Blob, l.course) < minChance
 	})
 	for i, l := range lines {
 		lines[i].course = smooth(l.course, 3)
-		orient(m, lines[i].course, uprightBias-min(0, m.hand.upright))
+		orient(m, lines[i].course, uprightBias-min(0, m.text.upright))
 	}
 	return lines
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/ycc"
 	"github.com/mistara-dev/mistara/core/nn"
 )
 
@@ -20,7 +21,7 @@ type stroke struct {
 func whole(points ...geom.Point) stroke { return stroke{points, true, true} }
 
 func idealMaps(strokes ...stroke) maps {
-	m := maps{Tensor: nn.NewTensor(nn.Shape{N: 1, H: 128, W: 256, C: linemap.Channels}), frame: wholeFrame(image.Pt(512, 256))}
+	m := newMaps(nn.NewTensor(nn.Shape{N: 1, H: 128, W: 256, C: linemap.Channels}), linemap.Spacing, linemap.Shrink)
 	for i := range m.H * m.W {
 		p, pixel, least := geom.Pt(float64(i%m.W)+0.5, float64(i/m.W)+0.5), m.pixel(i), math.Inf(1)
 		pixel[linemap.End] = -8
@@ -38,7 +39,7 @@ func idealMaps(strokes ...stroke) maps {
 			}
 		}
 	}
-	m.hand = survey(m)
+	m.text = survey(m)
 	return m
 }
 
@@ -117,7 +118,8 @@ func TestSliversOfAFacingPageGo(t *testing.T) {
 		for y := 20.0; y < 68; y += 12 {
 			strokes = append(strokes, whole(geom.Pt(from, y), geom.Pt(from+18, y)), whole(geom.Pt(60, y), geom.Pt(230, y)))
 		}
-		if got := len(newView(image.Pt(512, 256), 1, 0).guides(idealMaps(strokes...))); got != want {
+		m := idealMaps(strokes...)
+		if got := len(newView(image.Pt(512, 256), 1, 0).withoutSlivers(findLines(m), m)); got != want {
 			t.Errorf("with short lines from x = %v: %d lines, want %d", from, got, want)
 		}
 	}
@@ -133,10 +135,10 @@ func TestAPageIsTurnedOverOnlyIfThatHelps(t *testing.T) {
 		"upside down":      {[]maps{inverted, upright}, []bool{true, true}},
 		"wrong either way": {[]maps{inverted, inverted, inverted}, []bool{true, false, false}},
 	} {
-		s := search{page: image.Pt(512, 256)}
-		v := newView(s.page, 1, 0)
+		s := newSearch()
+		v := newView(s.picture.Rect.Size(), 1, 0)
 		for i, m := range c.seen {
-			if v = s.better(v, m, i+1); upsideDown(v.angle) != c.want[i] {
+			if v = s.better(v, m.text, i+1); upsideDown(v.angle) != c.want[i] {
 				t.Errorf("%s: after look %d the angle is %.2f", name, i+1, v.angle)
 			}
 		}
@@ -155,12 +157,13 @@ func TestSenselessMapsGiveSoundGuides(t *testing.T) {
 				m.Data[i] = float32(5 * r.NormFloat64())
 			}
 		}
-		m.hand = survey(m)
+		m.text = survey(m)
 		v := newView(image.Pt(512, 256), 1, 0)
-		if next := (&search{page: image.Pt(512, 256)}).better(v, m, 1); !(next.scale > 0 && math.Abs(next.angle) < 7) {
+		if next := newSearch().better(v, m.text, 1); !(next.scale > 0 && math.Abs(next.angle) < 7) {
 			t.Fatalf("trial %d: the next view is %+v", trial, next)
 		}
-		for _, g := range v.guides(m) {
+		for _, g := range v.guides(m, findLines(m)) {
+			g.Confidence = confidence(g.Features, nil)
 			if !(g.Baseline.Length() < 1e6 && g.BlobLine.Length() > 0 && g.Spacing > 0 && g.Confidence >= 0 && g.Confidence <= 1) {
 				t.Fatalf("trial %d: %+v", trial, g)
 			}
@@ -176,24 +179,6 @@ func TestLogistic(t *testing.T) {
 	}
 }
 
-func TestTheFrameOfATurnedPhotograph(t *testing.T) {
-	want := frame{{X: 60}, {X: 260, Y: 60}, {X: 200, Y: 260}, {Y: 200}}
-	turned, blot := image.NewGray(image.Rect(0, 0, 260, 260)), image.NewGray(image.Rect(0, 0, 260, 260))
-	for i := range turned.Pix {
-		p := geom.Pt(float64(i%260)+0.5, float64(i/260)+0.5)
-		if geom.Polygon(want[:]).Contains(p) {
-			turned.Pix[i] = 200
-		}
-		if p.Dist(geom.Pt(130, 130)) < 100 {
-			blot.Pix[i] = 200
-		}
-	}
-	for i, corner := range frameOf(turned) {
-		if corner.Dist(want[i]) > 6 {
-			t.Errorf("corner %d is at %v, want %v", i, corner, want[i])
-		}
-	}
-	if got := frameOf(blot); got != wholeFrame(blot.Rect.Size()) {
-		t.Errorf("a picture with a plain ground has the frame %v", got)
-	}
+func newSearch() *search {
+	return &search{session: &session{spec: linemap.GreySpec()}, picture: ycc.From(image.NewGray(image.Rect(0, 0, 512, 256)))}
 }

@@ -12,8 +12,15 @@ import (
 // Positions and lengths in it are in its own pixels.
 type maps struct {
 	nn.Tensor
-	frame frame // of the rendering
-	hand  hand  // of its main text; zero if there is none
+	classes classMaps    // the further channels
+	stride  int          // the view's pixels to one of these
+	unit    float64      // the line spacing where Size is 0
+	text    textGeometry // of its main text; zero if there is none
+}
+
+// newMaps returns the maps of a network whose lines are best so many input pixels apart.
+func newMaps(t nn.Tensor, spacing float64, stride int) maps {
+	return maps{Tensor: t, stride: stride, unit: spacing / float64(stride)}
 }
 
 func (m maps) holds(p geom.Point) bool {
@@ -63,14 +70,14 @@ func logistic(z float64) float64 {
 // octaves returns a pixel's Size, within the range that the network was taught.
 func octaves(pixel *[linemap.Channels]float32) float64 {
 	if v := float64(pixel[linemap.Size]); v > -2.5 {
-		return min(v, 2)
+		return min(v, 3)
 	}
 	return -2.5
 }
 
 // spacing returns the line spacing at p.
 func (m maps) spacing(p geom.Point) float64 {
-	return linemap.Spacing / linemap.Shrink * math.Exp2(octaves(m.pixel(m.index(p))))
+	return m.unit * math.Exp2(octaves(m.pixel(m.index(p))))
 }
 
 // axis returns the direction of the line at p, one way or the other.

@@ -7,26 +7,26 @@ import (
 	"github.com/mistara-dev/mistara/core/internal/linemap"
 )
 
-// A hand describes the main text of a view.
-type hand struct {
+// A textGeometry describes the main text of a view.
+type textGeometry struct {
 	spacing float64 // in the view's pixels
 	angle   float64 // of its baselines; 0 if they run every way
 	upright float64 // from 1 if it surely stands upright in the view, to -1 if it is surely upside down
 }
 
 const (
-	// leastBlobPixels is about a short word.
-	leastBlobPixels = 12
+	// minBlobPixels is about a short word.
+	minBlobPixels = 12
 	// A page is turned only if its lines agree on an axis to this degree, and
 	// tried the other way up only if they agree that well on being upside down.
-	leastAgreement = 0.5
-	leastInversion = 0.3
+	minAgreement = 0.5
+	minInversion = 0.3
 )
 
 // survey measures the writing in m. Without any, it returns zero.
-func survey(m maps) hand {
+func survey(m maps) textGeometry {
 	const binsPerOctave, lowest = 32, -2.5
-	var sizes [4.5*binsPerOctave + 1]float64
+	var sizes [5.5*binsPerOctave + 1]float64
 	var axis, ahead geom.Point
 	count := 0
 	for i := range m.H * m.W {
@@ -39,8 +39,8 @@ func survey(m maps) hand {
 		axis = axis.Add(geom.Pt(float64(pixel[linemap.AxisCos]), float64(pixel[linemap.AxisSin])))
 		ahead = ahead.Add(run(pixel))
 	}
-	if count < leastBlobPixels {
-		return hand{}
+	if count < minBlobPixels {
+		return textGeometry{}
 	}
 
 	// The network is better with writing that is too large than too small, so
@@ -50,11 +50,11 @@ func survey(m maps) hand {
 	for ; rest > sizes[bin]; bin++ {
 		rest -= sizes[bin]
 	}
-	w := hand{spacing: linemap.Spacing * math.Exp2(lowest+(float64(bin)+rest/sizes[bin])/binsPerOctave), upright: ahead.X / float64(count)}
-	if axis.Len() > leastAgreement*float64(count) {
+	w := textGeometry{spacing: m.unit * float64(m.stride) * math.Exp2(lowest+(float64(bin)+rest/sizes[bin])/binsPerOctave), upright: ahead.X / float64(count)}
+	if axis.Len() > minAgreement*float64(count) {
 		along := halfAngle(axis)
 		// A level line is upright unless it clearly is not. For a steep one either way is as likely.
-		if along.Dot(ahead) < -leastInversion*along.X*float64(count) {
+		if along.Dot(ahead) < -minInversion*along.X*float64(count) {
 			along = along.Mul(-1)
 		}
 		w.angle = math.Atan2(along.Y, along.X)

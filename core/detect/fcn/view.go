@@ -7,29 +7,30 @@ import (
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/internal/linemap"
-	"github.com/mistara-dev/mistara/core/raster"
+	"github.com/mistara-dev/mistara/core/internal/ycc"
 )
 
 // A view is a page as the network sees it: scaled, and turned so that lines
 // which run at angle on the page run left to right.
 type view struct {
 	scale, angle float64
+	page         image.Point
 	scaled, size image.Point // before and after the turn
 	toScaled     geom.Affine
 	toPage       geom.Affine
 }
 
 const (
-	// mostViewPixels bounds time and memory. It is a page of 240 by 240 line spacings.
-	mostViewPixels = 32 << 20
-	// mostScale is the greatest enlargement: writing smaller than that is gone anyway.
-	mostScale = 4
-	// A slant below leastAngle radians is left alone, since turning blurs.
-	leastAngle = 0.09
+	// maxViewPixels bounds time and memory. It is a page of 270 by 270 line spacings.
+	maxViewPixels = 40 << 20
+	// maxScale is the greatest enlargement: writing smaller than that is gone anyway.
+	maxScale = 4
+	// A slant below minAngle radians is left alone, since turning blurs.
+	minAngle = 0.09
 )
 
 func newView(page image.Point, scale, angle float64) view {
-	if quarters := math.Round(angle/(math.Pi/2)) * (math.Pi / 2); math.Abs(angle-quarters) < leastAngle {
+	if quarters := math.Round(angle/(math.Pi/2)) * (math.Pi / 2); math.Abs(angle-quarters) < minAngle {
 		angle = quarters
 	}
 	sin, cos := math.Sincos(angle)
@@ -38,7 +39,7 @@ func newView(page image.Point, scale, angle float64) view {
 	}
 	whole := func(w, h float64) image.Point { return image.Pt(max(1, int(w+0.5)), max(1, int(h+0.5))) }
 	w, h := turned(float64(page.X), float64(page.Y))
-	v := view{scale: min(scale, mostScale, math.Sqrt(mostViewPixels/(w*h))), angle: angle}
+	v := view{page: page, scale: min(scale, maxScale, math.Sqrt(maxViewPixels/(w*h))), angle: angle}
 	v.scaled = whole(v.scale*float64(page.X), v.scale*float64(page.Y))
 	v.size = whole(turned(float64(v.scaled.X), float64(v.scaled.Y)))
 
@@ -50,43 +51,60 @@ func newView(page image.Point, scale, angle float64) view {
 	return v
 }
 
-// A rendering is the pixels of a view.
-type rendering struct {
-	*image.Gray
-	levels linemap.Levels
-	frame  frame // before the turn
+// mapsToPage returns the transform from the pixels of maps that have the given stride.
+func (v view) mapsToPage(stride int) geom.Affine {
+	return geom.Affine{Origin: v.toPage.Origin, X: v.toPage.X.Mul(float64(stride)), Y: v.toPage.Y.Mul(float64(stride))}
 }
 
-func (v view) render(page *image.Gray, threads int) rendering {
-	scaled := raster.ResizeOn(threads, page, v.scaled.X, v.scaled.Y)
-	r := rendering{scaled, linemap.Measure(scaled), frameOf(scaled)}
-	if v.angle == 0 {
-		return r
+// A rendering is the pixels of a view.
+type rendering struct {
+	ycc.Image
+	levels linemap.Levels
+	// written, unless it is nil, reports whether a part of it may hold text.
+	written func(image.Rectangle) bool
+}
+
+// render draws a view for a line network. whole is nil if that has no page network.
+func (v view) render(page ycc.Image, whole *overview, threads int) rendering {
+	r := rendering{Image: page.Resize(threads, v.scaled)}
+	if whole == nil {
+		r.levels = linemap.Measure(r.Gray)
+	} else {
+		r.levels = linemap.MeasureText(r.Image, whole.textMask())
 	}
-	r.Gray = image.NewGray(image.Rectangle{Max: v.size})
-	for y := range v.size.Y {
-		from := v.toScaled.Apply(geom.Pt(0.5, float64(y)+0.5))
-		raster.Sample(r.Pix[y*r.Stride:][:v.size.X], scaled, from, v.toScaled.X, r.levels.Paper)
+	if whole != nil && whole.text != (textGeometry{}) {
+		r.written = func(box image.Rectangle) bool {
+			inView := geom.Rect{Min: geom.Pt(float64(box.Min.X), float64(box.Min.Y)), Max: geom.Pt(float64(box.Max.X), float64(box.Max.Y))}
+			return whole.mayHoldText(geom.Bounds(corners(inView, v.toPage)))
+		}
 	}
+	r.Image = v.turn(r.Image, r.levels)
 	return r
 }
 
-// guides returns the lines traced in the maps of v, in the page's pixels.
-func (v view) guides(m maps) []detect.Guide {
-	lines := v.withoutSlivers(findLines(m), m.frame)
-	guides := make([]detect.Guide, len(lines))
+// turn turns a page that has been scaled, and fills the corners with its paper.
+func (v view) turn(scaled ycc.Image, levels linemap.Levels) ycc.Image {
+	if v.angle == 0 {
+		return scaled
+	}
+	return scaled.Warp(v.size, v.toScaled, levels.Fill())
+}
+
+// guides returns lines that were traced in the maps of v, in the page's pixels.
+func (v view) guides(m maps, lines []line) []detect.Guide {
+	guides, toPage := make([]detect.Guide, len(lines)), v.mapsToPage(m.stride)
 	for i, l := range lines {
 		place := func(course geom.Polyline, tolerance float64) geom.Polyline {
 			course = course.Simplify(tolerance * l.spacing)
 			for k, p := range course {
-				course[k] = v.toPage.Apply(p.Mul(linemap.Shrink))
+				course[k] = toPage.Apply(p)
 			}
 			return course
 		}
 		under := baseline(m, l)
 		guides[i] = detect.Guide{
-			BlobLine: place(l.course, 0.03), Baseline: place(under, 0.04),
-			Spacing: l.spacing * linemap.Shrink / v.scale, Confidence: confidence(m, l, under),
+			BlobLine: place(l.course, 0.03), Baseline: place(under, 0.04), Spacing: l.spacing * float64(m.stride) / v.scale,
+			Features: featuresOf(m, l, under),
 		}
 	}
 	return guides

@@ -92,8 +92,14 @@ func agree(got, want []float32) bool {
 	return slices.EqualFunc(got, want, func(a, b float32) bool { return max(a-b, b-a) <= tolerance*size })
 }
 
-// trialPatches is the size of the batches that package train makes.
-var trialPatches = nn.Shape{N: 8, H: 256, W: 256, C: 1}
+// trialPatches returns the size of a usual batch for g, which starts with a convolution.
+func trialPatches(g *nn.Graph) nn.Shape {
+	shape := nn.Shape{N: 8, H: 256, W: 256, C: 1}
+	if first, ok := g.Nodes[0].Op.(*nn.Conv); ok {
+		shape.C = first.In
+	}
+	return shape
+}
 
 // learnsBetter has both devices take two steps on noise, with copies of g. The
 // second loss shows whether the gradients were right, and the second step is timed.

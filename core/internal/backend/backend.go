@@ -16,18 +16,23 @@ import (
 // A Runner is an nn.Runner that can tell where it runs now.
 type Runner interface {
 	nn.Runner
-	Device() string
+	Device() string // for people to read
+	OnGPU() bool
 }
 
 // A Learner is an nn.Learner that can tell where it runs.
 type Learner interface {
 	nn.Learner
-	Device() string
+	// StepPacked is that of gpu.Learner.
+	StepPacked(batch nn.PackedBatch, optimiser nn.AdamW, wait bool) (loss float64, err error)
+	Device() string // for people to read
+	OnGPU() bool
 }
 
 type onCPU struct{}
 
 func (onCPU) Device() string { return "CPU (" + cpu.Instructions() + ")" }
+func (onCPU) OnGPU() bool    { return false }
 
 type cpuRunner struct {
 	nn.Runner
@@ -37,15 +42,23 @@ type cpuRunner struct {
 type cpuLearner struct {
 	nn.Learner
 	onCPU
+	unpacked nn.Batch
+}
+
+func (l *cpuLearner) StepPacked(batch nn.PackedBatch, optimiser nn.AdamW, _ bool) (float64, error) {
+	batch.Unpack(&l.unpacked)
+	return l.Step(l.unpacked, optimiser)
 }
 
 type gpuRunner struct{ *gpu.Runner }
 
 func (r gpuRunner) Device() string { return "GPU (" + r.Adapter() + ")" }
+func (gpuRunner) OnGPU() bool      { return true }
 
 type gpuLearner struct{ *gpu.Learner }
 
 func (l gpuLearner) Device() string { return "GPU (" + l.Adapter() + ")" }
+func (gpuLearner) OnGPU() bool      { return true }
 
 // NewRunner prepares g for inference. The empty name means auto. If a GPU fails
 // later, the runner goes on with the CPU.
@@ -86,10 +99,12 @@ func NewLearner(name string, g *nn.Graph, heads []nn.Head, threads int) (Learner
 		if err != nil {
 			return nil, err
 		}
-		return cpuLearner{Learner: l}, nil
+		return &cpuLearner{Learner: l}, nil
 	}
+	// A driver that crashes does so in the trial, which may have a process of its own.
+	options := gpu.Options{Software: name == "gpu", InProcess: name == "gpu"}
 	openGPU := func(g *nn.Graph) (Learner, error) {
-		l, err := gpu.NewLearner(g, heads, gpu.Options{Software: name == "gpu"})
+		l, err := gpu.NewLearner(g, heads, options)
 		if err != nil {
 			return nil, err
 		}
@@ -101,7 +116,8 @@ func NewLearner(name string, g *nn.Graph, heads []nn.Head, threads int) (Learner
 	case "gpu":
 		return openGPU(g)
 	case "", "auto":
-		if learnsBetter(g, trialPatches, openGPU, openCPU, stopwatch) {
+		if learnsBetter(g, trialPatches(g), openGPU, openCPU, stopwatch) {
+			options.InProcess = true
 			if l, err := openGPU(g); err == nil {
 				return l, nil
 			}

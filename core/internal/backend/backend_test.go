@@ -40,6 +40,7 @@ func (f *fake) Step(nn.Batch, nn.AdamW) (float64, error) {
 
 func (f *fake) Sync() error    { return nil }
 func (f *fake) Device() string { return f.name }
+func (f *fake) OnGPU() bool    { return f.Device() != "CPU" }
 
 func (f *fake) Close() error {
 	f.closed = true
@@ -243,4 +244,8 @@ func TestARealGPUPassesTheTrialsButForSpeed(t *testing.T) {
 	if mustRun(t, r, batch.Input); !strings.HasPrefix(r.Device(), "GPU (") {
 		t.Errorf("after the trial it runs on the %s", r.Device())
 	}
+}
+
+func (f *fake) StepPacked(_ nn.PackedBatch, o nn.AdamW, _ bool) (float64, error) {
+	return f.Step(nn.Batch{}, o)
 }

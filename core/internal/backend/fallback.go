@@ -42,6 +42,8 @@ func (f *fallback) Device() string {
 	return f.gpu.Device()
 }
 
+func (f *fallback) OnGPU() bool { return f.cpu == nil }
+
 func (f *fallback) Close() error {
 	if f.cpu != nil {
 		return f.cpu.Close()

@@ -10,10 +10,17 @@ import (
 
 type modelRunner struct {
 	nn.Runner
-	device func() string // of the runner that the model built last
+	built Runner // the runner that the model built last; nil for Gorgonia
 }
 
-func (r *modelRunner) Device() string { return r.device() }
+func (r *modelRunner) Device() string {
+	if r.built == nil {
+		return "CPU (Gorgonia)"
+	}
+	return r.built.Device()
+}
+
+func (r *modelRunner) OnGPU() bool { return r.built != nil && r.built.OnGPU() }
 
 // Open prepares a model, which was read from file, for inputs like first. It
 // knows the name gorgonia besides those of NewRunner.
@@ -23,7 +30,7 @@ func Open(name string, model *onnx.Model, file []byte, first nn.Shape, threads i
 		if name != "gorgonia" {
 			built, err := NewRunner(name, g, threads)
 			if err == nil {
-				r.device = built.Device
+				r.built = built
 			}
 			return built, err
 		}
@@ -31,7 +38,6 @@ func Open(name string, model *onnx.Model, file []byte, first nn.Shape, threads i
 			return nil, errors.New("the back end gorgonia is only in native programs that import core/nn/reference")
 		}
 		// It reads the file by itself. Our graph has only shown that the model keeps the limits.
-		r.device = func() string { return "CPU (Gorgonia)" }
 		return optional.Gorgonia(file)
 	})
 	if err != nil {

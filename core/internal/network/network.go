@@ -4,6 +4,7 @@
 package network
 
 import (
+	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -24,12 +25,14 @@ type Options struct {
 	Threads int    // for one page; 0 means every core
 }
 
-// A Contract is what a method wants of its models. They take one grey channel.
+// A Contract is what a method wants of its models.
 type Contract struct {
 	Method   string
 	Format   int // the newest version of the method's models
 	Shrink   int // input pixels along the side of an output pixel
 	Channels int // of the output
+	Inputs   int // channels; 0 for one, which is grey
+	Margin   int // of a tile, in input pixels; 0 for the default
 }
 
 // A Network is a model, and a session of it for each page in work. A detector
@@ -40,7 +43,8 @@ type Network struct {
 	name     string
 	file     []byte
 	model    *onnx.Model
-	first    nn.Shape // an input on which the model is known to work
+	first    nn.Shape    // an input on which the model is known to work
+	branch   *onnx.Model // a second network with an input of its own, or nil
 
 	mutex  sync.Mutex
 	idle   []*Session
@@ -54,6 +58,8 @@ type Session struct {
 	contract    Contract
 	remotes     []backend.Remote
 	input, maps []float32
+	network     *Network
+	branch      nn.Runner // made when first used
 }
 
 // Open prepares a model that was made for c's method.
@@ -93,15 +99,7 @@ func Probe() nn.Shape { return nn.Shape{N: 1, H: 256, W: 256, C: 1} }
 // Start is the second half of Open. It has check judge the output for an input
 // like first, and opens the back end.
 func (n *Network) Start(first nn.Shape, check func(in, out nn.Shape) error) error {
-	g, err := n.model.Graph(first)
-	if err != nil {
-		return err
-	}
-	shapes, err := g.Shapes(first)
-	if err != nil {
-		return err
-	}
-	if err := check(first, shapes[len(shapes)-1]); err != nil {
+	if err := checkModel(n.model, first, check); err != nil {
 		return err
 	}
 	n.first = first
@@ -112,6 +110,43 @@ func (n *Network) Start(first nn.Shape, check func(in, out nn.Shape) error) erro
 	return err
 }
 
+// StartAs is Start for a model that has told its own contract.
+func (n *Network) StartAs(c Contract) error {
+	n.contract = c
+	return n.Start(c.input(Probe().H, Probe().W), c.Check)
+}
+
+// AddBranch checks an independent branch of the model, whose input is a square, and prepares RunBranch.
+func (n *Network) AddBranch(name string, c Contract, side int) (err error) {
+	if n.branch, err = n.model.Branch(name); err != nil {
+		return err
+	}
+	return checkModel(n.branch, c.input(side, side), c.Check)
+}
+
+// RunBranch runs that branch. It is small beside the network, and stays on the CPU.
+func (s *Session) RunBranch(ctx context.Context, input nn.Tensor) (_ nn.Tensor, err error) {
+	if s.branch == nil {
+		if s.branch, err = backend.Open("cpu", s.network.branch, nil, input.Shape, s.network.options.Threads); err != nil {
+			s.branch = nil
+			return nn.Tensor{}, err
+		}
+	}
+	return s.branch.Run(ctx, input)
+}
+
+func checkModel(model *onnx.Model, input nn.Shape, check func(in, out nn.Shape) error) error {
+	g, err := model.Graph(input)
+	if err != nil {
+		return err
+	}
+	shapes, err := g.Shapes(input)
+	if err != nil {
+		return err
+	}
+	return check(input, shapes[len(shapes)-1])
+}
+
 // Check says why an output does not keep the contract.
 func (c Contract) Check(in, out nn.Shape) error {
 	if want := c.output(in.H, in.W); out != want {
@@ -119,6 +154,10 @@ func (c Contract) Check(in, out nn.Shape) error {
 			out.C, out.W, out.H, in.W, in.H, want.C, want.W, want.H)
 	}
 	return nil
+}
+
+func (c Contract) input(height, width int) nn.Shape {
+	return nn.Shape{N: 1, H: height, W: width, C: max(1, c.Inputs)}
 }
 
 func (c Contract) output(height, width int) nn.Shape {
@@ -141,7 +180,7 @@ func (n *Network) Acquire() (*Session, error) {
 		return s, nil
 	}
 	runner, err := backend.Open(n.options.Backend, n.model, n.file, n.first, n.options.Threads)
-	return &Session{Runner: runner, contract: n.contract, remotes: backend.Remotes()}, err
+	return &Session{Runner: runner, contract: n.contract, remotes: backend.Remotes(), network: n}, err
 }
 
 // Release keeps a session for the next page.
@@ -164,6 +203,9 @@ func (n *Network) Close() (err error) {
 	defer n.mutex.Unlock()
 	for _, s := range n.idle {
 		err = errors.Join(err, s.Close())
+		if s.branch != nil {
+			err = errors.Join(err, s.branch.Close())
+		}
 	}
 	n.idle = nil
 	return err

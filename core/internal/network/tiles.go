@@ -1,35 +1,66 @@
 package network
 
 import (
+	"cmp"
 	"context"
 	"image"
+	"slices"
 
 	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/ycc"
 	"github.com/mistara-dev/mistara/core/nn"
 )
 
 // A tile is at most tileSide across, which bounds memory. Where it meets
-// another, its outer tileMargin pixels only give context and are thrown away.
+// another, its margin only gives context and is thrown away.
 const (
-	tileSide   = 1280
-	tileMargin = 128
+	tileSide      = 1280
+	defaultMargin = 128
 )
+
+// A Tile is a part of a picture that a network sees at once. Only the result for Kept is used.
+type Tile struct{ Seen, Kept image.Rectangle }
 
 // A span is a tile's extent along one axis, and the part of it that is kept.
 type span struct{ from, to, keepFrom, keepTo int }
 
-// spans cuts a length, a multiple of linemap.Multiple, into even tiles.
-func spans(length, side int) []span {
+// spans cuts a length, a multiple of linemap.Multiple, into even tiles of at most side.
+func spans(length, side, margin int) []span {
 	const unit = linemap.Multiple
-	inner := side - 2*tileMargin
-	count := max(1, (length-2*tileMargin+inner-1)/inner)
-	seam := func(i int) int { return tileMargin + (length-2*tileMargin)/unit*i/count*unit }
+	inner := side - 2*margin
+	count := max(1, (length-2*margin+inner-1)/inner)
+	seam := func(i int) int { return margin + (length-2*margin)/unit*i/count*unit }
 	all := make([]span, count)
 	for i := range all {
-		all[i] = span{seam(i) - tileMargin, seam(i+1) + tileMargin, seam(i), seam(i + 1)}
+		all[i] = span{seam(i) - margin, seam(i+1) + margin, seam(i), seam(i + 1)}
 	}
 	all[0].keepFrom, all[count-1].keepTo = 0, length
 	return all
+}
+
+// fixedSpans cuts a length into tiles of exactly side, which share a quarter of it or more.
+func fixedSpans(length, side int) []span {
+	all := []span{{0, side, 0, length}}
+	for last := &all[0]; last.to < length; last = &all[len(all)-1] {
+		from := min(last.from+side-side/4, length-side)
+		last.keepTo = (from + last.to) / 2
+		all = append(all, span{from, from + side, last.keepTo, length})
+	}
+	return all
+}
+
+// FixedTiles covers a picture with tiles of exactly one size, for a network that takes no other.
+func FixedTiles(picture, tile image.Point) []Tile {
+	return grid(fixedSpans(picture.Y, tile.Y), fixedSpans(picture.X, tile.X))
+}
+
+func grid(rows, columns []span) (tiles []Tile) {
+	for _, r := range rows {
+		for _, c := range columns {
+			tiles = append(tiles, Tile{image.Rect(c.from, r.from, c.to, r.to), image.Rect(c.keepFrom, r.keepFrom, c.keepTo, r.keepTo)})
+		}
+	}
+	return tiles
 }
 
 func grown(buffer *[]float32, n int) []float32 {
@@ -44,61 +75,60 @@ func (s *Session) Input(shape nn.Shape) nn.Tensor {
 	return nn.Tensor{Shape: shape, Data: grown(&s.input, shape.Len())}
 }
 
-// A rendering is a picture, and how its greys enter the network.
-type rendering struct {
-	*image.Gray
-	levels linemap.Levels
+// Output is Input for the maps of a whole picture.
+func (s *Session) Output(shape nn.Shape) nn.Tensor {
+	return nn.Tensor{Shape: shape, Data: grown(&s.maps, shape.Len())}
 }
 
-// Predict returns the network's maps of a picture, which are valid until the
-// next call. Paper fills the picture up to a multiple of linemap.Multiple.
-func (s *Session) Predict(ctx context.Context, picture *image.Gray, levels linemap.Levels, progress func(done float64)) (nn.Tensor, error) {
+// Padded returns the size to which paper fills up a picture.
+func Padded(size image.Point) image.Point {
 	const unit = linemap.Multiple
-	r, shrink := rendering{picture, levels}, s.contract.Shrink
-	size := r.Rect.Size().Add(image.Pt(unit-1, unit-1)).Div(unit).Mul(unit)
-	m := nn.Tensor{Shape: s.contract.output(size.Y, size.X)}
-	lanes := s.lanes()
-	rows, columns := tiling(size, lanes)
-	var tiles []image.Rectangle
-	for _, row := range rows {
-		for _, column := range columns {
-			tiles = append(tiles, image.Rect(column.from, row.from, column.to, row.to))
-		}
+	return size.Add(image.Pt(unit-1, unit-1)).Div(unit).Mul(unit)
+}
+
+// A Job is a picture to run a network over.
+type Job struct {
+	Picture ycc.Image
+	Levels  linemap.Levels
+	// Wanted, unless it is nil, says whether a tile is worth running.
+	Wanted func(Tile) bool
+	// Keep is given each tile's output, which is valid until it returns.
+	Keep     func(Tile, nn.Tensor)
+	Progress func(done float64)
+}
+
+// RunTiles runs the network over a picture, at the size that Padded gives it.
+func (s *Session) RunTiles(ctx context.Context, job Job) error {
+	workers := s.tileWorkers()
+	tiles := grid(tiling(Padded(job.Picture.Rect.Size()), cmp.Or(s.contract.Margin, defaultMargin), workers))
+	if job.Wanted != nil {
+		tiles = slices.DeleteFunc(tiles, func(t Tile) bool { return !job.Wanted(t) })
 	}
-	for i := 0; i < len(tiles); {
-		outs, err := s.runTiles(ctx, r, tiles[i:min(i+lanes, len(tiles))], func() {
-			progress(float64(i) / float64(len(tiles))) // so that a benchmark can tell the network's time
+	done := 0
+	for round := range slices.Chunk(tiles, workers) {
+		outs, err := s.runRound(ctx, &job, round, func() {
+			job.Progress(float64(done) / float64(len(tiles))) // so that a benchmark can tell the network's time
 		})
 		if err != nil {
-			return nn.Tensor{}, err
+			return err
 		}
-		progress(float64(i+len(outs)) / float64(len(tiles)))
-		if len(tiles) == 1 {
-			return outs[0], nil
-		}
-		m.Data = grown(&s.maps, m.Len())
-		for _, out := range outs {
-			row, column := rows[i/len(columns)], columns[i%len(columns)]
-			for y := row.keepFrom / shrink; y < row.keepTo/shrink; y++ {
-				copy(m.Row(0, y)[column.keepFrom/shrink*m.C:column.keepTo/shrink*m.C],
-					out.Row(0, y-row.from/shrink)[(column.keepFrom-column.from)/shrink*m.C:])
-			}
-			i++
+		done += len(round)
+		job.Progress(float64(done) / float64(len(tiles)))
+		for i, out := range outs {
+			job.Keep(round[i], out)
 		}
 	}
-	return m, nil
+	return nil
 }
 
-// cut returns the network's input for one tile. Beyond the picture it is paper.
-func (s *Session) cut(r rendering, tile image.Rectangle) nn.Tensor {
-	input := s.Input(nn.Shape{N: 1, H: tile.Dy(), W: tile.Dx(), C: 1})
-	clear(input.Data)
-	table, shown := r.levels.Table(), tile.Intersect(r.Rect)
-	for y := range shown.Dy() {
-		row := input.Row(0, y)[:shown.Dx()]
-		for x, grey := range r.Pix[r.PixOffset(shown.Min.X, shown.Min.Y+y):][:len(row)] {
-			row[x] = table[grey]
+// Predict returns the network's maps of a grey picture, which are valid until the next call.
+func (s *Session) Predict(ctx context.Context, picture *image.Gray, levels linemap.Levels, progress func(done float64)) (nn.Tensor, error) {
+	size, shrink := Padded(picture.Rect.Size()), s.contract.Shrink
+	m := s.Output(s.contract.output(size.Y, size.X))
+	return m, s.RunTiles(ctx, Job{Picture: ycc.Image{Gray: picture}, Levels: levels, Progress: progress, Keep: func(t Tile, out nn.Tensor) {
+		for y := t.Kept.Min.Y / shrink; y < t.Kept.Max.Y/shrink; y++ {
+			copy(m.Row(0, y)[t.Kept.Min.X/shrink*m.C:t.Kept.Max.X/shrink*m.C],
+				out.Row(0, y-t.Seen.Min.Y/shrink)[(t.Kept.Min.X-t.Seen.Min.X)/shrink*m.C:])
 		}
-	}
-	return input
+	}})
 }

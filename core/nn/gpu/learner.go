@@ -13,9 +13,15 @@ import (
 // Sync, so an error of the device loses the steps since then.
 type Learner struct {
 	machine
-	heads  int
-	shapes [3]nn.Shape // of the batch that the loaded program takes
-	lesson *lesson
+	heads int
+	form  batchForm // of the batch that the loaded program takes
+	step  *lesson
+	loss  float64 // the last that was read
+}
+
+type batchForm struct {
+	input, output nn.Shape
+	packed        bool
 }
 
 // state is what a Learner keeps on the device from step to step.
@@ -33,6 +39,9 @@ func NewLearner(g *nn.Graph, heads []nn.Head, opts Options) (*Learner, error) {
 	l := &Learner{heads: len(heads)}
 	if err := l.open(g, opts); err != nil {
 		return nil, err
+	}
+	if l.device.Adapter().Discrete {
+		l.submissionWork *= discreteSpeed
 	}
 	for _, p := range g.Params() {
 		if p.Momentum == nil {
@@ -75,42 +84,83 @@ func checkTrainable(g *nn.Graph) error {
 
 // Step implements nn.Learner.
 func (l *Learner) Step(batch nn.Batch, o nn.AdamW) (float64, error) {
-	if shapes := [3]nn.Shape{batch.Input.Shape, batch.Target.Shape, batch.Weight.Shape}; l.lesson == nil || shapes != l.shapes {
-		if err := l.prepare(shapes); err != nil {
-			return 0, err
+	if batch.Target.Shape != batch.Weight.Shape {
+		return 0, fmt.Errorf("targets of %v do not fit weights of %v", batch.Target.Shape, batch.Weight.Shape)
+	}
+	bytes := func(t nn.Tensor) []byte { return device.Bytes(t.Data[:t.Len()]) }
+	if err := l.upload(batchForm{batch.Input.Shape, batch.Target.Shape, false}, o, bytes(batch.Input), bytes(batch.Target), bytes(batch.Weight)); err != nil {
+		return 0, err
+	}
+	return l.learn()
+}
+
+// StepPacked is Step for a packed batch. Unless wait is set, it may return while
+// the device is still at work, and then gives the last loss that it waited for.
+func (l *Learner) StepPacked(batch nn.PackedBatch, o nn.AdamW, wait bool) (float64, error) {
+	words := func(bytes []int8) []byte { return device.Bytes(append(bytes, make([]int8, -len(bytes)&3)...)) }
+	form := batchForm{batch.Input.Shape, batch.Output, true}
+	if err := l.upload(form, o, device.Bytes(batch.Input.Data), words(batch.Target), words(batch.Weight)); err != nil {
+		return 0, err
+	}
+	queue, ok := l.device.(device.Queue)
+	if wait || !ok || l.loss == 0 {
+		return l.learn()
+	}
+	first := 0
+	for _, end := range l.ends {
+		queue.Submit(first, end)
+		first = end
+	}
+	return l.loss, nil
+}
+
+// upload sends a batch's input, targets and weights, and the optimiser's settings.
+func (l *Learner) upload(form batchForm, o nn.AdamW, arrays ...[]byte) error {
+	if l.step == nil || form != l.form {
+		if err := l.prepare(form); err != nil {
+			return err
 		}
 	}
-	for i, t := range []nn.Tensor{batch.Input, batch.Target, batch.Weight} {
-		l.device.Write(l.lesson.uploads[i].buffer, device.Bytes(t.Data[:t.Len()]))
+	for i, data := range arrays {
+		l.device.Write(l.step.uploads[i].buffer, data)
 	}
 	unbias := func(beta float32) float32 { return float32(1 / (1 - math.Pow(float64(beta), float64(o.Step)))) }
 	l.device.Write(optimiserBuffer, device.Bytes([]float32{ // as Settings in adamw.wgsl
 		o.Rate * unbias(o.Beta1), unbias(o.Beta2), 1 - o.Rate*o.Decay, o.Beta1, o.Beta2, o.Epsilon,
 	}))
-	losses := make([]float32, l.heads)
-	if err := l.run(context.Background(), l.lesson.result, losses); err != nil {
-		return 0, err
-	}
-	total := 0.0
-	for _, loss := range losses {
-		total += float64(loss)
-	}
-	return total, nil
+	return nil
 }
 
-func (l *Learner) prepare(shapes [3]nn.Shape) error {
-	p, err := newProgram(l.graph, shapes[0], l.layout)
+// learn runs the step that was uploaded, and waits for its loss.
+func (l *Learner) learn() (float64, error) {
+	losses := make([]float32, l.heads)
+	if err := l.run(context.Background(), l.step.result, losses); err != nil {
+		return 0, err
+	}
+	l.loss = 0
+	for _, loss := range losses {
+		l.loss += float64(loss)
+	}
+	return l.loss, nil
+}
+
+func (l *Learner) prepare(form batchForm) error {
+	p, err := newProgram(l.graph, form.input, l.layout)
 	if err != nil {
 		return err
 	}
 	out := p.shapes[len(p.shapes)-1]
-	if out != shapes[1] || out != shapes[2] || out.C != l.heads {
-		return fmt.Errorf("an output of %v does not fit targets of %v and %d heads", out, shapes[1], l.heads)
+	if out != form.output || out.C != l.heads {
+		return fmt.Errorf("an output of %v does not fit targets of %v and %d heads", out, form.output, l.heads)
 	}
 	s := &lesson{program: p, moments: map[*nn.NormRelu]*tensor{}, gradients: make([]*tensor, len(p.shapes))}
-	_, input := s.upload(shapes[0])
-	_, truth := s.upload(out)
-	_, weight := s.upload(out)
+	upload := s.upload
+	if form.packed {
+		upload = s.uploadPacked
+	}
+	_, input := s.upload(form.input)
+	_, truth := upload(out)
+	_, weight := upload(out)
 	values := s.forward(input, s.operate)
 	s.result = s.loss(values[len(values)-1], truth, weight)
 	s.backward(values)
@@ -119,7 +169,7 @@ func (l *Learner) prepare(shapes [3]nn.Shape) error {
 	if err := l.load(p); err != nil {
 		return err
 	}
-	l.shapes, l.lesson = shapes, s
+	l.form, l.step = form, s
 	return nil
 }
 

@@ -14,6 +14,8 @@ import (
 const (
 	dispatchWork   = 1e9
 	submissionWork = 25e9
+	// discreteSpeed is how many times faster a weak discrete GPU is than that.
+	discreteSpeed = 8
 )
 
 // A machine is what running and learning share: a device with the weights on it,
@@ -30,7 +32,7 @@ type machine struct {
 }
 
 func (m *machine) open(g *nn.Graph, opts Options) error {
-	d, err := device.Open(opts.Software)
+	d, err := device.Open(opts.Software, opts.InProcess)
 	if err != nil {
 		return err
 	}

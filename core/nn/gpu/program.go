@@ -130,6 +130,14 @@ func (p *program) upload(s nn.Shape) (dense, padded *tensor) {
 	return dense, padded
 }
 
+// uploadPacked is upload for the bytes of an nn.PackedBatch.
+func (p *program) uploadPacked(s nn.Shape) (bytes, padded *tensor) {
+	bytes, padded = p.scratch(ceilDiv(s.Len(), 16)), p.padded(s)
+	p.uploads = append(p.uploads, bytes)
+	p.each(unpackShader, padded.elements(), []int{s.C, padded.quads(), bits(1.0 / nn.PackedOne)}, bytes, padded)
+	return bytes, padded
+}
+
 // download returns t in the form that the host reads.
 func (p *program) download(t *tensor) *tensor {
 	if p.result = t; t.C%4 != 0 {

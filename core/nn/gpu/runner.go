@@ -5,10 +5,6 @@
 // shaders in the folder shaders. The weights go to the device once, and a run
 // is one upload, one submission and one read-back. On the device, channels are
 // padded with zeros to a multiple of four, and each four are a quad.
-//
-// Outside the browser, each Runner and Learner starts the running executable
-// again as a child process, which this package's initialisation takes over. The
-// child loads the library, so a driver's crash is an error like any other.
 package gpu
 
 import (
@@ -24,7 +20,16 @@ type Options struct {
 	// Software allows an adapter that the processor imitates, where there is no
 	// other. It is far slower than package cpu.
 	Software bool
+	// InProcess does without the child process of [Isolate], which spares a copy
+	// of every batch.
+	InProcess bool
 }
+
+// Isolate has each Runner and Learner work in a child process, so that a
+// driver's crash is an error like any other and does not end the program. The
+// child is the running executable: call Isolate first in main, where in the
+// child it never returns. In a browser it does nothing.
+func Isolate() { device.Isolate() }
 
 // A Runner is an nn.Runner on a GPU. After an error of the device, every Run fails.
 type Runner struct {

@@ -41,6 +41,8 @@ var (
 	rechannelShader string
 	//go:embed shaders/sums.wgsl
 	sumsShader string
+	//go:embed shaders/unpack.wgsl
+	unpackShader string
 	//go:embed shaders/upsample.wgsl
 	upsampleShader string
 	//go:embed shaders/upsample_add.wgsl

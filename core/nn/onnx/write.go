@@ -44,6 +44,8 @@ type Branch struct {
 	// regions for the branch. The file then has two more inputs: Name.rois, the
 	// regions' corners, and Name.pictures, their places in the batch.
 	Pooled [2]int
+	// Independent marks a network that reads an input of its own, Name.input.
+	Independent bool
 }
 
 // Write returns g as an ONNX file. g has been through nn.Fold, and starts and
@@ -116,15 +118,20 @@ func branchInput(name string) string { return name + ".input" }
 
 func (w *writer) branch(b Branch) error {
 	count := "batch"
-	if b.Pooled == [2]int{} {
+	switch {
+	case b.Independent:
+	case b.Pooled == [2]int{}:
 		w.node("Identity", branchInput(b.Name), []string{"maps"})
-	} else {
+	default:
 		count = b.Name + "_regions"
 		w.node("RoiAlign", branchInput(b.Name), []string{"maps", b.Name + ".rois", b.Name + ".pictures"},
 			numberAttribute("output_height", b.Pooled[0]), numberAttribute("output_width", b.Pooled[1]), numberAttribute("sampling_ratio", 1))
 		w.graph = w.graph.nested(11, valueInfo(b.Name+".rois", typeFloat, count, 4)).nested(11, valueInfo(b.Name+".pictures", typeInt64, count))
 	}
-	_, out, err := w.network(b.Graph, b.Name+".", branchInput(b.Name), b.Name)
+	in, out, err := w.network(b.Graph, b.Name+".", branchInput(b.Name), b.Name)
+	if b.Independent {
+		w.graph = w.graph.nested(11, valueInfo(branchInput(b.Name), typeFloat, count, in, b.Name+"_height", b.Name+"_width"))
+	}
 	w.graph = w.graph.nested(12, valueInfo(b.Name, typeFloat, count, out, b.Name+"_rows", b.Name+"_columns"))
 	return err
 }

@@ -5,4 +5,7 @@ package device
 import "errors"
 
 // Open says that this build has no device.
-func Open(bool) (Device, error) { return nil, errors.New("this build has no GPU support") }
+func Open(_, _ bool) (Device, error) { return nil, errors.New("this build has no GPU support") }
+
+// Isolate does nothing.
+func Isolate() {}

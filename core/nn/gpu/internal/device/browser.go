@@ -35,7 +35,7 @@ var errorScopes = []string{"validation", "internal", "out-of-memory"}
 
 // Open opens the fastest adapter. It waits for promises, as Run does, so it
 // may not be called by a js.Func.
-func Open(software bool) (Device, error) {
+func Open(software, _ bool) (Device, error) {
 	navigator := js.Global().Get("navigator")
 	if !navigator.Truthy() || !navigator.Get("gpu").Truthy() {
 		return nil, errors.New("this browser offers no WebGPU, or the page is not served by HTTPS")
@@ -210,3 +210,6 @@ func (b *browser) Run(first, end, buffer int, result []byte) error {
 }
 
 func (b *browser) Close() { b.device.Call("destroy") }
+
+// Isolate does nothing, since the browser keeps the driver apart already.
+func Isolate() {}

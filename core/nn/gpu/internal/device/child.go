@@ -16,17 +16,23 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 )
 
 // wgpu-native ends its process when a device is lost during a submission or a
-// wait, and drivers may crash too. So the library is loaded by a second copy of
-// this program, whose death is only an error. This variable tells the copy
-// which library to load.
+// wait, and drivers may crash too. So after Isolate the library is loaded by a
+// second copy of this program, whose death is only an error. This variable tells
+// the copy which library to load.
 const childVariable = "MISTARA_GPU_CHILD"
 
-func init() {
+// isolated says that this program's main function can serve as the child.
+var isolated atomic.Bool
+
+// Isolate is gpu.Isolate.
+func Isolate() {
+	isolated.Store(true)
 	if library := os.Getenv(childVariable); library != "" {
 		// The parent may want the weights after an interrupt. Its end closes our input.
 		signal.Ignore(os.Interrupt, syscall.SIGTERM)
@@ -36,11 +42,11 @@ func init() {
 
 // die ends the child. The parent makes an error of what it has printed.
 func die(cause any) {
-	fmt.Fprintln(os.Stderr, lastWords, cause)
+	fmt.Fprintln(os.Stderr, causePrefix, cause)
 	os.Exit(1)
 }
 
-const lastWords = "cause:"
+const causePrefix = "cause:"
 
 // A request is a call of one of Device's methods. Size bytes follow a write.
 // An open is answered by an Adapter, and a run by its Size and so many bytes.
@@ -78,22 +84,25 @@ func serve(library string, in *bufio.Reader, out io.Writer) error {
 				err = replies.Encode(n.adapter)
 			}
 		case callAllocate:
-			n.allocate(r.Buffer, r.Size)
+			n.Allocate(r.Buffer, r.Size)
 		case callWrite:
 			if cap(data) < r.Size {
 				data = make([]byte, r.Size)
 			}
 			if _, err = io.ReadFull(in, data[:r.Size]); err == nil {
-				n.write(r.Buffer, data[:r.Size])
+				n.Write(r.Buffer, data[:r.Size])
 			}
 		case callLoad:
-			n.load(r.Dispatches)
+			n.Load(r.Dispatches)
 		case callRun:
 			n.run(r.First, r.End, r.Buffer, r.Size, func(result []byte) {
 				if err = replies.Encode(len(result)); err == nil {
 					_, err = out.Write(result)
 				}
 			})
+		}
+		if err == nil {
+			err = n.failure()
 		}
 		if err != nil {
 			return err
@@ -116,13 +125,20 @@ type child struct {
 const openTimeout = time.Minute
 
 // Open opens the fastest adapter.
-func Open(software bool) (Device, error) {
+func Open(software, inProcess bool) (Device, error) {
 	library, err := findLibrary()
 	if err != nil {
 		return nil, err
 	}
 	if !software && !mayHaveHardware() {
 		return nil, errNoAdapter
+	}
+	if inProcess || !isolated.Load() {
+		n, err := openNative(library, software)
+		if err != nil {
+			return nil, err
+		}
+		return n, nil
 	}
 	c, err := startChild(library)
 	if err != nil {
@@ -174,7 +190,7 @@ func startChild(library string) (*child, error) {
 
 // causeOfDeath picks our own message or Rust's from among a driver's chatter.
 func causeOfDeath(exit error, printed string) string {
-	for _, mark := range []string{lastWords, "Caused by:", "panicked at"} {
+	for _, mark := range []string{causePrefix, "Caused by:", "panicked at"} {
 		if _, cause, found := strings.Cut(printed, mark); found {
 			cause, _, _ = strings.Cut(cause, "note: run with")
 			return strings.Join(strings.Fields(cause), " ")

@@ -1,8 +1,8 @@
 // Package device is the least of WebGPU that a network needs: numbered buffers
 // and one list of dispatches. It knows nothing of networks.
 //
-// In the browser it calls navigator.gpu. Elsewhere a child process calls
-// wgpu-native.
+// In the browser it calls navigator.gpu. Elsewhere it calls wgpu-native, by
+// itself or through a child process.
 package device
 
 import (
@@ -30,10 +30,17 @@ type Device interface {
 	Close()
 }
 
+// A Queue is a Device that can work while its caller goes on.
+type Queue interface {
+	// Submit waits for the submission before, and submits the dispatches from first up to end.
+	Submit(first, end int)
+}
+
 // An Adapter describes what is behind a device.
 type Adapter struct {
 	Name      string
 	Software  bool // the processor imitates a GPU
+	Discrete  bool // it is a card of its own
 	MaxBuffer int  // bytes
 }
 
@@ -77,6 +84,6 @@ func (a *Adapter) accept(software bool) error {
 }
 
 // Bytes returns the memory of numbers. Every platform of WebGPU is little-endian.
-func Bytes[T float32 | int32](numbers []T) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(numbers))), 4*len(numbers))
+func Bytes[T float32 | int32 | int8](numbers []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(numbers))), int(unsafe.Sizeof(T(0)))*len(numbers))
 }

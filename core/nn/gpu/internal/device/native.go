@@ -5,15 +5,15 @@ package device
 import (
 	"errors"
 	"fmt"
+	"sync"
+	"sync/atomic"
 	"unsafe"
-
-	"github.com/ebitengine/purego"
 )
 
-// A native is a device of wgpu-native. It lives in the child process, dies of
-// its first error, and leaves what lasts as long as the device to the system.
+// A native is a device of wgpu-native. After its first error it does nothing.
 type native struct {
 	wgpu          *api
+	number        uintptr // for callbacks
 	adapter       Adapter
 	device, queue handle
 	buffers       map[int]handle
@@ -21,8 +21,9 @@ type native struct {
 	steps         []step
 	result        handle // the buffer that is mapped for reading
 	resultSize    int
-	onMapped      callbackInfo
-	mapped        bool
+	mapped        atomic.Bool
+	err           atomic.Pointer[error]
+	busy          sync.Mutex // keeps Close from a call that is under way
 }
 
 type pipeline struct{ handle, layout handle }
@@ -38,53 +39,59 @@ func openNative(library string, software bool) (*native, error) {
 		return nil, fmt.Errorf("%s does not load as wgpu-native %d: %w", library, libraryVersion, err)
 	}
 	n := &native{wgpu: wgpu, buffers: map[int]handle{}, pipelines: map[string]pipeline{}}
-	adapter, info := n.fastestAdapter()
+	instance := wgpu.CreateInstance(&instanceDescriptor{extras: &instanceExtras{chain: chain{kind: typeInstance}, backends: primaryBackends}})
+	defer wgpu.InstanceRelease(instance)
+	adapter, info := n.fastestAdapter(instance)
 	if adapter == 0 {
 		return nil, fmt.Errorf("%w: is a driver for Vulkan, Metal or DirectX 12 installed?", errNoAdapter)
 	}
+	defer wgpu.AdapterRelease(adapter)
 	var most limits
 	wgpu.AdapterGetLimits(adapter, &most)
 	n.adapter = Adapter{
 		Name:      info.device.String() + ", " + backendNames[info.backend],
 		Software:  info.kind == adapterCPU,
+		Discrete:  info.kind == adapterDiscrete,
 		MaxBuffer: int(min(most.maxBindingSize, most.maxBufferSize, maxBuffer)),
 	}
 	if err := n.adapter.accept(software); err != nil {
 		return nil, err
 	}
 
-	fail := purego.NewCallback(func(_, _ uintptr, text unsafe.Pointer, length int) uintptr {
-		die(viewArgument(text, length))
-		return 0
-	})
-	opened := purego.NewCallback(func(status uint32, device handle, text unsafe.Pointer, length int) uintptr {
-		if n.device = device; status != statusSuccess {
-			err = errors.New(viewArgument(text, length))
-		}
-		return 0
-	})
+	c := sharedCallbacks()
+	n.number = c.count.Add(1)
+	c.devices.Store(n.number, n)
 	// wgpu-native answers before it returns.
-	wgpu.AdapterRequestDevice(adapter, &deviceDescriptor{limits: &most, lost: spontaneous(fail), onError: fail}, spontaneous(opened))
-	if err != nil {
+	descriptor := &deviceDescriptor{limits: &most, lost: n.callback(c.failed), onError: c.failed, errorData: [2]uintptr{n.number, n.number}}
+	wgpu.AdapterRequestDevice(adapter, descriptor, n.callback(c.opened))
+	if err := n.failure(); err != nil {
+		c.devices.Delete(n.number)
 		return nil, fmt.Errorf("%s: %w", n.adapter.Name, err)
 	}
 	n.queue = wgpu.DeviceGetQueue(n.device)
-	n.onMapped = spontaneous(purego.NewCallback(func(status uint32, text unsafe.Pointer, length int) uintptr {
-		if n.mapped = true; status != statusSuccess {
-			die(viewArgument(text, length))
-		}
-		return 0
-	}))
 	return n, nil
 }
 
-func spontaneous(callback uintptr) callbackInfo {
-	return callbackInfo{Mode: allowSpontaneous, Callback: callback}
+func (n *native) failure() error {
+	if err := n.err.Load(); err != nil {
+		return *err
+	}
+	return nil
 }
 
+// do makes a call, unless the device has failed or is closed.
+func (n *native) do(call func()) {
+	n.busy.Lock()
+	defer n.busy.Unlock()
+	if n.failure() == nil {
+		call()
+	}
+}
+
+func (n *native) Adapter() Adapter { return n.adapter }
+
 // fastestAdapter prefers a discrete GPU to an integrated one, and any to software.
-func (n *native) fastestAdapter() (best handle, bestInfo adapterInfo) {
-	instance := n.wgpu.CreateInstance(&instanceDescriptor{extras: &instanceExtras{chain: chain{kind: typeInstance}, backends: primaryBackends}})
+func (n *native) fastestAdapter(instance handle) (best handle, bestInfo adapterInfo) {
 	adapters := make([]handle, n.wgpu.InstanceEnumerateAdapters(instance, 0, nil))
 	if len(adapters) > 0 {
 		n.wgpu.InstanceEnumerateAdapters(instance, 0, &adapters[0])
@@ -98,7 +105,10 @@ func (n *native) fastestAdapter() (best handle, bestInfo adapterInfo) {
 	for _, adapter := range adapters {
 		var info adapterInfo
 		if n.wgpu.AdapterGetInfo(adapter, &info); best == 0 || rank(info) < rank(bestInfo) {
-			best, bestInfo = adapter, info
+			best, bestInfo, adapter = adapter, info, best
+		}
+		if adapter != 0 {
+			n.wgpu.AdapterRelease(adapter)
 		}
 	}
 	return best, bestInfo
@@ -113,12 +123,12 @@ func (n *native) replace(old handle, size, usage int) handle {
 	return n.wgpu.DeviceCreateBuffer(n.device, &bufferDescriptor{usage: usage, size: size})
 }
 
-func (n *native) allocate(buffer, size int) {
-	n.buffers[buffer] = n.replace(n.buffers[buffer], size, usageData)
+func (n *native) Allocate(buffer, size int) {
+	n.do(func() { n.buffers[buffer] = n.replace(n.buffers[buffer], size, usageData) })
 }
 
-func (n *native) write(buffer int, data []byte) {
-	n.wgpu.QueueWriteBuffer(n.queue, n.buffers[buffer], 0, unsafe.SliceData(data), len(data))
+func (n *native) Write(buffer int, data []byte) {
+	n.do(func() { n.wgpu.QueueWriteBuffer(n.queue, n.buffers[buffer], 0, unsafe.SliceData(data), len(data)) })
 }
 
 func (n *native) compile(shader string) pipeline {
@@ -127,10 +137,13 @@ func (n *native) compile(shader string) pipeline {
 		module := n.wgpu.DeviceCreateShaderModule(n.device, &shaderModuleDescriptor{source: &shaderSource{chain{kind: typeShaderWGSL}, view(shader)}})
 		p.handle = n.wgpu.DeviceCreateComputePipeline(n.device, &pipelineDescriptor{module: module, entryPoint: view("main")})
 		p.layout = n.wgpu.ComputePipelineGetBindGroupLayout(p.handle, 0)
+		n.wgpu.ShaderModuleRelease(module)
 		n.pipelines[shader] = p
 	}
 	return p
 }
+
+func (n *native) Load(dispatches []Dispatch) { n.do(func() { n.load(dispatches) }) }
 
 func (n *native) load(dispatches []Dispatch) {
 	for _, s := range n.steps {
@@ -148,12 +161,9 @@ func (n *native) load(dispatches []Dispatch) {
 	}
 }
 
-// run is Device.Run. It lends the result to use.
-func (n *native) run(first, end, buffer, size int, use func(result []byte)) {
+// encode returns an encoder that holds the dispatches from first up to end.
+func (n *native) encode(first, end int) handle {
 	wgpu := n.wgpu
-	if size > n.resultSize {
-		n.result, n.resultSize = n.replace(n.result, size, usageResult), size
-	}
 	encoder := wgpu.DeviceCreateCommandEncoder(n.device, 0)
 	pass := wgpu.CommandEncoderBeginComputePass(encoder, 0)
 	for _, s := range n.steps[first:end] {
@@ -163,17 +173,72 @@ func (n *native) run(first, end, buffer, size int, use func(result []byte)) {
 	}
 	wgpu.ComputePassEncoderEnd(pass)
 	wgpu.ComputePassEncoderRelease(pass)
-	wgpu.CommandEncoderCopyBufferToBuffer(encoder, n.buffers[buffer], 0, n.result, 0, size)
-	commands := wgpu.CommandEncoderFinish(encoder, 0)
-	wgpu.QueueSubmit(n.queue, 1, &commands)
-	wgpu.CommandBufferRelease(commands)
-	wgpu.CommandEncoderRelease(encoder)
+	return encoder
+}
 
-	n.mapped = false
-	wgpu.BufferMapAsync(n.result, mapRead, 0, size, n.onMapped)
-	for !n.mapped {
-		wgpu.DevicePoll(n.device, 1, 0)
+// submit waits for the submission before, and submits an encoder's commands.
+func (n *native) submit(encoder handle) {
+	commands := n.wgpu.CommandEncoderFinish(encoder, 0)
+	if n.failure() == nil { // The library would abort.
+		n.wgpu.DevicePoll(n.device, 1, 0)
+		n.wgpu.QueueSubmit(n.queue, 1, &commands)
 	}
-	use(unsafe.Slice(wgpu.BufferGetConstMappedRange(n.result, 0, size), size))
-	wgpu.BufferUnmap(n.result)
+	n.wgpu.CommandBufferRelease(commands)
+	n.wgpu.CommandEncoderRelease(encoder)
+}
+
+func (n *native) Submit(first, end int) { n.do(func() { n.submit(n.encode(first, end)) }) }
+
+func (n *native) Run(first, end, buffer int, result []byte) error {
+	n.run(first, end, buffer, len(result), func(mapped []byte) { copy(result, mapped) })
+	if err := n.failure(); err != nil {
+		return fmt.Errorf("the GPU failed: %w", err)
+	}
+	return nil
+}
+
+// run is Run, but lends the result to use.
+func (n *native) run(first, end, buffer, size int, use func(result []byte)) {
+	wgpu := n.wgpu
+	n.do(func() {
+		if size > n.resultSize {
+			n.result, n.resultSize = n.replace(n.result, size, usageResult), size
+		}
+		encoder := n.encode(first, end)
+		wgpu.CommandEncoderCopyBufferToBuffer(encoder, n.buffers[buffer], 0, n.result, 0, size)
+		n.submit(encoder)
+
+		n.mapped.Store(false)
+		wgpu.BufferMapAsync(n.result, mapRead, 0, size, n.callback(sharedCallbacks().mapped))
+		for !n.mapped.Load() && n.failure() == nil {
+			wgpu.DevicePoll(n.device, 1, 0)
+		}
+		if n.failure() == nil {
+			use(unsafe.Slice(wgpu.BufferGetConstMappedRange(n.result, 0, size), size))
+			wgpu.BufferUnmap(n.result)
+		}
+	})
+}
+
+func (n *native) Close() {
+	n.busy.Lock()
+	defer n.busy.Unlock()
+	if _, open := sharedCallbacks().devices.LoadAndDelete(n.number); !open {
+		return
+	}
+	closed := errors.New("the device is closed")
+	n.err.Store(&closed)
+	n.load(nil)
+	for _, p := range n.pipelines {
+		n.wgpu.BindGroupLayoutRelease(p.layout)
+		n.wgpu.ComputePipelineRelease(p.handle)
+	}
+	for _, buffer := range n.buffers {
+		n.wgpu.BufferRelease(buffer)
+	}
+	if n.result != 0 {
+		n.wgpu.BufferRelease(n.result)
+	}
+	n.wgpu.QueueRelease(n.queue)
+	n.wgpu.DeviceRelease(n.device)
 }

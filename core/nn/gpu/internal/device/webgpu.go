@@ -50,6 +50,8 @@ type api struct {
 
 	ComputePassEncoderEnd, BufferUnmap, BufferDestroy, BufferRelease, BindGroupRelease func(handle)
 	ComputePassEncoderRelease, CommandEncoderRelease, CommandBufferRelease             func(handle)
+	ComputePipelineRelease, BindGroupLayoutRelease, ShaderModuleRelease                func(handle)
+	QueueRelease, DeviceRelease, AdapterRelease, InstanceRelease                       func(handle)
 }
 
 func loadAPI(path string) (*api, error) {
@@ -81,8 +83,9 @@ const (
 	wholeSize        = -1
 
 	// Adapter types run from the fastest to the slowest, but for adapterUnknown.
-	adapterCPU     = 3
-	adapterUnknown = 4
+	adapterDiscrete = 1
+	adapterCPU      = 3
+	adapterUnknown  = 4
 )
 
 var backendNames = map[uint32]string{4: "DirectX 12", 5: "Metal", 6: "Vulkan"}
@@ -149,13 +152,13 @@ type limits struct {
 }
 
 type deviceDescriptor struct {
-	_       [5]uintptr
-	limits  *limits
-	_       [3]uintptr
-	lost    callbackInfo
-	_       uintptr
-	onError uintptr
-	_       [2]uintptr
+	_         [5]uintptr
+	limits    *limits
+	_         [3]uintptr
+	lost      callbackInfo
+	_         uintptr
+	onError   uintptr
+	errorData [2]uintptr
 }
 
 type bufferDescriptor struct {
