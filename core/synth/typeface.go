@@ -110,6 +110,10 @@ func appendFace(faces []*typeface, s *script, data []byte, hanging bool) ([]*typ
 	if s.name == Hebrew { // scribal fonts hang their letters below the font's baseline
 		floor = float64(extents.YBearing + extents.Height)
 	}
+	if lam, ok := face.NominalGlyph('ل'); ok && s.name == Arabic { // in ruqah the alif is the shorter of the tall letters
+		tall, _ := face.GlyphExtents(lam)
+		extents.YBearing = max(extents.YBearing, tall.YBearing)
+	}
 	scale := s.gaugeBodies / (float64(extents.YBearing) - floor)
 	t.vocabulary = sync.OnceValue(func() *vocabulary { return t.shapeVocabulary(face, scale, floor) })
 	return append(faces, t), nil
