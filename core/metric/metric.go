@@ -6,6 +6,7 @@
 //     2017, the DIVA-HisDB competition).
 //   - FM counts the lines whose ink matches up to an acceptance threshold (the
 //     ICDAR handwriting segmentation contests).
+//   - A [LayoutScore] counts whole lines, zones, types and the reading order.
 //
 // Coordinates are rounded to whole pixels first, as they are in a PAGE file.
 package metric
@@ -19,6 +20,7 @@ import (
 type Result struct {
 	Baselines *BaselineScore // nil if the truth has no baselines
 	Ink       *InkScore      // nil without ink, or if the truth has no polygons
+	Layout    LayoutScore
 
 	// Truth and Found have a verdict for each of the two pages' Lines. They go
 	// by the baselines if the truth has any, and otherwise by the ink.
@@ -28,10 +30,12 @@ type Result struct {
 // Compare scores found against truth. ink may be nil. A nil found stands for a
 // result that is missing, and scores 0 throughout.
 func Compare(truth, found *page.Page, ink *Mask) Result {
-	var foundLines []page.Line
-	if found != nil {
-		foundLines = found.Lines
+	missing := found == nil
+	if missing {
+		found = &page.Page{}
 	}
+	foundLines := found.Lines
+	var overlaps []overlap // of the baselines
 	var r Result
 	var judged *matching
 	if truePolygons := each(truth.Lines, polygonOf); ink != nil && anyOf(truePolygons, 1) {
@@ -39,10 +43,11 @@ func Compare(truth, found *page.Page, ink *Mask) Result {
 	}
 	if trueBaselines := each(truth.Lines, baselineOf); anyOf(trueBaselines, 2) {
 		r.Baselines, judged = scoreBaselines(trueBaselines, each(foundLines, baselineOf))
-		if found == nil {
+		if overlaps = judged.overlaps; missing {
 			r.Baselines.Precision = 0
 		}
 	}
+	r.Layout = scoreLayout(truth, found, overlaps)
 	if judged == nil {
 		judged = newMatching(len(truth.Lines), len(foundLines))
 		for j := range foundLines {

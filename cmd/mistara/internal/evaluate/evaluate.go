@@ -7,13 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"image"
-	"io/fs"
-	"os"
 	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
 
+	"github.com/mistara-dev/mistara/core/files"
 	"github.com/mistara-dev/mistara/core/format"
 	"github.com/mistara-dev/mistara/core/metric"
 	"github.com/mistara-dev/mistara/core/page"
@@ -43,7 +42,7 @@ type Evaluation struct {
 // A scored page keeps its verdicts but not its shapes, which the report reads
 // again for the few pages that it shows.
 type scored struct {
-	files
+	pageFiles
 	metric.Result
 	missing bool
 	warning string
@@ -51,9 +50,9 @@ type scored struct {
 	leftOut bool
 }
 
-// Run compares two folders, or two files.
+// Run compares two folders or zips, or two files.
 func Run(ctx context.Context, truth, prediction string, options Options) (*Evaluation, error) {
-	all, err := pairFiles(truth, prediction)
+	all, warnings, err := pairFiles(ctx, truth, prediction)
 	if err != nil {
 		return nil, err
 	}
@@ -62,8 +61,10 @@ func Run(ctx context.Context, truth, prediction string, options Options) (*Evalu
 	var workers sync.WaitGroup
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
+			var loader files.Loader
+			defer loader.Close() //nolint:errcheck // Nothing was written.
 			for i := next.Add(1) - 1; i < int64(len(all)) && ctx.Err() == nil; i = next.Add(1) - 1 {
-				pages[i] = score(all[i], options)
+				pages[i] = score(all[i], &loader, options)
 			}
 		})
 	}
@@ -72,7 +73,7 @@ func Run(ctx context.Context, truth, prediction string, options Options) (*Evalu
 		return nil, err
 	}
 
-	e := &Evaluation{options: options}
+	e := &Evaluation{options: options, Warnings: warnings}
 	for _, p := range pages {
 		if p.failure != nil {
 			e.Failures = append(e.Failures, p.failure)
@@ -90,8 +91,8 @@ func Run(ctx context.Context, truth, prediction string, options Options) (*Evalu
 	return nil, fmt.Errorf("%s: no PAGE, ALTO or Mistara JSON file", truth)
 }
 
-func score(f files, options Options) *scored {
-	s := &scored{files: f}
+func score(f pageFiles, loader *files.Loader, options Options) *scored {
+	s := &scored{pageFiles: f}
 	truth, err := readLines(f.truth)
 	if err != nil {
 		if s.leftOut = true; !errors.Is(err, format.ErrUnknown) { // such as the METS file of an export
@@ -99,16 +100,17 @@ func score(f files, options Options) *scored {
 		}
 		return s
 	}
-	found, err := readLines(f.prediction)
-	if s.missing = err != nil; s.missing && !errors.Is(err, fs.ErrNotExist) {
-		s.failure = err
+	var found *page.Page
+	if f.prediction != none {
+		found, s.failure = readLines(f.prediction)
 	}
+	s.missing = found == nil
 
 	var ink *metric.Mask
 	size := image.Pt(truth.Width, truth.Height)
 	hasPolygon := slices.ContainsFunc(truth.Lines, func(l page.Line) bool { return len(l.Polygon) > 0 })
-	if !options.NoInk && hasPolygon && (f.labels != "" || f.picture != "") {
-		if ink, size, err = readInk(f); err != nil {
+	if !options.NoInk && hasPolygon && (f.labels != none || f.picture != none) {
+		if ink, size, err = readInk(f, loader); err != nil {
 			s.failure, s.leftOut = errors.Join(s.failure, err), true
 			return s
 		}
@@ -140,40 +142,39 @@ func resize(truth, found *page.Page, size image.Point) (_, _ *page.Page, err err
 	return truth, found, err
 }
 
-func readLines(path string) (*page.Page, error) { return read(path, format.Read) }
+// none stands for a file that a page lacks.
+var none files.File
 
-func readInk(f files) (*metric.Mask, image.Point, error) {
-	if f.labels != "" {
-		labels, err := read(f.labels, decodeColour)
+func readLines(f files.File) (*page.Page, error) {
+	p, err := f.ReadPage()
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", f.Path(), err)
+	}
+	return p, nil
+}
+
+func readInk(f pageFiles, loader *files.Loader) (*metric.Mask, image.Point, error) {
+	if f.labels != none {
+		labels, err := loader.Picture(f.labels, 1)
 		if err != nil {
 			return nil, image.Point{}, err
 		}
 		return metric.CodedInk(labels), labels.Bounds().Size(), nil
 	}
-	picture, err := read(f.picture, scan.Decode)
+	picture, err := readPicture(f, loader)
 	if err != nil {
 		return nil, image.Point{}, err
 	}
 	return metric.Ink(picture), picture.Rect.Size(), nil
 }
 
-func decodeColour(data []byte) (image.Image, error) {
-	document, err := scan.Open(data)
+func readPicture(f pageFiles, loader *files.Loader) (*image.Gray, error) {
+	if f.picture == none {
+		return nil, files.ErrNoPicture
+	}
+	picture, _, err := loader.Load(files.Pair{Result: f.truth, Picture: f.picture, Page: f.pageNumber})
 	if err != nil {
 		return nil, err
 	}
-	defer document.Close() //nolint:errcheck // Nothing was written.
-	return document.Colour(0)
-}
-
-// read decodes a file, and names it in any error.
-func read[T any](path string, decode func([]byte) (T, error)) (value T, err error) {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return value, err
-	}
-	if value, err = decode(data); err != nil {
-		err = fmt.Errorf("%s: %w", path, err)
-	}
-	return value, err
+	return scan.Luma(picture), nil
 }

@@ -1,6 +1,8 @@
 package evaluate
 
 import (
+	"archive/zip"
+	"errors"
 	"fmt"
 	"image"
 	"image/png"
@@ -8,6 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"testing/fstest"
 
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/page"
@@ -83,10 +86,10 @@ func TestTable(t *testing.T) {
 	if err := book(t, Options{Threshold: 0.9, Curve: true}).WriteTable(&out, false); err != nil {
 		t.Fatal(err)
 	}
-	const want = `folder   pages  missing  cbad_p  cbad_r  cbad_f  line_iu  pixel_iu  icdar_dr  icdar_ra  icdar_fm
-a        2      0        1.0000  0.7500  0.8571  0.7500   0.7500    0.7500    1.0000    0.8571
-b        2      2        0.0000  0.0000  0.0000  0.0000   0.0000    0.0000    0.0000    0.0000
-overall  4      2        0.5000  0.3750  0.4286  0.3750   0.3750    0.3750    1.0000    0.5455
+	const want = `folder   pages  missing  cbad_p  cbad_r  cbad_f  line_iu  pixel_iu  icdar_dr  icdar_ra  icdar_fm  line_f  clean   order  line_zone_f  line_type_f  zone_f
+a        2      0        1.0000  0.7500  0.8571  0.7500   0.7500    0.7500    1.0000    0.8571    0.8571  0.5000  -      -            -            -
+b        2      2        0.0000  0.0000  0.0000  0.0000   0.0000    0.0000    0.0000    0.0000    0.0000  0.0000  -      -            -            -
+overall  4      2        0.5000  0.3750  0.4286  0.3750   0.3750    0.3750    1.0000    0.5455    0.5455  0.2500  -      -            -            -
 
 lines: 3 right, 0 partial, 0 split, 0 merged, 5 missed, 0 false
 
@@ -95,6 +98,39 @@ threshold  icdar_fm
 `
 	if !strings.HasPrefix(out.String(), want) {
 		t.Errorf("got\n%s\nwant it to start with\n%s", &out, want)
+	}
+}
+
+func TestComparisonListsTheWorsenedPagesFirst(t *testing.T) {
+	truth, before, after := t.TempDir(), t.TempDir(), t.TempDir()
+	both, one := levelLines(50, 100), levelLines(50)
+	for name, runs := range map[string][2]string{"better.xml": {one, both}, "same.xml": {one, one}, "worse.xml": {both, one}} {
+		put(t, filepath.Join(truth, name), both)
+		put(t, filepath.Join(before, name), runs[0])
+		put(t, filepath.Join(after, name), runs[1])
+	}
+	run := func(prediction string) *Evaluation {
+		e, err := Run(t.Context(), truth, prediction, Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return e
+	}
+	var table, document strings.Builder
+	if err := errors.Join(run(after).WriteComparison(&table, run(before)), run(after).WriteComparisonJSON(&document, run(before))); err != nil {
+		t.Fatal(err)
+	}
+	const want = `page        wrong_before  wrong_after  change  cbad_f_before  cbad_f_after
+worse.xml   0             1            +1      1.0000         0.6667
+better.xml  1             0            -1      0.6667         1.0000
+
+pages: 1 better, 1 worse, 1 with as many wrong lines
+`
+	if !strings.HasPrefix(table.String(), want) {
+		t.Errorf("got\n%s\nwant it to start with\n%s", &table, want)
+	}
+	if got := flatten(t, []byte(document.String())); got["/pages/worse.xml/before/clean"] != 1 || got["/pages/worse.xml/after/lines/missed"] != 1 {
+		t.Errorf("the JSON is %s", &document)
 	}
 }
 
@@ -132,6 +168,44 @@ func TestPagesOfAnotherSize(t *testing.T) {
 		}
 		if got := fmt.Sprintf("F %v, %d warnings", *e.overall().F, len(e.Warnings)); got != want {
 			t.Errorf("resize %v: got %s, want %s", resize, got, want)
+		}
+	}
+}
+
+func TestZipsAreReadAndLeftoversNamed(t *testing.T) {
+	truth, found := filepath.Join(t.TempDir(), "truth.zip"), t.TempDir()
+	var archive strings.Builder
+	w := zip.NewWriter(&archive)
+	if err := errors.Join(w.AddFS(fstest.MapFS{"a.xml": {Data: []byte(levelLines(50))}}), w.Close()); err != nil {
+		t.Fatal(err)
+	}
+	put(t, truth, archive.String())
+	for _, name := range []string{"a.xml", "a.alto.xml", "stray.xml"} {
+		put(t, filepath.Join(found, name), levelLines(50))
+	}
+	put(t, filepath.Join(found, "report.json"), "{}")
+	e, err := Run(t.Context(), truth, found, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if *e.overall().F != 1 || len(e.Warnings) != 1 || !strings.Contains(e.Warnings[0], "stray.xml") {
+		t.Errorf("F is %v, with the warnings %q", *e.overall().F, e.Warnings)
+	}
+}
+
+func TestOneFileFindsItsPicture(t *testing.T) {
+	dir := t.TempDir()
+	var black strings.Builder
+	if err := png.Encode(&black, image.NewGray(image.Rect(0, 0, 200, 150))); err != nil {
+		t.Fatal(err)
+	}
+	put(t, filepath.Join(dir, "a.png"), black.String())
+	put(t, filepath.Join(dir, "found.xml"), levelLines(50))
+	for _, truth := range []string{"a.xml", "page/a.xml"} {
+		put(t, filepath.Join(dir, truth), levelLines(50))
+		e, err := Run(t.Context(), filepath.Join(dir, truth), filepath.Join(dir, "found.xml"), Options{})
+		if err != nil || e.overall().InkPages != 1 {
+			t.Errorf("%s was not scored by its ink: %v", truth, err)
 		}
 	}
 }

@@ -1,115 +1,113 @@
 package evaluate
 
 import (
-	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/mistara-dev/mistara/core/files"
 )
 
-// files are the paths that belong to one page.
-type files struct {
+// pageFiles are the files of one page. Any but the truth may be the zero File.
+type pageFiles struct {
 	name              string // the truth's path below its folder, with slashes
-	truth, prediction string // the prediction need not exist
-	picture, labels   string // empty if there is none; labels is DIVA's pixel-gt
+	truth, prediction files.File
+	picture           files.File
+	pageNumber        int        // within picture; 0 if the truth names none
+	labels            files.File // DIVA's pixel-gt
 }
 
-var (
-	resultTypes  = []string{".xml", ".alto.xml", ".json"} // in order of preference
-	pictureTypes = []string{".bmp", ".jpeg", ".jpg", ".png", ".tif", ".tiff", ".webp", ".jp2"}
-)
-
-// pairFiles finds every page of truth, and its prediction at the same relative
-// path. Failing that, a result of another format with the same stem will do.
-func pairFiles(truth, prediction string) ([]files, error) {
-	t, err := os.Stat(truth)
+// pairFiles finds every page of truth with its picture and its prediction. It
+// returns a warning for each result that is left over.
+func pairFiles(ctx context.Context, truth, prediction string) (all []pageFiles, warnings []string, err error) {
+	truths, pictures, err := files.ListAll(ctx, truth)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	p, err := os.Stat(prediction)
+	predictions, _, err := files.ListAll(ctx, prediction)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	if t.IsDir() != p.IsDir() {
-		return nil, fmt.Errorf("%s and %s must both be folders or both be files", truth, prediction)
+	single := len(truths) == 1 && truths[0].Path() == truth
+	if single != (len(predictions) == 1 && predictions[0].Path() == prediction) {
+		return nil, nil, fmt.Errorf("%s and %s must both be folders or both be files", truth, prediction)
 	}
-	if !t.IsDir() {
-		f := files{name: filepath.Base(truth), truth: truth, prediction: prediction}
-		f.findPictures(picturesFor(filepath.Dir(truth)))
-		return []files{f}, nil
-	}
-	return pairFolder(truth, prediction, "")
-}
-
-func pairFolder(truth, prediction, below string) ([]files, error) {
-	entries, err := os.ReadDir(truth)
+	labels := map[string]files.File{}
+	pictures = slices.DeleteFunc(append(pictures, picturesAround(truth, single)...), func(f files.File) bool {
+		dir, name := filepath.Split(f.Path())
+		if filepath.Base(dir) == "pixel-gt" {
+			labels[filepath.Join(dir, "..", files.WithoutExtension(name))] = f
+		}
+		return filepath.Base(dir) == "pixel-gt"
+	})
+	pairs, leftovers, err := files.Match(ctx, truths, pictures)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	var all []files
-	pictures := picturesFor(truth)
-	for _, entry := range entries {
-		name := entry.Name()
-		f := files{name: path.Join(below, name), truth: filepath.Join(truth, name), prediction: filepath.Join(prediction, name)}
-		switch kind := strings.ToLower(filepath.Ext(name)); {
-		case strings.HasPrefix(name, "."):
-		case entry.IsDir():
-			more, err := pairFolder(f.truth, f.prediction, f.name)
-			if err != nil {
-				return nil, err
-			}
-			all = append(all, more...)
-		case kind == ".xml", kind == ".json" && !isFile(stem(f.truth)+".xml"):
-			for _, other := range resultTypes {
-				if !isFile(f.prediction) && isFile(stem(f.prediction)+other) {
-					f.prediction = stem(f.prediction) + other
-				}
-			}
-			f.findPictures(pictures)
-			all = append(all, f)
+	pairOf := map[files.File]files.Pair{}
+	for _, pair := range pairs {
+		pairOf[pair.Result] = pair
+	}
+	for _, l := range leftovers {
+		if errors.Is(l.Err, files.ErrDuplicate) {
+			truths, warnings = slices.DeleteFunc(truths, func(f files.File) bool { return f == l.File }), append(warnings, l.String())
 		}
 	}
-	return all, nil
+	truths = withoutJSONTwins(truths)
+
+	predictionOf, unused := files.Counterparts(truths, predictions)
+	if single {
+		predictionOf, unused = map[files.File]files.File{truths[0]: predictions[0]}, nil
+	}
+	for _, l := range unused {
+		// A page's other formats and a batch's report are expected there.
+		if _, err := l.File.ReadPage(); err == nil && !errors.Is(l.Err, files.ErrDuplicate) {
+			warnings = append(warnings, l.String())
+		}
+	}
+	for _, f := range truths {
+		all = append(all, pageFiles{
+			name: f.Name, truth: f, prediction: predictionOf[f], picture: pairOf[f].Picture, pageNumber: pairOf[f].Page,
+			labels: labels[filepath.Clean(stem(f.Path()))],
+		})
+	}
+	return all, warnings, nil
 }
 
-func (f *files) findPictures(byStem map[string]string) {
-	name := stem(filepath.Base(f.truth))
-	f.picture = byStem[name]
-	if labels := filepath.Join(filepath.Dir(f.truth), "pixel-gt", name+".png"); isFile(labels) {
-		f.labels = labels
+// withoutJSONTwins leaves out each JSON file that has an XML file of its name.
+func withoutJSONTwins(results []files.File) []files.File {
+	names := map[string]bool{}
+	for _, f := range results {
+		names[f.Name] = true
 	}
+	return slices.DeleteFunc(results, func(f files.File) bool { return path.Ext(f.Name) == ".json" && names[stem(f.Name)+".xml"] })
 }
 
-// picturesFor maps stems to the pictures in dir. Transkribus keeps the XML in a
-// folder of its own, so for such a folder the pictures above it count too.
-func picturesFor(dir string) map[string]string {
-	dirs := []string{dir}
-	if base := filepath.Base(dir); base == "page" || base == "alto" {
-		dirs = append(dirs, filepath.Join(dir, ".."))
+// picturesAround returns the pictures beside a single file of truth, and those
+// above a folder in which Transkribus keeps the XML.
+func picturesAround(truth string, single bool) (pictures []files.File) {
+	var dirs []string
+	if single {
+		truth = filepath.Dir(truth)
+		dirs = []string{truth, filepath.Join(truth, "pixel-gt")}
 	}
-	byStem := map[string]string{}
+	if base := filepath.Base(truth); base == "page" || base == "alto" {
+		dirs = append(dirs, filepath.Join(truth, ".."))
+	}
 	for _, dir := range dirs {
 		entries, _ := os.ReadDir(dir) // a folder that cannot be listed offers no pictures
 		for _, entry := range entries {
-			if name := entry.Name(); slices.Contains(pictureTypes, strings.ToLower(filepath.Ext(name))) {
-				byStem[stem(name)] = cmp.Or(byStem[stem(name)], filepath.Join(dir, name))
+			if files.HasPictureExtension(entry.Name()) {
+				pictures = append(pictures, files.OnDisk(filepath.Join(dir, entry.Name()), files.Picture))
 			}
 		}
 	}
-	return byStem
+	return pictures
 }
 
-func stem(name string) string {
-	if s, ok := strings.CutSuffix(name, ".alto.xml"); ok {
-		return s
-	}
-	return strings.TrimSuffix(name, filepath.Ext(name))
-}
-
-func isFile(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.Mode().IsRegular()
-}
+func stem(name string) string { return strings.TrimSuffix(files.WithoutExtension(name), ".alto") }

@@ -14,10 +14,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mistara-dev/mistara/core/files"
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/metric"
 	"github.com/mistara-dev/mistara/core/page"
-	"github.com/mistara-dev/mistara/core/scan"
 )
 
 //go:embed report.html
@@ -42,8 +42,8 @@ func (e *Evaluation) worstFirst() []*scored {
 	return slices.SortedStableFunc(slices.Values(e.pages), func(a, b *scored) int { return cmp.Compare(merit(a), merit(b)) })
 }
 
-// A sheet is a page as the report draws it.
-type sheet struct {
+// A drawnPage is a page as the report draws it.
+type drawnPage struct {
 	summary
 	Size         image.Point
 	Preview      template.URL // empty if there is no picture to show
@@ -62,7 +62,7 @@ type shape struct {
 // the worst first, and draws that many of the first with their lines.
 func (e *Evaluation) WriteReport(ctx context.Context, w io.Writer, drawn int) error {
 	var pages []summary
-	var sheets []sheet
+	var drawnPages []drawnPage
 	for i, p := range e.worstFirst() {
 		pages = append(pages, e.summarise(p.name, p))
 		if i >= drawn {
@@ -72,7 +72,7 @@ func (e *Evaluation) WriteReport(ctx context.Context, w io.Writer, drawn int) er
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
-		sheets = append(sheets, s)
+		drawnPages = append(drawnPages, s)
 	}
 	t, err := template.New("report").Parse(reportTemplate)
 	if err != nil {
@@ -80,34 +80,36 @@ func (e *Evaluation) WriteReport(ctx context.Context, w io.Writer, drawn int) er
 	}
 	return t.Execute(w, map[string]any{
 		"Columns": columns, "Verdicts": verdicts, "Threshold": e.options.Threshold,
-		"Overall": e.overall(), "Folders": e.folders(), "Pages": pages, "Sheets": sheets, "Failures": e.Failures,
+		"Overall": e.overall(), "Folders": e.folders(), "Pages": pages, "Drawn": drawnPages, "Failures": e.Failures,
 	})
 }
 
-func (e *Evaluation) draw(p *scored) (sheet, error) {
+func (e *Evaluation) draw(p *scored) (drawnPage, error) {
 	truth, err := readLines(p.truth)
 	if err != nil {
-		return sheet{}, err
+		return drawnPage{}, err
 	}
 	found := &page.Page{}
 	if !p.missing {
 		if found, err = readLines(p.prediction); err != nil {
-			return sheet{}, err
+			return drawnPage{}, err
 		}
 	}
 	if len(truth.Lines) != len(p.Truth) || len(found.Lines) != len(p.Found) {
-		return sheet{}, fmt.Errorf("%s changed while it was scored", p.name)
+		return drawnPage{}, fmt.Errorf("%s changed while it was scored", p.name)
 	}
-	s := sheet{summary: e.summarise(p.name, p), Size: image.Pt(truth.Width, truth.Height)}
-	if picture, err := read(p.picture, scan.Decode); err == nil { // without it, the lines are drawn on white
+	s := drawnPage{summary: e.summarise(p.name, p), Size: image.Pt(truth.Width, truth.Height)}
+	var loader files.Loader
+	defer loader.Close()                                               //nolint:errcheck // Nothing was written.
+	if picture, err := readPicture(p.pageFiles, &loader); err == nil { // without it, the lines are drawn on white
 		s.Size = picture.Rect.Size()
 		if s.Preview, s.PreviewSize, err = preview(picture); err != nil {
-			return sheet{}, err
+			return drawnPage{}, err
 		}
 	}
 	if e.options.Resize {
 		if truth, found, err = resize(truth, found, s.Size); err != nil {
-			return sheet{}, fmt.Errorf("%s: %w", p.name, err)
+			return drawnPage{}, fmt.Errorf("%s: %w", p.name, err)
 		}
 	}
 	if s.Size.X == 0 || s.Size.Y == 0 {
