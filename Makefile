@@ -64,12 +64,13 @@ test-browser: test-tools all static/node_modules
 # The race detector needs cgo; the product does not.
 race: export CGO_ENABLED = 1
 race:
-	go test -race ./server ./cmd/mistara/internal/batch ./cmd/mistara/internal/iiif
+	go test -race ./server ./cmd/mistara/internal/batch ./cmd/mistara/internal/download
 	go test -race -run 'Table|Report|AtOnce' ./cmd/mistara/internal/evaluate ./cmd/mistara/internal/input
 	go test -race -run 'SamePixels|Truncation|PDFResolution' ./core/scan
 	go test -race -run 'OnePictureGivesOneResult|SameEverywhere|LearningLowers|InterruptedRun' ./core ./core/extract ./core/nn/cpu ./core/train
 
 lint: static/node_modules
+	go mod tidy -diff
 	.ci/install lint
 	PATH="$(CURDIR)/.cache/lint/bin:$$PATH" golangci-lint run
 	PATH="$(CURDIR)/.cache/lint/bin:$$PATH" $(WASM) golangci-lint run

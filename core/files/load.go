@@ -1,6 +1,7 @@
 package files
 
 import (
+	"errors"
 	"fmt"
 	"image"
 	"math"
@@ -11,6 +12,9 @@ import (
 	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/scan"
 )
+
+// ErrOtherPage is the error for a result whose page of a document has other pixels than it had.
+var ErrOtherPage = errors.New("it was made from another picture than this page: pages were inserted, removed or replaced")
 
 // A Loader reads pairs. It keeps the last document of several pages open, so it
 // should be closed. Its zero value is ready, and it is safe for concurrent use.
@@ -32,6 +36,9 @@ func (l *Loader) Load(pair Pair) (image.Image, *page.Page, error) {
 	picture, orientation, err := l.stored(pair.Picture, pair.Page)
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", pair.Picture.Path(), err)
+	}
+	if pair.Page > 0 && p.ImageDigest != "" && p.ImageDigest != Digest(picture, orientation) {
+		return nil, nil, fmt.Errorf("%s: %w", pair.Result.Path(), ErrOtherPage)
 	}
 	if !DescribesStored(p, picture, orientation) {
 		picture = orientation.Apply(picture)

@@ -33,13 +33,17 @@ func blank(width, height int) string {
 	return out.String()
 }
 
-// tiff returns a file of n pages, each 8×1 pixels.
-func tiff(n int) string {
+// tiff returns a file of n pages that are alike.
+func tiff(n int) string { return tiffOf(make([]byte, n)...) }
+
+// tiffOf returns a file with a page of 8×1 pixels in each of tones.
+func tiffOf(tones ...byte) string {
 	data := []byte("II*\x00")
-	for range n {
-		data = binary.LittleEndian.AppendUint32(data, uint32(len(data)+4))
-		data = append(data, 7, 0)
-		for _, field := range [][2]uint16{{256, 8}, {257, 1}, {258, 8}, {259, 1}, {262, 1}, {273, 8}, {279, 8}} {
+	for _, tone := range tones {
+		data = binary.LittleEndian.AppendUint32(data, uint32(len(data)+12))
+		pixels := uint16(len(data))
+		data = append(append(data, bytes.Repeat([]byte{tone}, 8)...), 7, 0)
+		for _, field := range [][2]uint16{{256, 8}, {257, 1}, {258, 8}, {259, 1}, {262, 1}, {273, pixels}, {279, 8}} {
 			data, _ = binary.Append(data, binary.LittleEndian, [6]uint16{field[0], 3, 1, 0, field[1], 0})
 		}
 	}
@@ -69,7 +73,7 @@ func get(name string) string {
 func results() string {
 	var names []string
 	_ = fs.WalkDir(os.DirFS("out"), ".", func(name string, e fs.DirEntry, _ error) error {
-		if e != nil && !e.IsDir() {
+		if e != nil && !e.IsDir() && !(strings.Contains(name, recordFolder) && !strings.Contains(name, ".partial")) {
 			names = append(names, name)
 		}
 		return nil
@@ -88,14 +92,17 @@ func setUp(t *testing.T, formats string, names ...string) Options {
 }
 
 func formatsOf(names string) []format.Format {
-	return slices.DeleteFunc(format.All(), func(f format.Format) bool { return !slices.Contains(strings.Fields(names), f.Name) })
+	return slices.DeleteFunc(append(format.All(), Image), func(f format.Format) bool { return !slices.Contains(strings.Fields(names), f.Name) })
 }
 
 // run returns what is printed, and then the error.
-func run(ctx context.Context, opts Options, arg string) string {
+func run(ctx context.Context, opts Options, args ...string) string {
 	var stderr bytes.Buffer
 	opts.Stderr = &stderr
-	items, err := input.List(ctx, []string{arg}, input.Options{Pages: opts.Pages})
+	items, err := input.List(ctx, args, input.Options{Pages: opts.Pages, Earlier: opts.Out})
+	if err == nil && opts.Given != nil {
+		opts.Given, err = MatchGiven(ctx, opts.Given.path, items)
+	}
 	if err == nil {
 		err = Run(ctx, items, opts)
 	}
@@ -123,7 +130,7 @@ func TestBadFilesAreReportedAndTheRestGoOn(t *testing.T) {
 	put(t, "in/cut\x1b.png", blank(8, 8)[:50])
 	opts.Report, opts.Device = "report.jsonl", func() string { return "an abacus" }
 	opts.Segment = func(ctx context.Context, task Task) (*page.Page, error) {
-		if task.Stem == "panic" {
+		if task.Picture.Name == "panic.png" {
 			panic("a bug")
 		}
 		return oneLine(ctx, task)
@@ -159,34 +166,6 @@ func TestReportKeepsItsForm(t *testing.T) {
 	if got := get("report.jsonl"); err != nil || got != want {
 		t.Errorf("%v; got\n%s", err, got)
 	}
-}
-
-func TestCorrectionsAreKeptUnlessForced(t *testing.T) {
-	opts := setUp(t, "page json crops", "a.png", "b.png")
-	put(t, "out/a.xml", "corrected")
-	put(t, "out/.b.crops.partial/0007.png", "of a run that was killed")
-	contains(t, run(t.Context(), opts, "in"), "2 pages done", "error: <nil>")
-	wrote(t, "a.crops/0001.png a.json a.xml b.crops/0001.png b.json b.xml")
-
-	put(t, "in/a.png", "not even opened")
-	contains(t, run(t.Context(), opts, "in"), "0 pages done, 2 skipped", "error: <nil>")
-	contains(t, get("out/a.xml"), "corrected")
-
-	put(t, "in/a.png", blank(8, 8))
-	put(t, "out/a.crops/0002.png", "stale")
-	put(t, "out/b.crops/0001.gt.txt", "a day's work")
-	opts.Force = true
-	contains(t, run(t.Context(), opts, "in"), "holds 0001.gt.txt, which would be lost")
-	contains(t, get("out/a.xml"), `imageFilename="a.png"`)
-	wrote(t, "a.crops/0001.png a.json a.xml b.crops/0001.gt.txt b.crops/0001.png b.json b.xml")
-}
-
-func TestPAGEDoesNotPassForALTO(t *testing.T) {
-	opts := setUp(t, "alto", "a.png")
-	contains(t, run(t.Context(), opts, "in"), "error: <nil>")
-	contains(t, get("out/a.xml"), "<alto")
-	opts.Formats = formatsOf("page")
-	contains(t, run(t.Context(), opts, "in"), "out/a.xml is there, but is not in the format page")
 }
 
 func TestPagesOfADocument(t *testing.T) {
@@ -225,7 +204,7 @@ func TestStopping(t *testing.T) {
 		opts := setUp(t, "page", "1.png", "2.png", "3.png", "4.png")
 		ctx, cancel := context.WithCancel(t.Context())
 		opts.Jobs, opts.Segment = 1, func(ctx context.Context, task Task) (*page.Page, error) {
-			if task.Stem != "2" {
+			if task.Picture.Name != "2.png" {
 				return oneLine(ctx, task)
 			}
 			if errors.Is(cause, context.Canceled) {
@@ -261,6 +240,9 @@ func TestManifest(t *testing.T) {
 	stem := strings.ReplaceAll(server.Listener.Addr().String(), ":", "-") + "-b/0002"
 	wrote(t, stem+".iiif.json "+stem+".json "+stem+".overlay.png")
 	contains(t, get("out/"+stem+".json"), `/i/full/max/0/default.jpg","width":40`, `"rtl"`, `"baseline":[[2,12],[14,12]]`)
+	opts.Out, opts.Formats = "pictures", formatsOf("json image")
+	run(t.Context(), opts, server.URL+"/b/manifest.json")
+	contains(t, get("pictures/"+stem+".json"), `"image":"0002.png","width":20`)
 	contains(t, get("out/"+stem+".iiif.json"), `"source": "`+server.URL+`/c2"`, "xywh=20,20,120,120")
 }
 

@@ -4,14 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"io"
-	"os"
-	"path/filepath"
+	"slices"
 	"sync"
 
 	"github.com/mistara-dev/mistara/core"
-	"github.com/mistara-dev/mistara/core/format"
 	"github.com/mistara-dev/mistara/core/page"
 )
 
@@ -60,7 +56,16 @@ func (f *Finder) Segment(ctx context.Context, t Task) (*page.Page, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.Segment(ctx, t.Picture.Colour)
+	if t.Given == nil {
+		return s.Segment(ctx, t.Picture.Colour)
+	}
+	if len(t.Given.Regions) == 0 {
+		t.Warn("its file has no regions, so there are no lines")
+	}
+	if slices.ContainsFunc(t.Given.Lines, func(l page.Line) bool { return l.Text != "" }) {
+		t.Warn("the result lacks the transcribed lines of its file: --lines keeps them")
+	}
+	return s.SegmentRegions(ctx, t.Picture.Colour, t.Given.Regions)
 }
 
 // Device is for Options.Device.
@@ -70,63 +75,17 @@ func (f *Finder) Device() string {
 	return f.latest.Device()
 }
 
+// Producer returns what Segment records as the maker of its results.
+func (f *Finder) Producer() page.Producer {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.latest.Producer()
+}
+
 // Close frees the segmenters.
 func (f *Finder) Close() (err error) {
 	for _, s := range f.segmenters {
 		err = errors.Join(err, s.Close())
 	}
 	return err
-}
-
-// A Refitter keeps the lines of existing files, and gives them new polygons.
-type Refitter struct {
-	Path      string         // a folder laid out like the results, or one file
-	Direction page.Direction // overrules the files' if set
-}
-
-// Segment is for Options.Segment.
-func (r Refitter) Segment(ctx context.Context, t Task) (*page.Page, error) {
-	path, err := r.find(t.Stem)
-	if err != nil {
-		return nil, err
-	}
-	p, err := readLines(path)
-	if err == nil {
-		p, err = p.Resize(t.Picture.Rect.Dx(), t.Picture.Rect.Dy())
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	p.Direction = cmp.Or(r.Direction, p.Direction, t.Picture.Direction)
-	p.Producer = page.Producer{Program: "mistara " + core.Version, Method: "lines"}
-	return core.Refit(ctx, t.Picture.Gray, p)
-}
-
-func (r Refitter) find(stem string) (string, error) {
-	if info, err := os.Stat(r.Path); err != nil || !info.IsDir() {
-		return r.Path, err
-	}
-	dir, name := filepath.Split(filepath.Join(r.Path, filepath.FromSlash(stem)))
-	for _, below := range []string{"", "page", "alto"} { // Transkribus exports to these
-		for _, extension := range []string{".xml", ".XML", ".alto.xml", ".page2013.xml", ".json"} {
-			path := filepath.Join(dir, below, name+extension)
-			if _, err := os.Stat(path); err == nil {
-				return path, nil
-			}
-		}
-	}
-	return "", fmt.Errorf("its lines are missing: there is no %s.xml", filepath.Join(dir, name))
-}
-
-func readLines(path string) (*page.Page, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, errors.Unwrap(err) // the caller names the file
-	}
-	defer f.Close() //nolint:errcheck // It is only read.
-	data, err := io.ReadAll(io.LimitReader(f, format.MaxBytes+1))
-	if err != nil {
-		return nil, err
-	}
-	return format.Read(data)
 }

@@ -21,6 +21,7 @@ type progress struct {
 	mu                    sync.Mutex
 	total                 int // counts an item as one page until it is open
 	done, skipped, failed int
+	stale, warned         int
 	drawn                 time.Time // zero while no bar is on the screen
 	only                  error     // the failure of a batch of one page
 }
@@ -36,29 +37,52 @@ func (p *progress) expect(more int) {
 	p.draw()
 }
 
-func (p *progress) seen() int { return p.done + p.skipped + p.failed }
+func (p *progress) seen() int { return p.done + p.skipped + p.failed + p.stale }
 
 func (p *progress) add(o outcome) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	for _, warning := range o.warnings {
+		p.say("mistara: warning: %s: %s", o.name(), warning)
+	}
+	p.warned += len(o.warnings)
 	switch {
 	case o.err != nil && p.total == 1:
 		p.failed, p.only = 1, fmt.Errorf("%s: %w", o.name(), o.err)
 	case o.err != nil:
-		p.failed++
+		if isStale(o.err) {
+			p.stale++
+		} else {
+			p.failed++
+		}
 		p.say("mistara: %s: %v", o.name(), o.err)
 	case o.page == nil:
 		p.skipped++
 	default:
 		p.done++
 		found := fmt.Sprintf("%s: %s in %.1f s", o.name(), count(len(o.page.Lines), "line"), o.took.Seconds())
+		if o.from != "" {
+			found = fmt.Sprintf("%s: %s from %s", o.name(), count(len(o.page.Lines), "line"), o.from)
+		} else if p.total == 1 {
+			found += p.where()
+		}
 		if !p.quiet && p.total == 1 {
-			p.say("%s%s", found, p.where())
+			p.say("%s", found)
 		} else if !p.quiet && !p.bar {
 			p.say("[%d/%d] %s", p.seen(), p.total, found)
 		}
 	}
 	p.draw()
+}
+
+// warn prints what concerns no single page.
+func (p *progress) warn(warnings ...string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for _, warning := range warnings {
+		p.say("mistara: warning: %s", warning)
+	}
+	p.warned += len(warnings)
 }
 
 func (p *progress) where() string {
@@ -120,6 +144,12 @@ func (p *progress) finish(stopped error) error {
 	if p.failed > 0 {
 		summary += fmt.Sprintf(", %d failed", p.failed)
 	}
+	if p.stale > 0 {
+		summary += fmt.Sprintf(", %d stale", p.stale)
+	}
+	if p.warned > 0 {
+		summary += ", " + count(p.warned, "warning")
+	}
 	switch {
 	case stopped != nil && p.total > 1:
 		return fmt.Errorf("%w; %s; the same command goes on from here", stopped, summary)
@@ -127,7 +157,7 @@ func (p *progress) finish(stopped error) error {
 		return stopped
 	case p.only != nil:
 		return p.only
-	case p.failed > 0:
+	case p.failed+p.stale > 0:
 		return errors.New(summary)
 	case !p.quiet && (p.total != 1 || p.skipped > 0):
 		p.say("%s", summary)

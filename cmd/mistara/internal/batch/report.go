@@ -13,20 +13,27 @@ type row struct {
 	Input           string   `json:"input"`
 	Page            int      `json:"page,omitempty"`
 	Status          string   `json:"status"`
+	Stale           bool     `json:"stale,omitempty"`
 	Error           string   `json:"error,omitempty"`
 	Lines           *int     `json:"lines,omitempty"`
 	Confidence      *float64 `json:"confidence,omitempty"`
 	LeastConfidence *float64 `json:"leastConfidence,omitempty"`
+	Uncovered       *float64 `json:"uncovered,omitempty"`
+	Corrections     *float64 `json:"corrections,omitempty"`
+	Warnings        []string `json:"warnings,omitempty"`
 	Seconds         *float64 `json:"seconds,omitempty"`
 	Outputs         []string `json:"outputs,omitempty"`
 }
 
 func newRow(o outcome) row {
-	r := row{Version: 1, Input: o.source, Page: o.number, Status: "skipped", Outputs: o.outputs}
+	r := row{Version: 1, Input: o.source, Page: o.number, Status: "skipped", Outputs: o.outputs, Warnings: o.warnings}
+	if a := o.assessment; a != nil && o.err == nil {
+		r.Uncovered, r.Corrections = &a.Uncovered, &a.Corrections
+	}
 	thousandths := func(v float64) *float64 { return new(math.Round(v*1000) / 1000) }
 	switch {
 	case o.err != nil:
-		r.Status, r.Error = "failed", o.err.Error()
+		r.Status, r.Error, r.Stale = "failed", o.err.Error(), isStale(o.err)
 	case o.page != nil:
 		r.Status, r.Lines, r.Seconds = "done", new(len(o.page.Lines)), thousandths(o.took.Seconds())
 		sum, least := 0.0, 1.0

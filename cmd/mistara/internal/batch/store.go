@@ -11,145 +11,100 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/mistara-dev/mistara/core/atomicfile"
-	"github.com/mistara-dev/mistara/core/format"
+	"github.com/mistara-dev/mistara/core/files"
 )
 
-// A store knows where results go and which are there. The files themselves are
-// the only record of what is done, since each appears whole or not at all.
-type store struct {
-	dir     string
-	stdout  io.Writer
-	force   bool
-	formats []format.Format
+// An output is a result that is ready to be stored.
+type output struct {
+	target
+	data   []byte
+	folder fs.FS // the files of data, if it is a zip to unpack
+	sum    string
 }
 
-// A target is one result of one page.
-type target struct {
-	format.Format
-	path string
-}
-
-func (t target) isPicture() bool { return t.MediaType == "image/png" || t.Name == "crops" }
-
-func newStore(opts Options) (store, error) {
-	s := store{opts.Out, opts.Stdout, opts.Force, slices.Clone(opts.Formats)}
-	// Other tools look for a.xml beside a.jpg, so without PAGE 2019 the first of the
-	// other XML formats has that name.
-	if !slices.ContainsFunc(s.formats, func(f format.Format) bool { return f.Extension == ".xml" }) {
-		if i := slices.IndexFunc(s.formats, func(f format.Format) bool { return strings.HasSuffix(f.Extension, ".xml") }); i >= 0 {
-			s.formats[i].Extension = ".xml"
+func newOutput(t target, data []byte) (o output, err error) {
+	o = output{target: t, data: data, sum: files.Checksum(data)}
+	if t.Extension == cropsExtension {
+		if o.folder, err = zip.NewReader(bytes.NewReader(data), int64(len(data))); err == nil {
+			o.sum, err = folderChecksum(o.folder)
 		}
 	}
-	if s.dir == "" {
-		return s, nil
-	}
-	return s, os.MkdirAll(s.dir, 0o777)
+	return o, err
 }
 
-// missing returns the results of a page that are still to be written.
-func (s store) missing(stem string) (targets []target, err error) {
-	for _, f := range s.formats {
-		if s.dir == "" {
-			return []target{{f, "-"}}, nil
-		}
-		t := target{f, filepath.Join(s.dir, filepath.FromSlash(stem)+strings.TrimSuffix(f.Extension, ".zip"))}
-		info, err := os.Stat(t.path)
-		switch {
-		case errors.Is(err, fs.ErrNotExist):
-			targets = append(targets, t)
-		case err != nil:
-			return nil, err
-		case info.IsDir() != (f.Name == "crops"):
-			return nil, fmt.Errorf("%s is in the way", t.path)
-		case s.force:
-			targets = append(targets, t)
-		case f.Extension == ".xml":
-			if err := checkDialect(t); err != nil {
-				return nil, err
-			}
-		}
+// create stores o whole or not at all. The error is [fs.ErrExist] if another run was first.
+func (f Folder) create(stem string, o output) error {
+	if o.folder == nil {
+		return atomicfile.Create(o.path, func(w io.Writer) error {
+			_, err := w.Write(o.data)
+			return err
+		})
 	}
-	return targets, nil
+	// Each run has a draft of its own. The first to finish clears them all, with any that a kill left.
+	drafts := f.hiddenPath(stem, o.Extension+".partial")
+	err := os.MkdirAll(drafts, 0o777)
+	var draft string
+	if err == nil {
+		draft, err = os.MkdirTemp(drafts, "")
+	}
+	if err == nil {
+		defer os.RemoveAll(draft) //nolint:errcheck // The next run tries again.
+		err = os.CopyFS(filepath.Join(draft, "crops"), o.folder)
+	}
+	if err == nil {
+		err = os.Rename(filepath.Join(draft, "crops"), o.path)
+	}
+	if _, statErr := os.Stat(o.path); statErr == nil {
+		_ = os.RemoveAll(drafts) // Another run may be writing there, and will clear it.
+		if err != nil {
+			return fs.ErrExist
+		}
+		return nil
+	}
+	for errors.Unwrap(err) != nil { // to the cause, past the draft's name
+		err = errors.Unwrap(err)
+	}
+	return &fs.PathError{Op: "write", Path: o.path, Err: err}
 }
 
-var rootElement = regexp.MustCompile(`<(?:\w+:)?(alto|PcGts)[\s>]`)
-
-// checkDialect keeps a PAGE file from passing for an ALTO result, and the reverse.
-func checkDialect(t target) error {
-	f, err := os.Open(t.path)
-	if err != nil {
-		return err
+// discard removes a result that is to be replaced.
+func (f Folder) discard(stem, extension string) error {
+	name := f.path(stem, extension)
+	if extension == cropsExtension { // so that a kill leaves no half of it
+		aside := f.hiddenPath(stem, extension+".old.partial")
+		if err := errors.Join(os.MkdirAll(filepath.Dir(aside), 0o777), os.RemoveAll(aside), os.Rename(name, aside)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+		name = aside
 	}
-	defer f.Close() //nolint:errcheck // It is only read.
-	head, err := io.ReadAll(io.LimitReader(f, 512))
-	if root := rootElement.FindSubmatch(head); root != nil && (string(root[1]) == "alto") != (t.Name == "alto") {
-		return fmt.Errorf("%s is there, but is not in the format %s: give another --out, or --force to replace it", t.path, t.Name)
-	}
-	return err
+	return os.RemoveAll(name)
 }
 
-func (s store) write(t target, content func(io.Writer) error) error {
-	if s.dir == "" {
-		return content(s.stdout)
-	}
-	if err := os.MkdirAll(filepath.Dir(t.path), 0o777); err != nil {
-		return err
-	}
-	switch {
-	case t.Name == "crops":
-		return s.writeFolder(t.path, content)
-	case s.force:
-		return atomicfile.Write(t.path, content)
-	}
-	return atomicfile.Create(t.path, content)
-}
-
-// writeFolder unpacks the zip that content writes. The folder is made under a
-// hidden name, which the next run clears if this one is killed.
-func (s store) writeFolder(path string, content func(io.Writer) error) error {
-	var data bytes.Buffer
-	if err := content(&data); err != nil {
-		return err
-	}
-	files, err := zip.NewReader(bytes.NewReader(data.Bytes()), int64(data.Len()))
-	if err != nil {
-		return err
-	}
-	draft := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".partial")
-	if err := os.RemoveAll(draft); err != nil {
-		return err
-	}
-	defer os.RemoveAll(draft) //nolint:errcheck // The next run tries again.
-	if err := os.CopyFS(draft, files); err != nil {
-		for errors.Unwrap(err) != nil { // to the cause, past the draft's name
-			err = errors.Unwrap(err)
+// backUp gives a result a name that nothing has yet, and returns it.
+func backUp(name string) (string, error) {
+	for n := 1; ; n++ {
+		backup := name + ".bak"
+		if n > 1 {
+			backup = fmt.Sprintf("%s.%d.bak", name, n)
 		}
-		return &fs.PathError{Op: "write", Path: path, Err: err}
-	}
-	if !s.force {
-		return os.Rename(draft, path)
-	}
-	old, _ := os.ReadDir(path) // there may be none
-	for _, entry := range old {
-		name := entry.Name()
-		if _, err := fs.Stat(files, name); err != nil && !cropName.MatchString(name) {
-			return fmt.Errorf("%s holds %s, which would be lost: move it away", path, name)
+		if _, err := os.Lstat(backup); err != nil {
+			return backup, os.Rename(name, backup)
 		}
 	}
-	aside := strings.TrimSuffix(draft, ".partial") + ".old.partial"
-	if err := os.RemoveAll(aside); err != nil {
-		return err
-	}
-	if err := os.Rename(path, aside); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	if err := os.Rename(draft, path); err != nil {
-		return err
-	}
-	return os.RemoveAll(aside)
 }
 
 var cropName = regexp.MustCompile(`^(\d+\.png|\.DS_Store|Thumbs\.db)$`)
+
+// mayHoldWork reports whether a result may hold something that a person made.
+func (f Folder) mayHoldWork(stem, extension string, r *record) bool {
+	switch {
+	case r != nil && r.Results[extension] != "":
+		return f.changed(stem, extension, r)
+	case extension == cropsExtension:
+		entries, err := os.ReadDir(f.path(stem, extension))
+		return err != nil || slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return !cropName.MatchString(e.Name()) })
+	}
+	return extension != ".overlay.png" && extension != preview.Extension
+}

@@ -5,65 +5,68 @@ package input
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"image"
-	"io"
-	"io/fs"
-	"os"
 	"path"
 
-	"github.com/mistara-dev/mistara/cmd/mistara/internal/iiif"
+	"github.com/mistara-dev/mistara/cmd/mistara/internal/download"
+	"github.com/mistara-dev/mistara/core/files"
 	"github.com/mistara-dev/mistara/core/format"
+	"github.com/mistara-dev/mistara/core/iiif"
 	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/scan"
 )
 
-// maxFileBytes limits a file, which is held in memory while its pages are done.
-const maxFileBytes = 4 << 30
-
-// An Item is a file of one page or more, or one canvas of a manifest. A batch
-// keeps one for each of its files, so it is small.
+// An Item is a file of one page or more, or one page of a manifest or METS file.
+// A batch keeps one for each of its files, so it is small.
 type Item struct {
 	// Stem is the path of the item's results, with slashes and no extension.
 	Stem string
+	// File names the item. It holds its content too, unless that is fetched.
+	File files.File
 
-	name   string // the path below the origin, with slashes
-	origin *origin
-	index  int // among the origin's zip entries or canvases
+	link *link
 }
 
-// An origin is where items come from.
-type origin struct {
-	source func(Item) string
-	open   func(context.Context, Item) (Document, error)
-	dir    string // tells its items from those of other arguments
-	canvas bool   // its items are canvases
-	broken bool   // it could not be listed, and its one item says why
+// A link is an item that an address, a manifest or a METS file leads to.
+type link struct {
+	open     func(context.Context) (Document, error)
+	stamp    func() string
+	selected bool // Options.Pages has been applied
 }
 
 // Source names the item for a person.
-func (it Item) Source() string { return it.origin.source(it) }
+func (it Item) Source() string { return it.File.Path() }
 
-// IsCanvas reports whether the item is a page that was already selected.
-func (it Item) IsCanvas() bool { return it.origin.canvas }
+// IsSelected reports whether the item is a page that Options.Pages chose.
+func (it Item) IsSelected() bool { return it.link != nil && it.link.selected }
 
-// MayBeOnePage reports whether results named after Stem show the item to be
-// done, without opening it.
-func (it Item) MayBeOnePage() bool { return !it.origin.broken && extension(it.name) != ".pdf" }
+// IsBroken reports whether the item stands for what could not be listed.
+func (it Item) IsBroken() bool { return it.File.Kind == files.Unlisted }
+
+// Stamp returns a text that changes when the item does, or "" if there is none.
+func (it Item) Stamp() string {
+	if it.link != nil {
+		return it.link.stamp()
+	}
+	return it.File.Stamp()
+}
 
 // Open reads the item. Its errors leave naming the item to the caller.
 func (it Item) Open(ctx context.Context) (Document, error) {
-	d, err := it.origin.open(ctx, it)
-	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		err = e.Err
+	if it.link != nil {
+		return it.link.open(ctx)
 	}
-	return d, err
+	data, err := it.File.Read()
+	return openFile(path.Base(it.File.Name), data, err)
 }
 
 // A Document is an opened Item. It is safe for concurrent use.
 type Document interface {
 	Pages() int
+	// Checksum is that of the file, or empty if it has not been fetched.
+	Checksum() string
+	// Picture returns page i, from 0, as it is stored.
 	Picture(ctx context.Context, i int) (Picture, error)
 	Close() error
 }
@@ -71,24 +74,36 @@ type Document interface {
 // A Picture is a decoded page, and what is known of it.
 type Picture struct {
 	*image.Gray
-	Colour    image.Image // Gray with its chroma, if it has any
-	Name      string      // for the result to refer to it by
-	Full      image.Point // the size that the name stands for, if a server gave a smaller copy
-	Direction page.Direction
-	Canvas    format.Canvas
+	Colour      image.Image      // Gray with its chroma, if it has any
+	Orientation scan.Orientation // the tag that is still to be applied
+	Name        string           // for the result to refer to it by
+	Full        image.Point      // the size that the name stands for, if a server gave a smaller copy
+	Direction   page.Direction
+	Canvas      format.Canvas
+}
+
+// Upright returns the picture with its orientation tag applied.
+func (p Picture) Upright() Picture {
+	if p.Orientation != scan.Upright {
+		p.Colour = p.Orientation.Apply(p.Colour)
+		p.Gray, p.Full, p.Orientation = scan.Luma(p.Colour), p.Colour.Bounds().Max, scan.Upright
+	}
+	return p
 }
 
 // A decoder is a scan.Document, or several that act as one.
 type decoder interface {
 	Pages() int
-	YCbCr(i int) (image.Image, error)
+	Stored(i int) (image.Image, scan.Orientation, error)
 	Close() error
 }
 
 type file struct {
 	decoder
-	name string
+	name, checksum string
 }
+
+func (f file) Checksum() string { return f.checksum }
 
 func openFile(name string, data []byte, err error) (Document, error) {
 	if err != nil {
@@ -98,18 +113,19 @@ func openFile(name string, data []byte, err error) (Document, error) {
 	if err != nil {
 		return nil, err
 	}
-	if d.Pages() > 1 && bytes.Contains(data[:min(len(data), headBytes)], []byte("%PDF-")) {
-		return file{newPDF(d, data), path.Base(name)}, nil
+	sum := files.Checksum(data)
+	if d.Pages() > 1 && bytes.Contains(data[:min(len(data), files.HeadBytes)], []byte("%PDF-")) {
+		return file{newPDF(d, data), name, sum}, nil
 	}
-	return file{d, path.Base(name)}, nil
+	return file{d, name, sum}, nil
 }
 
 func (f file) Picture(_ context.Context, i int) (Picture, error) {
-	colour, err := f.YCbCr(i)
+	colour, orientation, err := f.Stored(i)
 	if err != nil {
 		return Picture{}, err
 	}
-	picture := Picture{Gray: scan.Luma(colour), Colour: colour, Name: f.name, Full: colour.Bounds().Max}
+	picture := Picture{Gray: scan.Luma(colour), Colour: colour, Orientation: orientation, Name: f.name, Full: colour.Bounds().Max}
 	if f.Pages() > 1 {
 		picture.Name += fmt.Sprintf("#page=%d", i+1)
 	}
@@ -117,59 +133,22 @@ func (f file) Picture(_ context.Context, i int) (Picture, error) {
 }
 
 type canvas struct {
-	iiif.Canvas
-	client    *iiif.Client
+	*iiif.Canvas
+	client    *download.Client
 	direction page.Direction
 }
 
-func (canvas) Pages() int   { return 1 }
-func (canvas) Close() error { return nil }
+func (canvas) Pages() int       { return 1 }
+func (canvas) Checksum() string { return "" }
+func (canvas) Close() error     { return nil }
 
 func (c canvas) Picture(ctx context.Context, _ int) (Picture, error) {
-	p, err := c.client.Picture(ctx, c.Canvas)
-	return Picture{p.Gray, p.Gray, p.Address, p.Full, c.direction, format.Canvas{ID: c.ID, Width: c.Width, Height: c.Height}}, err
-}
-
-// headBytes is enough of a file to tell its type.
-const headBytes = 1024
-
-func readHead(r io.Reader) ([]byte, error) { return io.ReadAll(io.LimitReader(r, headBytes)) }
-
-func fileHead(name string) ([]byte, error) {
-	f, err := os.Open(name)
+	p, err := c.client.Picture(ctx, *c.Canvas)
 	if err != nil {
-		return nil, err
+		return Picture{}, err
 	}
-	defer f.Close() //nolint:errcheck // It is only read.
-	return readHead(f)
-}
-
-// readImage reads size bytes, once their start has shown that they are an image.
-func readImage(r io.Reader, size, limit int64) ([]byte, error) {
-	head, err := readHead(r)
-	if err == nil {
-		err = scan.Sniff(head)
-	}
-	if err != nil {
-		return nil, err
-	}
-	if size > limit {
-		return nil, fmt.Errorf("its %d MiB are past the limit of %d MiB", size>>20, limit>>20)
-	}
-	data := make([]byte, max(size, int64(len(head))))
-	_, err = io.ReadFull(r, data[copy(data, head):])
-	return data, err
-}
-
-func readImageFile(name string) ([]byte, error) {
-	f, err := os.Open(name)
-	if err != nil {
-		return nil, err
-	}
-	defer f.Close() //nolint:errcheck // It is only read.
-	info, err := f.Stat()
-	if err != nil {
-		return nil, err
-	}
-	return readImage(f, info.Size(), maxFileBytes)
+	return Picture{
+		Gray: scan.Luma(p.Image), Colour: p.Image, Orientation: scan.Upright, Name: p.Address, Full: p.Full,
+		Direction: c.direction, Canvas: format.Canvas{ID: c.ID, Width: c.Width, Height: c.Height},
+	}, nil
 }

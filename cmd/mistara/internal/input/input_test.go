@@ -7,11 +7,15 @@ import (
 	"image"
 	"image/png"
 	"io/fs"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/mistara-dev/mistara/core/files"
 )
 
 func blank() string {
@@ -21,26 +25,26 @@ func blank() string {
 }
 
 // zipOf takes names and contents in turn.
-func zipOf(files ...string) string {
+func zipOf(entries ...string) string {
 	var out bytes.Buffer
 	z := zip.NewWriter(&out)
-	for i := 0; i < len(files); i += 2 {
-		w, _ := z.CreateHeader(&zip.FileHeader{Name: files[i], Method: uint16(i / 2 % 2 * 8)})
-		fmt.Fprint(w, files[i+1])
+	for i := 0; i < len(entries); i += 2 {
+		w, _ := z.CreateHeader(&zip.FileHeader{Name: entries[i], Method: uint16(i / 2 % 2 * 8)})
+		fmt.Fprint(w, entries[i+1])
 	}
 	_ = z.Close()
 	return out.String()
 }
 
-// lay makes a new working folder with names and contents in turn.
-func lay(t *testing.T, files ...string) {
+// create makes a new working folder with names and contents in turn.
+func create(t *testing.T, entries ...string) {
 	t.Helper()
 	t.Chdir(t.TempDir())
-	for i := 0; i < len(files); i += 2 {
-		if err := os.MkdirAll(filepath.Dir(files[i]), 0o700); err != nil {
+	for i := 0; i < len(entries); i += 2 {
+		if err := os.MkdirAll(filepath.Dir(entries[i]), 0o700); err != nil {
 			t.Fatal(err)
 		}
-		if err := os.WriteFile(files[i], []byte(files[i+1]), 0o600); err != nil {
+		if err := os.WriteFile(entries[i], []byte(entries[i+1]), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -70,7 +74,7 @@ func listed(t *testing.T, stdin string, args ...string) string {
 
 func TestFolder(t *testing.T) {
 	p := blank()
-	lay(t, "in/p10.png", p, "in/P2.jpg", p, "in/p1.png", p, "in/sub/scan", p, "in/sub/f.12", p, "in/empty.tif", "",
+	create(t, "in/p10.png", p, "in/P2.jpg", p, "in/p1.png", p, "in/sub/scan", p, "in/sub/f.12", p, "in/empty.tif", "",
 		"in/Thumbs.db", p, "in/.DS_Store", p, "in/._p1.png", "", "in/p1.xml", "<x/>", "in/notes.txt", "words", "in/p1.overlay.png", p,
 		"in/out/a.png", p, "in/letter.docx", zipOf("a.png", p), "in/z.zip", zipOf("a.png", p), "elsewhere/b.png", p)
 	for link, to := range map[string]string{"in/sub/loop": "..", "in/x": "../elsewhere"} {
@@ -85,7 +89,7 @@ func TestFolder(t *testing.T) {
 
 func TestNamesAreToldApart(t *testing.T) {
 	p := blank()
-	lay(t, "one/a.jpg", p, "one/a.tif", p, "one/b.jpg", p, "two/b.jpg", p, "two/c.jpg", p, "c/x.alto.png", p, "c/x.p0001.png", p, "c/x.png", p,
+	create(t, "one/a.jpg", p, "one/a.tif", p, "one/b.jpg", p, "two/b.jpg", p, "two/c.jpg", p, "c/x.alto.png", p, "c/x.p0001.png", p, "c/x.png", p,
 		"twice.zip", zipOf("a.png", p, "A.png", p, "a.png", p, "a.png.jpg", p))
 	for args, want := range map[string]string{
 		"one":                 "a.jpg a.tif b",
@@ -111,7 +115,7 @@ func TestZipsAndPipes(t *testing.T) {
 	w, _ := z.CreateRaw(&zip.FileHeader{Name: "a.png", CompressedSize64: 2 << 20, UncompressedSize64: 2000 << 20})
 	fmt.Fprint(w, p, string(make([]byte, 2<<20-len(p))))
 	_ = z.Close()
-	lay(t, "book", book, "cut.zip", book[:200], "none.zip", zipOf(), "flipped.zip", string(flipped), "huge.zip", huge.String(), "empty/.keep", "")
+	create(t, "book", book, "cut.zip", book[:200], "none.zip", zipOf(), "flipped.zip", string(flipped), "huge.zip", huge.String(), "empty/.keep", "")
 	for _, c := range []struct{ stdin, arg, want string }{
 		{"", "book", "up 9 10 C_/w/x unnamed"},
 		{book, "-", "up 9 10 C_/w/x unnamed"},
@@ -155,10 +159,10 @@ func TestShardsDivideStably(t *testing.T) {
 		}
 		items := make([]Item, n)
 		for i := range items {
-			items[i] = Item{name: fmt.Sprintf("%04d.jpg", i), origin: &origin{}}
+			items[i] = Item{File: files.Remote("", "", fmt.Sprintf("%04d.jpg", i))}
 		}
 		for _, it := range s.Keep(items) {
-			names = append(names, it.name)
+			names = append(names, it.File.Name)
 		}
 		return names
 	}
@@ -189,22 +193,15 @@ func FuzzZip(f *testing.F) {
 	f.Add([]byte(zipOf("a.png", blank(), "../A.PNG", blank(), "a.png~2", blank(), "a.alto.jpg", "", "b/.png", "")), "1-3,7")
 	f.Fuzz(func(t *testing.T, data []byte, flag string) {
 		var l lister
-		members, _ := listZip(bytes.NewReader(data), int64(len(data)))
-		for _, m := range members {
-			_, _ = m.read(zipBytes(data))
-		}
-		_ = l.zip("z", "", "", zipBytes(data))
-		l.add(&origin{dir: "/elsewhere"}, addressName(flag), 0)
-		assignStems(l.items)
+		all, _ := files.ListZip("z", "z", data)
+		l.addPictures(append(all, files.Remote("", "/elsewhere", addressName(flag))))
+		assignStems(l.items, nil)
 		seen := map[string]bool{}
 		for _, it := range l.items {
 			if key := strings.ToLower(it.Stem); seen[key] || !fs.ValidPath(it.Stem) || it.Stem == "." {
-				t.Errorf("%q has the stem %q", it.name, it.Stem)
+				t.Errorf("%q has the stem %q", it.File.Name, it.Stem)
 			} else {
 				seen[key] = true
-			}
-			if compareNatural(it.name, flag) != -compareNatural(flag, it.name) {
-				t.Errorf("%q and %q have no order", it.name, flag)
 			}
 		}
 		_, _ = new(Pages).Set(flag), new(Shard).Set(flag)
@@ -218,7 +215,7 @@ func TestPagesOfAPDFAtOnce(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	pool := d.(file).decoder.(*pdf)
+	pool := d.(file).decoder.(*pdfPool)
 	busy := pool.take() // and the second page must not wait for it
 	p, err := d.Picture(t.Context(), 1)
 	if err != nil || p.Name != "a.pdf#page=2" || p.Full != image.Pt(600, 300) {
@@ -227,5 +224,36 @@ func TestPagesOfAPDFAtOnce(t *testing.T) {
 	pool.idle <- busy
 	if open := len(pool.idle); open != 2 || d.Close() != nil || len(pool.idle) != 0 {
 		t.Errorf("%d documents were open, and %d still are", open, len(pool.idle))
+	}
+}
+
+func TestIIIFDocuments(t *testing.T) {
+	const canvas = `{"items":[{"items":[{"body":{"id":"/p.png"}}]}]}`
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		body, ok := map[string]string{
+			"/all":             `{"type":"Collection","items":[{"id":"part"},{"id":"a/manifest.json"},{"id":"gone"}]}`,
+			"/part":            `{"@type":"sc:Collection","collections":["all"],"manifests":["b/manifest"]}`,
+			"/local":           `{"type":"Collection","items":[{"id":"file:///p.png"}]}`,
+			"/a/manifest.json": `{"type":"Manifest","items":[` + canvas + `]}`,
+			"/b/manifest":      `{"type":"Manifest","items":[` + canvas + `,` + canvas + `]}`,
+			"/i.jp2/info.json": `{"type":"ImageService3","profile":"level0","width":4,"height":3}`,
+			"/mets":            `<mets><fileSec><fileGrp USE="MAX"><file MIMETYPE="image/png"><FLocat href="p.png"/></file></fileGrp></fileSec></mets>`,
+			"/p.png":           blank(), "/i.jp2/full/max/0/default.jpg": blank(),
+		}[r.URL.Path]
+		if !ok {
+			w.WriteHeader(http.StatusNotFound)
+		}
+		fmt.Fprint(w, body)
+	}))
+	defer server.Close()
+	for address, want := range map[string]string{
+		"/all":             "-b/0001 -b/0002 -a/0001 [/gone: the server answered 404 Not Found]",
+		"/i.jp2/info.json": "-i",
+		"/mets":            "-mets/0001",
+		"/local":           `[/local: the member "file:///p.png" is not an http or https address]`,
+	} {
+		if got := strings.NewReplacer(server.URL, "", addressName(server.URL), "").Replace(listed(t, "", server.URL+address)); got != want {
+			t.Errorf("%s: got %s, want %s", address, got, want)
+		}
 	}
 }

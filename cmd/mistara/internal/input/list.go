@@ -6,143 +6,165 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/mistara-dev/mistara/cmd/mistara/internal/iiif"
-	"github.com/mistara-dev/mistara/core/page"
+	"github.com/mistara-dev/mistara/cmd/mistara/internal/download"
+	"github.com/mistara-dev/mistara/cmd/mistara/internal/mets"
+	"github.com/mistara-dev/mistara/core/files"
+	"github.com/mistara-dev/mistara/core/iiif"
 	"github.com/mistara-dev/mistara/core/scan"
 )
 
 // Options say how arguments are read.
 type Options struct {
-	Stdin io.Reader
-	Agent string // what to tell servers that we are
-	Out   string // a folder that is passed over where it lies within another
-	Pages Pages  // selects the canvases of manifests
+	Stdin     io.Reader
+	Agent     string  // the User-Agent of requests
+	Out       string  // a folder that is left out where it lies within another
+	Earlier   Earlier // the results in Out; may be nil
+	Pages     Pages   // selects the pages of manifests and METS files
+	FileGroup string  // the group of a METS file that holds its pictures; empty for the likeliest
 }
 
-const stdinSource = "standard input"
+const (
+	stdinSource  = "standard input"
+	maxPipeBytes = 1 << 30
+)
 
 type lister struct {
 	Options
-	out    fs.FileInfo
-	client *iiif.Client
+	client *download.Client
+	seen   map[string]bool // arguments, and members of collections
 	items  []Item
 }
 
+func newLister(opts Options) *lister {
+	return &lister{Options: opts, client: download.NewClient(opts.Agent), seen: map[string]bool{}}
+}
+
 // List returns the items of args, each of which is an image, a folder, a zip, a
-// manifest, the address of one of those but a folder, or "-". What cannot be
-// listed becomes an item that fails to open. The only error is that of ctx.
+// IIIF document, a METS file, the address of one of those but a folder, or "-". What
+// cannot be listed becomes an item that fails to open. The only error is that of ctx.
 func List(ctx context.Context, args []string, opts Options) ([]Item, error) {
-	l := lister{Options: opts, client: iiif.NewClient(opts.Agent)}
-	l.out, _ = os.Stat(opts.Out) // a folder that is not there yet is not met
-	seen := map[string]bool{}
+	l := newLister(opts)
 	for _, arg := range args {
-		id := arg
-		if abs, err := filepath.Abs(arg); err == nil && arg != "-" {
-			id = abs
-		}
-		if seen[id] {
-			continue
-		}
-		seen[id] = true
-		before := len(l.items)
-		err := l.argument(ctx, arg, filepath.ToSlash(id))
-		if err == nil && len(l.items) == before {
-			err = errors.New("it holds no images")
-		}
-		if ctx.Err() != nil {
+		if l.argument(ctx, arg, 0); ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		if err != nil {
-			if arg == "-" {
-				arg = stdinSource
-			}
-			l.failure(arg, path.Dir(filepath.ToSlash(id)), path.Base(filepath.ToSlash(id)), err)
-		}
 	}
-	assignStems(l.items)
+	if opts.Earlier != nil {
+		l.items = slices.DeleteFunc(l.items, opts.Earlier.Wrote)
+	}
+	assignStems(l.items, opts.Earlier)
 	return l.items, nil
 }
 
-func (l *lister) add(o *origin, name string, index int) {
-	l.items = append(l.items, Item{name: name, origin: o, index: index})
+func isAddress(arg string) bool {
+	arg = strings.ToLower(arg)
+	return strings.HasPrefix(arg, "http://") || strings.HasPrefix(arg, "https://")
 }
 
-// single adds an item that is an origin by itself.
-func (l *lister) single(source, dir, name string, open func() (Document, error)) *origin {
-	o := &origin{dir: dir, source: func(Item) string { return source }}
-	o.open = func(context.Context, Item) (Document, error) { return open() }
-	l.add(o, name, 0)
-	return o
-}
-
-func (l *lister) failure(source, dir, name string, err error) {
-	l.single(source, dir, name, func() (Document, error) { return nil, err }).broken = true
-}
-
-// argument lists arg, whose absolute path is abs.
-func (l *lister) argument(ctx context.Context, arg, abs string) error {
-	if lower := strings.ToLower(arg); strings.HasPrefix(lower, "http://") || strings.HasPrefix(lower, "https://") {
-		return l.address(ctx, arg)
+// argument lists arg, which lies within depth collections.
+func (l *lister) argument(ctx context.Context, arg string, depth int) {
+	id := arg
+	if abs, err := filepath.Abs(arg); err == nil && arg != "-" && !isAddress(arg) {
+		id = filepath.ToSlash(abs)
 	}
-	if arg == "-" {
-		return l.stream(ctx, stdinSource, "stdin", l.Stdin)
+	if l.seen[id] {
+		return
 	}
-	info, err := os.Stat(arg)
+	l.seen[id] = true
+	before, from := len(l.items), origin{source: arg, dir: path.Dir(id), name: path.Base(id), depth: depth}
+	var err error
+	switch {
+	case isAddress(arg):
+		from.dir, from.name = "", addressName(arg)
+		err = l.address(ctx, from)
+	case arg == "-":
+		from = origin{source: stdinSource, name: "stdin"}
+		err = l.stream(ctx, from, l.Stdin)
+	default:
+		err = l.path(ctx, from)
+	}
+	if err == nil && len(l.items) == before && depth == 0 {
+		err = errors.New("it holds no images")
+	}
 	if err != nil {
-		return err
+		l.items = append(l.items, Item{File: files.Failed(from.source, from.dir, from.name, err)})
 	}
-	if info.IsDir() {
-		return l.folder(ctx, onDisk(arg, abs), arg, "", []fs.FileInfo{info})
+}
+
+// An origin is where a listing comes from.
+type origin struct {
+	source    string // as a person knows it
+	dir, name string // its folder's absolute path if it is on disk, and its name there
+	depth     int
+}
+
+func (l *lister) addPictures(all []files.File) {
+	for _, f := range all {
+		if f.Kind != files.Result {
+			l.items = append(l.items, Item{File: f})
+		}
 	}
-	f, err := os.Open(arg)
+}
+
+func (l *lister) path(ctx context.Context, from origin) error {
+	f, err := os.Open(from.source)
 	if err != nil {
 		return err
 	}
 	defer f.Close() //nolint:errcheck // It is only read.
-	if !info.Mode().IsRegular() {
-		return l.stream(ctx, arg, path.Base(abs), f)
-	}
-	head, err := readHead(f)
-	switch {
-	case err != nil:
+	info, err := f.Stat()
+	if err != nil {
 		return err
-	case isZip(head):
-		return l.zip(arg, abs, "", zipFile(arg))
-	case iiif.IsJSON(head):
-		data, err := io.ReadAll(io.NewSectionReader(f, 0, iiif.MaxManifestBytes+1))
-		if err != nil {
-			return err
-		}
-		return l.manifest(arg, path.Dir(abs), withoutExtension(path.Base(abs)), data)
 	}
-	l.single(arg, path.Dir(abs), path.Base(abs), func() (Document, error) {
-		data, err := readImageFile(arg)
-		return openFile(abs, data, err)
-	})
-	return nil
+	if !info.IsDir() {
+		if !info.Mode().IsRegular() {
+			return l.stream(ctx, origin{source: from.source, name: from.name}, f)
+		}
+		head, err := io.ReadAll(io.LimitReader(f, files.HeadBytes))
+		switch {
+		case err != nil:
+			return err
+		case isText(head):
+			data, err := io.ReadAll(io.NewSectionReader(f, 0, iiif.MaxBytes+1))
+			if err != nil {
+				return err
+			}
+			return l.content(ctx, from, data)
+		case !files.IsZip(head):
+			l.items = append(l.items, Item{File: files.OnDisk(from.source, files.Picture)})
+			return nil
+		}
+	}
+	all, err := files.List(ctx, from.source, l.Out)
+	l.addPictures(all)
+	return err
+}
+
+// isText reports whether a file that starts with head is JSON or XML.
+func isText(head []byte) bool {
+	return scan.Sniff(head) != nil && (iiif.IsJSON(head) || mets.IsXML(head))
 }
 
 // stream lists what can be read only once.
-func (l *lister) stream(ctx context.Context, source, name string, r io.Reader) error {
+func (l *lister) stream(ctx context.Context, from origin, r io.Reader) error {
 	var data []byte
 	done := make(chan error, 1)
 	go func() { // so that Ctrl-C ends a wait for input
-		head, err := readHead(r)
-		if err == nil && !isZip(head) && !iiif.IsJSON(head) {
+		head, err := io.ReadAll(io.LimitReader(r, files.HeadBytes))
+		if err == nil && !files.IsZip(head) && !isText(head) {
 			err = scan.Sniff(head)
 		}
 		if err == nil {
-			data, err = io.ReadAll(io.LimitReader(io.MultiReader(bytes.NewReader(head), r), maxEntryBytes+1))
+			data, err = io.ReadAll(io.LimitReader(io.MultiReader(bytes.NewReader(head), r), maxPipeBytes+1))
 		}
-		if len(data) > maxEntryBytes {
-			err = fmt.Errorf("a pipe may carry %d MiB at most: save it as a file", maxEntryBytes>>20)
+		if len(data) > maxPipeBytes {
+			err = fmt.Errorf("a pipe may carry %d MiB at most: save it as a file", maxPipeBytes>>20)
 		}
 		done <- err
 	}()
@@ -154,134 +176,50 @@ func (l *lister) stream(ctx context.Context, source, name string, r io.Reader) e
 			return err
 		}
 	}
-	return l.bytes(source, name, data)
+	return l.content(ctx, from, data)
 }
 
-func (l *lister) bytes(source, name string, data []byte) error {
-	switch {
-	case isZip(data):
-		return l.zip(source, name, "", zipBytes(data))
-	case iiif.IsJSON(data):
-		return l.manifest(source, "", withoutExtension(name), data)
+// content lists a file that has been read.
+func (l *lister) content(ctx context.Context, from origin, data []byte) error {
+	switch head := data[:min(len(data), files.HeadBytes)]; {
+	case files.IsZip(head):
+		all, err := files.ListZip(from.source, from.name, data)
+		l.addPictures(all)
+		return err
+	case !isText(head):
+		l.items = append(l.items, Item{File: files.InMemory(from.source, from.name, data)})
+		return nil
+	case iiif.IsJSON(head):
+		return l.iiif(ctx, from, data)
 	}
-	l.single(source, "", name, func() (Document, error) { return openFile(name, data, nil) })
-	return nil
+	return l.mets(from, data)
 }
 
-func (l *lister) address(ctx context.Context, address string) error {
-	name := addressName(address)
+// folder returns the name of the folder for the pages that a document lists.
+func (o origin) folder() string {
+	if isAddress(o.source) {
+		return o.name
+	}
+	return files.WithoutExtension(o.name)
+}
+
+func (l *lister) address(ctx context.Context, from origin) error {
 	// Pictures wait their turn, so that a list of them is not all held at once.
-	if hasImageExtension(name) {
-		l.add(&origin{source: func(Item) string { return address }, open: func(ctx context.Context, _ Item) (Document, error) {
-			data, err := l.client.Get(ctx, address)
-			return openFile(name, data, err)
-		}}, name, 0)
+	if files.HasPictureExtension(from.name) && !strings.HasSuffix(from.source, ".json") && !strings.HasSuffix(from.source, "/manifest") {
+		l.items = append(l.items, Item{File: files.Remote(from.source, "", from.name), link: l.linkTo(from.source, from.name)})
 		return nil
 	}
-	data, err := l.client.Get(ctx, address)
+	data, err := l.client.Get(ctx, from.source)
 	if err != nil {
 		return err
 	}
-	if iiif.IsJSON(data) {
-		return l.manifest(address, "", name, data)
-	}
-	return l.bytes(address, name, data)
+	return l.content(ctx, from, data)
 }
 
-// manifest lists the canvases under a folder of the given name, since they have
-// only numbers themselves.
-func (l *lister) manifest(source, dir, name string, data []byte) error {
-	m, err := iiif.Parse(data)
-	if err != nil {
-		return err
-	}
-	selected, err := l.Pages.Of(len(m.Canvases))
-	if err != nil {
-		return err
-	}
-	var direction page.Direction
-	if m.RightToLeft {
-		direction = page.RightToLeft
-	}
-	o := &origin{
-		dir: dir, canvas: true,
-		source: func(it Item) string { return fmt.Sprintf("%s, canvas %d", source, it.index+1) },
-		open: func(_ context.Context, it Item) (Document, error) {
-			return canvas{m.Canvases[it.index], l.client, direction}, nil
-		},
-	}
-	for _, i := range selected {
-		if c := m.Canvases[i]; c.Image != "" || c.Service != "" {
-			l.add(o, fmt.Sprintf("%s/%04d", name, i+1), i)
-		}
-	}
-	return nil
-}
-
-func onDisk(root, abs string) *origin {
-	source := func(it Item) string { return filepath.Join(root, filepath.FromSlash(it.name)) }
-	return &origin{dir: abs, source: source, open: func(_ context.Context, it Item) (Document, error) {
-		data, err := readImageFile(source(it))
-		return openFile(it.name, data, err)
+// linkTo returns the link to a picture file at an address. Results call it name.
+func (l *lister) linkTo(address, name string) *link {
+	return &link{stamp: func() string { return digest(address) }, open: func(ctx context.Context) (Document, error) {
+		data, err := l.client.Get(ctx, address)
+		return openFile(name, data, err)
 	}}
-}
-
-// folder lists dir, which lies at below in o. It follows links, but not round
-// to one of the folders that it is within.
-func (l *lister) folder(ctx context.Context, o *origin, dir, below string, within []fs.FileInfo) error {
-	entries, err := os.ReadDir(dir)
-	slices.SortFunc(entries, func(a, b fs.DirEntry) int { return compareNatural(a.Name(), b.Name()) })
-	for _, entry := range entries {
-		if ctx.Err() != nil {
-			return ctx.Err()
-		}
-		if passedOver(entry.Name()) {
-			continue
-		}
-		full, name := filepath.Join(dir, entry.Name()), path.Join(below, entry.Name())
-		if err := l.entry(ctx, o, entry, full, name, within); err != nil {
-			l.failure(full, o.dir, name, err)
-		}
-	}
-	return err
-}
-
-func (l *lister) entry(ctx context.Context, o *origin, entry fs.DirEntry, full, name string, within []fs.FileInfo) error {
-	if !entry.Type().IsRegular() {
-		info, err := os.Stat(full)
-		switch {
-		case err != nil:
-			return err
-		case info.IsDir():
-			same := func(other fs.FileInfo) bool { return os.SameFile(info, other) }
-			if same(l.out) || slices.ContainsFunc(within, same) {
-				return nil
-			}
-			return l.folder(ctx, o, full, name, append(slices.Clip(within), info))
-		case !info.Mode().IsRegular():
-			return nil
-		}
-	}
-	// Documents of many programs are zips with pictures inside, so here the name counts.
-	if e := extension(name); e == ".zip" || e == ".cbz" {
-		return l.zip(full, o.dir, withoutExtension(name), zipFile(full))
-	}
-	wanted, err := isInput(name, func() ([]byte, error) { return fileHead(full) })
-	if wanted {
-		l.add(o, name, 0)
-	}
-	return err
-}
-
-// isInput reports whether a file in a folder or zip is meant as a page. One that
-// is named like an image is, so that it is reported if it is broken.
-func isInput(name string, head func() ([]byte, error)) (bool, error) {
-	if hasImageExtension(name) {
-		return true, nil
-	}
-	if e := extension(name); e == ".xml" || e == ".json" { // one beside every page, and not worth opening
-		return false, nil
-	}
-	data, err := head()
-	return err == nil && scan.Sniff(data) == nil, err
 }

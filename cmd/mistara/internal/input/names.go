@@ -8,31 +8,9 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
+
+	"github.com/mistara-dev/mistara/core/files"
 )
-
-var imageExtensions = strings.Fields(".jpg .jpeg .jpe .jfif .png .tif .tiff .webp .bmp .gif .jp2 .j2k .jpf .jpx .pdf .heic .heif .avif .jxl .djvu")
-
-func extension(name string) string { return strings.ToLower(path.Ext(name)) }
-
-func hasImageExtension(name string) bool { return slices.Contains(imageExtensions, extension(name)) }
-
-// withoutExtension leaves a number alone: that of "folio.12" is not a type.
-func withoutExtension(name string) string {
-	if e := path.Ext(name); strings.ContainsFunc(e, unicode.IsLetter) && e != path.Base(name) {
-		return strings.TrimSuffix(name, e)
-	}
-	return name
-}
-
-// passedOver reports whether a file or folder is a system's own, or a picture
-// that an earlier run made.
-func passedOver(name string) bool {
-	name = strings.ToLower(name)
-	return strings.HasPrefix(name, ".") ||
-		slices.Contains([]string{"thumbs.db", "desktop.ini", "__macosx", "@eadir", "$recycle.bin", "lost+found"}, name) ||
-		slices.ContainsFunc([]string{".overlay.png", ".labels.png", ".crops", ".crops.zip"}, func(s string) bool { return strings.HasSuffix(name, s) })
-}
 
 var notInNames = regexp.MustCompile(`[^\pL\pN._-]+`)
 
@@ -45,60 +23,87 @@ func addressName(address string) string {
 	}
 	name = strings.TrimSuffix(strings.TrimSuffix(name, ".json"), "/manifest")
 	name = strings.Trim(notInNames.ReplaceAllString(name, "-"), ".-")
-	const longest = 120
-	if len(name) > longest || name == "" {
+	const maxBytes = 120
+	if len(name) > maxBytes || name == "" {
 		sum := sha256.Sum256([]byte(name))
-		name = fmt.Sprintf("%x-%s", sum[:6], strings.ToValidUTF8(name[max(0, len(name)-longest):], ""))
+		name = fmt.Sprintf("%x-%s", sum[:6], strings.ToValidUTF8(name[max(0, len(name)-maxBytes):], ""))
 	}
 	return name
 }
 
-// PageStem returns the stem for page i, from 0, of an item with several.
-func (it Item) PageStem(i int) string { return fmt.Sprintf("%s.p%04d", it.Stem, i+1) }
+// digest stands for an address, which may hold a password or a token.
+func digest(address string) string { return fmt.Sprintf("address %x", sha256.Sum256([]byte(address))) }
 
-// reserved matches a stem that ends as the results of a shorter stem do.
-var reserved = regexp.MustCompile(`(?i)\.(p\d{4,}|alto|page2013|iiif)$`)
+// Earlier tells what earlier runs have left in the folder for results.
+type Earlier interface {
+	// Owns tells how sure it is that the results called stem are of it.
+	Owns(stem string, it Item) Ownership
+	// Wrote reports whether it is itself a result.
+	Wrote(it Item) bool
+}
+
+// An Ownership is the evidence that results are of an item.
+type Ownership int
+
+// The evidence, from none to the strongest.
+const (
+	NotOwned Ownership = iota
+	SameName
+	SameFile
+)
+
+func plainStem(it Item) string {
+	if stem := files.WithoutExtension(it.File.Name); !files.IsReserved(stem) {
+		return stem
+	}
+	return it.File.Name
+}
 
 // assignStems gives the items stems that differ, even on a disk that ignores
 // case. Where those of two arguments would be the same, all get the path that
 // tells the arguments apart. Those that are still the same keep their extension,
-// and at last get a number.
-func assignStems(items []Item) {
+// and at last get a number. An item that has earlier results keeps their stem,
+// whatever has been added or removed beside it.
+func assignStems(items []Item, earlier Earlier) {
 	clash := false
-	dirs := make(map[string]*origin, len(items))
-	for i := range items {
-		it := &items[i]
-		if it.Stem = withoutExtension(it.name); reserved.MatchString(path.Ext(it.Stem)) {
-			it.Stem = it.name
-		}
-		if key := strings.ToLower(it.Stem); it.origin.broken {
+	roots := make(map[string]string, len(items))
+	for _, it := range items {
+		if key := strings.ToLower(plainStem(it)); it.IsBroken() {
 			continue
-		} else if first := dirs[key]; first == nil {
-			dirs[key] = it.origin
+		} else if first, ok := roots[key]; !ok {
+			roots[key] = it.File.Root()
 		} else {
-			clash = clash || first.dir != it.origin.dir
+			clash = clash || first != it.File.Root()
 		}
 	}
-	prefix := func(*origin) string { return "" }
-	if clash {
-		prefix = distinguish(items)
-	}
+	prefix := distinguish(items)
 	count := make(map[string]int32, len(items))
 	for i := range items {
 		it := &items[i]
-		if clash {
-			it.Stem = path.Join(prefix(it.origin), it.Stem)
+		if it.Stem = plainStem(*it); clash {
+			it.Stem = path.Join(prefix(it.File.Root()), it.Stem)
 		}
-		if !it.origin.broken {
+		if !it.IsBroken() {
 			count[strings.ToLower(it.Stem)]++
 		}
 	}
+	var kept map[int]string
+	if earlier != nil {
+		kept = earlierStems(items, earlier, prefix, count)
+	}
+	for i, stem := range kept {
+		items[i].Stem = stem
+		count[strings.ToLower(stem)] += 2 // so that no other item keeps or takes it
+	}
 	for i := range items {
 		it := &items[i]
-		if it.origin.broken || count[strings.ToLower(it.Stem)] == 1 && !reserved.MatchString(path.Ext(it.Stem)) {
+		if it.IsBroken() || kept[i] != "" || count[strings.ToLower(it.Stem)] == 1 && !files.IsReserved(it.Stem) {
 			continue
 		}
-		full := path.Join(prefix(it.origin), it.name)
+		full := it.File.Name
+		if clash {
+			full = path.Join(prefix(it.File.Root()), full)
+		}
 		for it.Stem = full; count[strings.ToLower(it.Stem)] > 0; {
 			count[strings.ToLower(full)]++
 			it.Stem = fmt.Sprintf("%s~%d", full, count[strings.ToLower(full)])
@@ -107,38 +112,55 @@ func assignStems(items []Item) {
 	}
 }
 
-// distinguish returns what is left of an origin's folder below the one that
+// earlierStems returns, by the item's index, the stems under which items have results.
+// It asks only about those that an item would not get anyway, by count.
+func earlierStems(items []Item, earlier Earlier, prefix func(string) string, count map[string]int32) map[int]string {
+	type claim struct {
+		item     int
+		stem     string
+		evidence Ownership
+	}
+	var claims []claim
+	for i, it := range items {
+		var candidates []string
+		for _, dir := range slices.Compact([]string{"", prefix(it.File.Root())}) {
+			candidates = append(candidates, path.Join(dir, it.File.Name), path.Join(dir, plainStem(it)))
+		}
+		before := len(claims)
+		for _, stem := range candidates {
+			if it.IsBroken() || stem == it.Stem && count[strings.ToLower(stem)] == 1 {
+				continue
+			}
+			if evidence := earlier.Owns(stem, it); evidence != NotOwned {
+				claims = append(claims, claim{i, stem, evidence})
+			}
+		}
+		if len(claims) > before && count[strings.ToLower(it.Stem)] == 1 {
+			if evidence := earlier.Owns(it.Stem, it); evidence != NotOwned {
+				claims = slices.Insert(claims, before, claim{i, it.Stem, evidence})
+			}
+		}
+	}
+	slices.SortStableFunc(claims, func(a, b claim) int { return int(b.evidence - a.evidence) })
+	kept, taken := map[int]string{}, map[string]bool{}
+	for _, c := range claims {
+		if key := strings.ToLower(c.stem); kept[c.item] == "" && !taken[key] {
+			kept[c.item], taken[key] = c.stem, true
+		}
+	}
+	return kept
+}
+
+// distinguish returns what is left of an item's root below the one that
 // holds them all.
-func distinguish(items []Item) func(*origin) string {
+func distinguish(items []Item) func(dir string) string {
 	shared := ""
 	for _, it := range items {
-		if dir := it.origin.dir + "/"; strings.Count(dir, "/") > 1 {
+		if dir := it.File.Root() + "/"; strings.Count(dir, "/") > 1 {
 			for shared = cmp.Or(shared, dir); !strings.HasPrefix(dir, shared) && strings.Count(shared, "/") > 1; {
 				shared = shared[:strings.LastIndex(shared[:len(shared)-1], "/")+1]
 			}
 		}
 	}
-	return func(o *origin) string { return safePath(strings.TrimPrefix(o.dir+"/", shared)) }
-}
-
-// compareNatural orders names as a person does: 2 before 10, and case aside.
-func compareNatural(a, b string) int {
-	digits := func(s string) string { return s[:len(s)-len(strings.TrimLeft(s, "0123456789"))] }
-	for x, y := strings.ToLower(a), strings.ToLower(b); ; {
-		if x == "" || y == "" {
-			return cmp.Or(cmp.Compare(len(x), len(y)), strings.Compare(a, b))
-		}
-		m, n := digits(x), digits(y)
-		if m == "" || n == "" {
-			m, n = x[:1], y[:1]
-		}
-		u, v := m, n
-		if digits(m) != "" && digits(n) != "" {
-			u, v = strings.TrimLeft(m, "0"), strings.TrimLeft(n, "0")
-		}
-		if c := cmp.Or(cmp.Compare(len(u), len(v)), strings.Compare(u, v)); c != 0 {
-			return c
-		}
-		x, y = x[len(m):], y[len(n):]
-	}
+	return func(dir string) string { return files.SafePath(strings.TrimPrefix(dir+"/", shared)) }
 }

@@ -8,32 +8,32 @@ import (
 	"github.com/mistara-dev/mistara/core/scan"
 )
 
-// A pdf renders several pages at once. One scan.Document renders them in turn,
+// A pdfPool renders several pages at once. One scan.Document renders them in turn,
 // so it opens more as workers ask, each with its own copy of the file.
-type pdf struct {
+type pdfPool struct {
 	data  []byte
 	pages int
 	idle  chan *scan.Document
 	count atomic.Int64 // of the documents that were asked for
 }
 
-func newPDF(first *scan.Document, data []byte) *pdf {
-	const mostCopies, mostBytes = 256, 2 << 30
-	p := &pdf{data: data, pages: first.Pages(), idle: make(chan *scan.Document, max(1, min(mostCopies, mostBytes/int64(len(data)))))}
+func newPDF(first *scan.Document, data []byte) *pdfPool {
+	const maxCopies, maxBytes = 256, 2 << 30
+	p := &pdfPool{data: data, pages: first.Pages(), idle: make(chan *scan.Document, max(1, min(maxCopies, maxBytes/int64(len(data)))))}
 	p.idle <- first
 	p.count.Add(1)
 	return p
 }
 
-func (p *pdf) Pages() int { return p.pages }
+func (p *pdfPool) Pages() int { return p.pages }
 
-func (p *pdf) YCbCr(i int) (image.Image, error) {
+func (p *pdfPool) Stored(i int) (image.Image, scan.Orientation, error) {
 	d := p.take()
 	defer func() { p.idle <- d }()
-	return d.YCbCr(i)
+	return d.Stored(i)
 }
 
-func (p *pdf) take() *scan.Document {
+func (p *pdfPool) take() *scan.Document {
 	select {
 	case d := <-p.idle:
 		return d
@@ -47,7 +47,7 @@ func (p *pdf) take() *scan.Document {
 	return <-p.idle
 }
 
-func (p *pdf) Close() (err error) {
+func (p *pdfPool) Close() (err error) {
 	for len(p.idle) > 0 {
 		err = errors.Join(err, (<-p.idle).Close())
 	}

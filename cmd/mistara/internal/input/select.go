@@ -102,7 +102,7 @@ func (s *Shard) Keep(items []Item) []Item {
 		return items
 	}
 	return slices.Clone(slices.DeleteFunc(items, func(it Item) bool {
-		sum := sha256.Sum256([]byte(it.name))
-		return !it.origin.broken && binary.BigEndian.Uint64(sum[:])%s.count != s.index%s.count
+		sum := sha256.Sum256([]byte(it.File.Name))
+		return !it.IsBroken() && binary.BigEndian.Uint64(sum[:])%s.count != s.index%s.count
 	}))
 }

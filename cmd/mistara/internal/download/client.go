@@ -1,4 +1,6 @@
-package iiif
+// Package download fetches documents and pictures from libraries' servers, at a
+// pace that they allow.
+package download
 
 import (
 	"context"
@@ -17,20 +19,29 @@ import (
 const (
 	connections   = 2
 	attempts      = 4
-	longestPause  = 10 * time.Minute // that a server may ask for
+	maxPause      = 10 * time.Minute // that a server may ask for
 	maxImageBytes = 1 << 30
 )
 
-// A Client is a polite guest: it has few requests open, names itself, and stops
-// all its requests for as long as a server asks.
+// The pauses after a 429 without Retry-After, as multiples of Client.backoff.
+const (
+	maxBackoff   = 64  // of one pause, which outlasts a limit per minute
+	maxThrottled = 600 // of all pauses with no success between them
+	maxInterval  = 16  // between the starts of requests
+)
+
+// A Client has few requests open, names itself, and stops all its requests for as
+// long as a server asks. If a server limits its rate without saying how, it slows down.
 type Client struct {
 	http    http.Client
 	agent   string
 	backoff time.Duration // the first pause, where the server names none
 	slots   chan struct{}
 
-	mu     sync.Mutex
-	resume time.Time
+	mu        sync.Mutex
+	resume    time.Time     // no request starts before it
+	interval  time.Duration // between the starts of requests
+	throttled time.Duration // the pauses for 429 since the last success
 }
 
 // NewClient returns a client that calls itself agent.
@@ -71,29 +82,62 @@ func (c *Client) Get(ctx context.Context, address string) ([]byte, error) {
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
-	for attempt := 1; ; attempt++ {
+	for attempt := 1; ; {
 		if err := c.wait(ctx); err != nil {
 			return nil, err
 		}
 		data, err := c.try(ctx, address)
-		if err == nil || !passing(err) {
-			return data, err
-		}
-		if status, _ := errors.AsType[statusError](err); status.pause > 0 {
+		status, _ := errors.AsType[statusError](err)
+		switch {
+		case err == nil:
+			c.speedUp()
+			return data, nil
+		case !isTransient(err):
+			return nil, err
+		case status.code == http.StatusTooManyRequests:
+			if !c.slowDown(status.pause) {
+				return nil, err
+			}
+			continue
+		case status.pause > 0:
 			c.pause(status.pause)
-		} else if attempt < attempts {
+		case attempt < attempts:
 			c.pause(c.backoff << (attempt - 1))
 		}
-		if attempt == attempts {
+		if attempt++; attempt > attempts {
 			return nil, err
 		}
 	}
 }
 
-// passing reports whether another attempt may do better.
-func passing(err error) bool {
+// slowDown pauses after a 429, for as long as asked or else for as long again as it
+// has so far. It reports false once the server has refused for too long.
+func (c *Client) slowDown(asked time.Duration) bool {
+	c.mu.Lock()
+	pause, patient := asked, c.throttled < maxThrottled*c.backoff
+	if asked == 0 {
+		pause = min(max(c.throttled, c.backoff), maxBackoff*c.backoff)
+		c.interval = min(max(c.interval, pause/4), maxInterval*c.backoff)
+	}
+	c.throttled += pause
+	c.mu.Unlock()
+	if patient || asked > 0 {
+		c.pause(pause)
+	}
+	return patient
+}
+
+func (c *Client) speedUp() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.throttled, c.interval = 0, c.interval*9/10
+}
+
+// isTransient reports whether another attempt may do better.
+func isTransient(err error) bool {
 	if status, ok := errors.AsType[statusError](err); ok {
-		return status.code == http.StatusTooManyRequests || status.code >= http.StatusBadGateway && status.code <= http.StatusGatewayTimeout
+		return status.code == http.StatusTooManyRequests || status.code == http.StatusInternalServerError ||
+			status.code >= http.StatusBadGateway && status.code <= http.StatusGatewayTimeout
 	}
 	if e, ok := errors.AsType[net.Error](err); ok && e.Timeout() {
 		return true
@@ -113,11 +157,14 @@ func (c *Client) wait(ctx context.Context) error {
 	for {
 		c.mu.Lock()
 		left := time.Until(c.resume)
+		if left <= 0 && c.throttled < maxThrottled*c.backoff {
+			c.resume = time.Now().Add(c.interval)
+		}
 		c.mu.Unlock()
 		if left <= 0 {
 			return ctx.Err()
 		}
-		if left > longestPause {
+		if left > maxPause {
 			return fmt.Errorf("the server asks to wait %v: run again then", left.Round(time.Minute))
 		}
 		select {
