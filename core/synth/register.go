@@ -11,7 +11,7 @@ import (
 type registerColumn struct {
 	from, to float64
 	figures  bool
-	drop     float64 // how far down a tall cell its figure stands, from 0 to 1
+	drop     float64 // how far down a tall cell its writing stands, from 0 to 1
 	filled   float64 // the share of its cells that hold something
 }
 
@@ -63,7 +63,7 @@ func (s *sheet) register(h hand, r geom.Rect) {
 }
 
 // registerRow fills the cells of a row. Now and then an entry spans several
-// columns, or a stroke cancels an empty cell.
+// columns, or is a dash or a ditto mark.
 func (s *sheet) registerRow(h hand, columns []registerColumn, top float64, lines int, minPad float64) {
 	for i := 0; i < len(columns); i++ {
 		c := columns[i]
@@ -73,18 +73,18 @@ func (s *sheet) registerRow(h hand, columns []registerColumn, top float64, lines
 		}
 		if s.chance(c.filled) {
 			s.registerCell(h, c, top, lines, minPad)
-		} else if !c.figures && s.chance(0.08) {
-			done, inset := s.dip(h.pigment), (c.to-c.from)*s.between(0.05, 0.35)
-			s.rule(geom.Pt(c.from+inset, top+s.spacing*s.between(0.5, float64(lines))), geom.Pt(c.to-inset, top+s.spacing/2), s.between(1, 2), h.ink)
-			done()
+		} else if dittos := h.face.vocabulary().dittos; len(dittos) > 0 && s.chance(0.2) {
+			pen := h
+			pen.stretch, pen.flourishes = s.between(0.7, 1.3), 0
+			s.write(pen, page.DefaultLine, level(top+s.spacing*(0.25+0.5*float64(lines))), span{from: c.from + 3, to: c.to - 3, choice: dittos, centred: true})
 		}
 	}
 }
 
 func (s *sheet) registerColumns(r geom.Rect) (columns []registerColumn) {
-	figures := s.between(0.2, 0.65)
+	figures, drop := s.between(0.2, 0.65), pick(s.dice, []float64{0, 0.5})
 	for x := r.Min.X; x < r.Max.X; {
-		c := registerColumn{from: x, to: x + s.spacing*s.between(2.5, 7), figures: s.chance(figures), filled: pick(s.dice, []float64{1, 1, 0.9, 0.6, 0.25})}
+		c := registerColumn{from: x, to: x + s.spacing*s.between(2.5, 7), figures: s.chance(figures), drop: drop, filled: pick(s.dice, []float64{1, 1, 0.9, 0.6, 0.25})}
 		if c.figures {
 			c.to, c.drop = x+s.spacing*s.between(0.9, 2.4), pick(s.dice, []float64{0, 0, 0.5, 1})
 		} else if s.chance(0.15) {
@@ -127,7 +127,9 @@ func (s *sheet) registerCell(h hand, c registerColumn, top float64, lines int, m
 		s.write(h, page.DefaultLine, level(top+(0.75+c.drop*float64(lines-1))*s.spacing), sp)
 		return
 	}
-	for i := range max(1, lines-s.IntN(2)*s.IntN(lines)) {
+	n := max(1, lines-s.IntN(2)*s.IntN(lines))
+	top += c.drop * float64(lines-n) * s.spacing
+	for i := range n {
 		sp := span{from: c.from + minPad + s.spacing*0.25*s.Float64()*s.Float64(), to: c.to - minPad, justified: s.chance(0.6)}
 		if s.chance(0.2) {
 			sp.maxWords, sp.centred, sp.justified = 1, s.chance(0.5), false

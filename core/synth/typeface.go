@@ -35,6 +35,7 @@ type typeface struct {
 type vocabulary struct {
 	bare, marked      []word
 	capitals, figures []word  // either may be empty
+	dittos            []word  // dashes and ditto marks
 	stroke            float64 // the mean width of a stroke
 }
 
@@ -168,6 +169,9 @@ func (t *typeface) shapeVocabulary(face *font.Face, scale, floor float64) *vocab
 	}
 	for _, r := range t.script.capitals {
 		add(&v.capitals, r)
+	}
+	for _, mark := range []string{"—", "—„—", "–„–", "-,,-", ",,"} {
+		add(&v.dittos, []rune(mark)...)
 	}
 	for i := 0; i < 60 && t.script.digits != ""; i++ {
 		figure := make([]rune, pick(d, []int{1, 1, 1, 2, 2, 2, 3, 4}))
