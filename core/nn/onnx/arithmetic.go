@@ -6,6 +6,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/internal/op"
+	"github.com/mistara-dev/mistara/core/nn/internal/pb"
 )
 
 // unary returns how to make an operator's function from its settings, or nil.
@@ -153,7 +154,7 @@ func (l *lowering) arithmetic(f op.Zip) value {
 		f = math.Mod
 	}
 	if name == "Equal" || name == "Less" || name == "Greater" {
-		result.kind = typeBool
+		result.kind = pb.Bool
 	}
 	for i := 1; i < len(l.node.inputs); i++ {
 		a, b := result, l.in(i)

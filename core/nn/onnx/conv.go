@@ -25,12 +25,12 @@ func (w *window) padTo(total int, mode string) {
 // windows reads the attributes that convolutions and pools share.
 func (l *lowering) windows(kernel []int) (all []window, autoPad string) {
 	n := len(kernel)
-	list := func(name string, count, least int) []int {
+	list := func(name string, count, minimum int) []int {
 		values := l.ints(name, onlyAttribute)
 		if len(values) == 0 {
-			return slices.Repeat([]int{least}, count)
+			return slices.Repeat([]int{minimum}, count)
 		}
-		require(len(values) == count && slices.Min(values) >= least, ErrInvalid, "its %s do not suit a kernel of %v", name, kernel)
+		require(len(values) == count && slices.Min(values) >= minimum, ErrInvalid, "its %s do not suit a kernel of %v", name, kernel)
 		require(slices.Max(values) <= maxWindow, ErrTooLarge, "its %s are beyond %d", name, maxWindow)
 		return values
 	}

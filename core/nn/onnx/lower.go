@@ -7,6 +7,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/internal/op"
+	"github.com/mistara-dev/mistara/core/nn/internal/pb"
 )
 
 // A value is a tensor of the file: either a constant, known now, or a flow,
@@ -58,7 +59,7 @@ func (m *Model) lower(input []int) *lowering {
 	m.limits.hold(volume(input...))
 	l := &lowering{
 		Model: m, shapes: []nn.Shape{shapeOf(input)},
-		values:  map[string]value{m.input: {dims: input, kind: typeFloat, flows: true, flow: nn.Input}},
+		values:  map[string]value{m.input: {dims: input, kind: pb.Float, flows: true, flow: nn.Input}},
 		readers: map[string]int{m.output: 1}, doubled: map[nn.Value]value{},
 		budget: float64(m.limits.derived) + 5*float64(m.Weights),
 	}
@@ -142,7 +143,7 @@ func (l *lowering) emit(o nn.Op, in ...nn.Value) value {
 	require(slices.Min(dimsOf(shape)) > 0, ErrUnsupported, "a tensor is empty")
 	l.limits.hold(volume(dimsOf(shape)...))
 	l.shapes = append(l.shapes, shape)
-	return value{dims: dimsOf(shape), kind: typeFloat, flows: true, flow: l.graph.Add(l.node.name, o, in...)}
+	return value{dims: dimsOf(shape), kind: pb.Float, flows: true, flow: l.graph.Add(l.node.name, o, in...)}
 }
 
 // as gives v's elements another shape.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/internal/op"
+	"github.com/mistara-dev/mistara/core/nn/internal/pb"
 )
 
 // channelled returns the first input, which must be [n, c, …].
@@ -20,7 +21,7 @@ func (l *lowering) channelled() value {
 func (l *lowering) grouped(x value) value {
 	if s := l.shapes[x.flow]; !x.flows || s.N != x.dims[0] || s.C%x.dims[1] != 0 {
 		flow := l.laid(x.as(x.dims[0], x.dims[1], 1, product(x.dims[2:])))
-		return value{dims: x.dims, kind: typeFloat, flows: true, flow: flow}
+		return value{dims: x.dims, kind: pb.Float, flows: true, flow: flow}
 	}
 	return x
 }

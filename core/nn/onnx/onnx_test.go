@@ -5,10 +5,12 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/cpu"
+	"github.com/mistara-dev/mistara/models"
 )
 
 // smallNet has every kind of node that Write knows. Its weights fit float16.
@@ -128,5 +130,54 @@ func TestEveryHalfComesBack(t *testing.T) {
 	}
 	if fromHalf(0x3c00) != 1 || fromHalf(1) != 0x1p-24 || !math.IsInf(fromHalf(0xfc00), -1) || !math.IsNaN(fromHalf(0x7e00)) {
 		t.Error("a landmark of binary16 is wrong")
+	}
+}
+
+// inEightBits writes a model again with WriteOptions.Int8.
+func inEightBits(t *testing.T, file []byte) []byte {
+	data, err := Write(graphOf(t, file), WriteOptions{Half: true, Int8: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+func graphOf(t *testing.T, file []byte) *nn.Graph {
+	m, err := Read(file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	g, err := m.Graph(nn.Shape{N: 1, H: 64, W: 64, C: m.Input.C})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return g
+}
+
+func TestEightBitsHalveTheFileAndKeepEachKernelsSum(t *testing.T) {
+	half := models.For("gan")
+	small := inEightBits(t, half)
+	if len(small) > len(half)*6/10 {
+		t.Errorf("%d bytes became %d", len(half), len(small))
+	}
+	after := graphOf(t, small)
+	for n, node := range graphOf(t, half).Nodes {
+		c, ok := node.Op.(*nn.Conv)
+		if !ok {
+			continue
+		}
+		steps, sums := make([]float64, c.Out), make([]float64, c.In*c.Out)
+		for i, v := range c.Weights.Value {
+			steps[i%c.Out] = max(steps[i%c.Out], math.Abs(float64(v))/127)
+		}
+		for i, v := range after.Nodes[n].Op.(*nn.Conv).Weights.Value {
+			d := float64(v-c.Weights.Value[i]) / steps[i%c.Out]
+			if sums[i%len(sums)] += d; math.Abs(d) > 1 {
+				t.Fatalf("%s: weight %d moved by %.2f steps", node.Name, i, d)
+			}
+		}
+		if worst := max(slices.Max(sums), -slices.Min(sums)); worst > 0.501 {
+			t.Errorf("%s: a kernel's sum moved by %.2f steps", node.Name, worst)
+		}
 	}
 }

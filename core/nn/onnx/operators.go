@@ -68,6 +68,8 @@ func structural(name string) func(*lowering) value {
 		return (*lowering).identity
 	case "Cast", "CastLike":
 		return (*lowering).cast
+	case "DequantizeLinear":
+		return (*lowering).dequantise
 	case "Shape":
 		return (*lowering).shape
 	case "Constant":

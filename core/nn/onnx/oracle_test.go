@@ -14,6 +14,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core/internal/testenv"
 	"github.com/mistara-dev/mistara/core/nn"
+	"github.com/mistara-dev/mistara/core/nn/internal/pb"
 )
 
 // A testCase is a folder laid out like one of the ONNX project's node tests.
@@ -108,7 +109,7 @@ func agree(outputs []value, dir string) error {
 			return fmt.Errorf("the shape is %v, want %v", got.dims, want.dims)
 		}
 		tolerance := 1e-4
-		if want.kind == typeFloat16 {
+		if want.kind == pb.Float16 {
 			tolerance = 2e-3
 		}
 		for k, w := range want.numbers {
@@ -128,9 +129,9 @@ func TestNodeTestsOfTheONNXProject(t *testing.T) {
 	results, passed, refused := map[testCase][][]value{}, map[string]int{}, 0
 	for _, c := range casesIn(t, dir) {
 		var operators []string
-		for g := range fields(last(mustRead(filepath.Join(string(c), "model.onnx")), 7).bytes) {
-			if g.number == 1 {
-				operators = append(operators, last(g.bytes, 4).text())
+		for g := range fields(last(mustRead(filepath.Join(string(c), "model.onnx")), pb.ModelGraph).bytes) {
+			if g.number == pb.GraphNode {
+				operators = append(operators, last(g.bytes, pb.NodeOpType).text())
 			}
 		}
 		if slices.ContainsFunc(operators, func(op string) bool { return operatorFor(op) == nil }) {
@@ -159,6 +160,9 @@ func TestNodeTestsOfTheONNXProject(t *testing.T) {
 		oracles := []string{theirs(c), c.data()}
 		if strings.Contains(c.name(), "downsample_scales") && strings.HasSuffix(c.name(), "align_corners") {
 			oracles = oracles[:1] // The stored result spans a fractional size. ONNX Runtime's and PyTorch's do not.
+		}
+		if _, err := os.Stat(theirs(c)); err != nil {
+			oracles = []string{c.data()} // ONNX Runtime lacks some operators for 8-bit integers.
 		}
 		for _, outputs := range ways {
 			for _, oracle := range oracles {

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"google.golang.org/protobuf/encoding/protowire"
+
+	"github.com/mistara-dev/mistara/core/nn/internal/pb"
 )
 
 // A file is the part of a ModelProto that we use.
@@ -41,8 +43,7 @@ type attribute struct {
 	tensor  *stored
 }
 
-// A field is one field of a protocol buffer. The numbers in this file are those
-// of onnx.proto.
+// A field is one field of a protocol buffer.
 type field struct {
 	number protowire.Number
 	wire   protowire.Type
@@ -125,17 +126,17 @@ func parse(data []byte) *file {
 	require(!bytes.HasPrefix(data, []byte("PK\x03\x04")), ErrInvalid, "the file is a zip archive; a PyTorch checkpoint must be exported to ONNX first")
 	require(!bytes.HasPrefix(data, []byte("version https://git-lfs")), ErrInvalid, "the file is a Git LFS pointer; fetch it with git lfs pull")
 	f := &file{metadata: map[string]string{}, constants: map[string]*stored{}}
-	f.producer = strings.TrimSpace(last(data, 2).text() + " " + last(data, 3).text())
+	f.producer = strings.TrimSpace(last(data, pb.ModelProducerName).text() + " " + last(data, pb.ModelProducerVersion).text())
 	for m := range fields(data) {
 		switch f.count(); m.number {
-		case 7:
+		case pb.ModelGraph:
 			f.parseGraph(m.bytes)
-		case 8:
-			if isStandard(last(m.bytes, 1).text()) {
-				f.opset = int(min(last(m.bytes, 2).value, math.MaxInt16))
+		case pb.ModelOpsetImport:
+			if isStandard(last(m.bytes, pb.OpsetDomain).text()) {
+				f.opset = int(min(last(m.bytes, pb.OpsetVersion).value, math.MaxInt16))
 			}
-		case 14:
-			f.metadata[last(m.bytes, 1).text()] = last(m.bytes, 2).text()
+		case pb.ModelMetadata:
+			f.metadata[last(m.bytes, pb.EntryKey).text()] = last(m.bytes, pb.EntryValue).text()
 		}
 	}
 	require(len(f.outputs) > 0 && f.opset > 0, ErrInvalid, "the file is truncated or of another kind: it lacks a graph or an opset")
@@ -147,44 +148,44 @@ func isStandard(domain string) bool { return domain == "" || domain == "ai.onnx"
 func (f *file) parseGraph(message []byte) {
 	for g := range fields(message) {
 		switch f.count(); g.number {
-		case 1:
+		case pb.GraphNode:
 			require(len(f.nodes) < maxNodes, ErrTooLarge, "it has more than %d nodes", maxNodes)
 			f.nodes = append(f.nodes, f.parseNode(g.bytes))
-		case 5:
-			f.constants[last(g.bytes, 8).text()] = parseTensor(g.bytes)
-		case 11:
+		case pb.GraphInitializer:
+			f.constants[last(g.bytes, pb.TensorName).text()] = parseTensor(g.bytes)
+		case pb.GraphInput:
 			f.inputs = append(f.inputs, parsePort(g.bytes))
-		case 12:
+		case pb.GraphOutput:
 			f.outputs = append(f.outputs, parsePort(g.bytes))
-		case 15:
+		case pb.GraphSparseInitializer:
 			refuse(ErrUnsupported, "it has sparse weights")
 		}
 	}
 }
 
 func parsePort(message []byte) port {
-	tensor := last(last(message, 2).bytes, 1).bytes
-	p := port{name: last(message, 1).text(), kind: int(last(tensor, 1).value)}
-	for d := range fields(last(tensor, 2).bytes) {
+	tensor := last(last(message, pb.ValueInfoType).bytes, pb.TypeTensor).bytes
+	p := port{name: last(message, pb.ValueInfoName).text(), kind: int(last(tensor, pb.TensorTypeElemType).value)}
+	for d := range fields(last(tensor, pb.TensorTypeShape).bytes) {
 		require(len(p.dims) < maxRank, ErrTooLarge, "%.80q has more than %d axes", p.name, maxRank)
-		p.dims = append(p.dims, max(whole(float64(int64(last(d.bytes, 1).value))), 0))
+		p.dims = append(p.dims, max(whole(float64(int64(last(d.bytes, pb.DimValue).value))), 0))
 	}
 	return p
 }
 
 func (f *file) parseNode(message []byte) node {
-	n := node{name: last(message, 3).text(), op: last(message, 4).text(), attributes: map[string]attribute{}}
-	if domain := last(message, 7).text(); !isStandard(domain) {
+	n := node{name: last(message, pb.NodeName).text(), op: last(message, pb.NodeOpType).text(), attributes: map[string]attribute{}}
+	if domain := last(message, pb.NodeDomain).text(); !isStandard(domain) {
 		n.op = domain + "." + n.op
 	}
 	for g := range fields(message) {
 		switch f.count(); g.number {
-		case 1:
+		case pb.NodeInput:
 			n.inputs = append(n.inputs, g.text())
-		case 2:
+		case pb.NodeOutput:
 			n.outputs = append(n.outputs, g.text())
-		case 5:
-			n.attributes[last(g.bytes, 1).text()] = f.parseAttribute(g.bytes)
+		case pb.NodeAttribute:
+			n.attributes[last(g.bytes, pb.AttributeName).text()] = f.parseAttribute(g.bytes)
 		}
 	}
 	if n.name == "" && len(n.outputs) > 0 {
@@ -196,25 +197,25 @@ func (f *file) parseNode(message []byte) node {
 func (f *file) parseAttribute(message []byte) (a attribute) {
 	for g := range fields(message) {
 		switch g.number {
-		case 2, 7:
+		case pb.AttributeFloat, pb.AttributeFloats:
 			for v := range g.scalars(protowire.Fixed32Type) {
 				f.count()
 				a.numbers = append(a.numbers, float64(math.Float32frombits(uint32(v))))
 			}
-		case 3, 8:
+		case pb.AttributeInt, pb.AttributeInts:
 			for v := range g.scalars(protowire.VarintType) {
 				f.count()
 				a.numbers = append(a.numbers, float64(int64(v)))
 			}
-		case 4:
+		case pb.AttributeString:
 			a.text = g.text()
-		case 5:
+		case pb.AttributeTensor:
 			f.count()
 			a.tensor = parseTensor(g.bytes)
 		}
 	}
 	// Writers of proto3 leave out a single float or integer that is zero.
-	if kind := last(message, 20).value; a.numbers == nil && (kind == 1 || kind == 2) {
+	if kind := last(message, pb.AttributeType).value; a.numbers == nil && (kind == pb.IsFloat || kind == pb.IsInt) {
 		a.numbers = []float64{0}
 	}
 	return a

@@ -11,14 +11,15 @@ import (
 	"testing"
 
 	"github.com/mistara-dev/mistara/core/nn"
+	"github.com/mistara-dev/mistara/core/nn/internal/pb"
 )
 
 // handMade returns a model from "x" to "y" whose nodes build adds.
 func handMade(build func(w *writer)) []byte {
 	var w writer
 	build(&w)
-	graph := w.graph.nested(11, valueInfo("x", typeFloat, "n", 1, "h", "w")).nested(12, valueInfo("y", typeFloat, "n", 1, "h", "w"))
-	return message{}.nested(7, graph).nested(8, message{}.number(2, 13))
+	graph := w.graph.nested(pb.GraphInput, valueInfo("x", pb.Float, "n", 1, "h", "w")).nested(pb.GraphOutput, valueInfo("y", pb.Float, "n", 1, "h", "w"))
+	return message{}.nested(pb.ModelGraph, graph).nested(pb.ModelOpsetImport, message{}.number(pb.OpsetVersion, 13))
 }
 
 func (w *writer) list(name string, values ...float32) string {
@@ -47,7 +48,7 @@ func TestBadModelsAreRefusedWithTheirCause(t *testing.T) {
 		{slices.Repeat([]byte{8, 1}, maxFields+1), ErrTooLarge, "parts"},
 		{handMade(func(w *writer) {
 			const n = maxWeights + 1
-			w.graph = w.graph.nested(5, message{}.number(1, n).number(2, typeBool).nested(9, make([]byte, n)))
+			w.graph = w.graph.nested(pb.GraphInitializer, message{}.number(pb.TensorDims, n).number(pb.TensorDataType, pb.Bool).nested(pb.TensorRawData, make([]byte, n)))
 		}), ErrTooLarge, "weights"},
 		{one("LSTM", x), ErrUnsupported, `node "y": the operator "LSTM"`},
 		{one("Relu", x, listAttribute("twist", 1)), ErrUnsupported, `(Relu): the attributes ["twist"]`},
@@ -62,7 +63,9 @@ func TestBadModelsAreRefusedWithTheirCause(t *testing.T) {
 		{one("Resize", func(w *writer) []string { return []string{"x", "", w.list("s", 1, 1, 1e9, 1e9)} }), ErrTooLarge, "grow"},
 		{one("ConstantOfShape", func(w *writer) []string { return []string{w.list("s", 1e9, 1e9, 0, 1e9)} }), ErrTooLarge, "grow"},
 		{one("Flatten", x), ErrUnsupported, "its output is [1 64]"},
-		{handMade(func(w *writer) { w.graph = w.graph.nested(5, message{}.number(2, typeFloat).number(14, 1)) }), ErrUnsupported, "external_data=False"},
+		{handMade(func(w *writer) {
+			w.graph = w.graph.nested(pb.GraphInitializer, message{}.number(pb.TensorDataType, pb.Float).number(pb.TensorDataLocation, 1))
+		}), ErrUnsupported, "external_data=False"},
 	} {
 		m, err := Read(c.data)
 		if err == nil {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/nn/internal/op"
+	"github.com/mistara-dev/mistara/core/nn/internal/pb"
 )
 
 // This file has the operators with which exporters compute shapes, and those
@@ -21,7 +22,7 @@ func (l *lowering) literal() value {
 	for _, form := range []struct {
 		name string
 		kind int
-	}{{"value_int", typeInt64}, {"value_float", typeFloat}} {
+	}{{"value_int", pb.Int64}, {"value_float", pb.Float}} {
 		if a, ok := l.attribute(form.name + "s"); ok {
 			return l.vector(form.kind, a.numbers)
 		}
@@ -37,15 +38,15 @@ func (l *lowering) shape() value {
 	dims := l.in(0).dims
 	start, end := bound(l.int("start", 0), len(dims), 0, len(dims)), bound(l.int("end", len(dims)), len(dims), 0, len(dims))
 	l.tied = true
-	return l.constant([]int{max(end-start, 0)}, typeInt64, func(i int) float64 { return float64(dims[start+i]) })
+	return l.constant([]int{max(end-start, 0)}, pb.Int64, func(i int) float64 { return float64(dims[start+i]) })
 }
 
 // bound resolves an index that may count from the end, and clamps it.
-func bound(index, size, least, most int) int {
+func bound(index, size, lo, hi int) int {
 	if index < 0 {
 		index += size
 	}
-	return min(max(index, least), most)
+	return min(max(index, lo), hi)
 }
 
 // extents returns an input that holds a shape.
@@ -56,7 +57,7 @@ func (l *lowering) extents(input int) []int {
 }
 
 func (l *lowering) constantOfShape() value {
-	fill := value{kind: typeFloat, numbers: []float64{0}}
+	fill := value{kind: pb.Float, numbers: []float64{0}}
 	if a, _ := l.attribute("value"); a.tensor != nil {
 		require(a.tensor.count == 1, ErrInvalid, "its value is not one number")
 		fill = a.tensor.value()
@@ -95,7 +96,7 @@ func (l *lowering) cast() value {
 	}
 	encodingOf(kind)
 	require(!x.flows || isFloat(kind), ErrUnsupported, "pixels cannot be cast to whole numbers")
-	widens := x.kind == typeFloat16 && isFloat(kind)
+	widens := x.kind == pb.Float16 && isFloat(kind)
 	if x.kind = kind; x.flows || widens {
 		return x
 	}

@@ -12,13 +12,14 @@ import (
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/internal/boxmap"
 	"github.com/mistara-dev/mistara/core/nn"
+	"github.com/mistara-dev/mistara/core/nn/internal/pb"
 	"github.com/mistara-dev/mistara/models"
 )
 
 func floatTensor(values []float32, dims ...int) []byte {
 	var w writer
 	w.floats("", values, false, dims...)
-	return last(w.graph, 5).bytes
+	return last(w.graph, pb.GraphInitializer).bytes
 }
 
 // theirOutputs returns the folder of ONNX Runtime's outputs for a model and its inputs.
@@ -62,6 +63,7 @@ func TestOurModelsAgreeWithONNXRuntime(t *testing.T) {
 	x := noise(nn.Shape{N: 1, H: 160, W: 224, C: 1})
 	for name, file := range map[string][]byte{
 		"fcn": models.Default(), "siamese": models.For("siamese"), "gan": models.For("gan"), "every operator": written(t, true),
+		"8 bits": inEightBits(t, models.For("gan")),
 	} {
 		t.Run(name, func(t *testing.T) {
 			m, err := Read(file)
@@ -80,10 +82,10 @@ func TestMaskRCNNAgreesWithONNXRuntime(t *testing.T) {
 		{Rect: geom.Rect{Min: geom.Pt(0, 0), Max: geom.Pt(128, 21.5)}}, {Rect: geom.Rect{Min: geom.Pt(40.3, 70), Max: geom.Pt(77, 96)}, Patch: 1},
 	}
 	var corners []float32
-	pictures := message{}.number(1, len(regions)).number(2, typeInt64)
+	pictures := message{}.number(pb.TensorDims, len(regions)).number(pb.TensorDataType, pb.Int64)
 	for _, r := range regions {
 		c := boxmap.Cells(r)
-		corners, pictures = append(corners, float32(c.Min.X), float32(c.Min.Y), float32(c.Max.X), float32(c.Max.Y)), pictures.number(7, r.Patch)
+		corners, pictures = append(corners, float32(c.Min.X), float32(c.Min.Y), float32(c.Max.X), float32(c.Max.Y)), pictures.number(pb.TensorInt64Data, r.Patch)
 	}
 	rois := floatTensor(corners, len(regions), 4)
 	dir := theirOutputs(t, file, floatTensor(x.Data, dimsOf(x.Shape)...), rois, pictures, rois, pictures)

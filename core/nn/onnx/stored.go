@@ -4,19 +4,11 @@ import (
 	"math"
 
 	"google.golang.org/protobuf/encoding/protowire"
+
+	"github.com/mistara-dev/mistara/core/nn/internal/pb"
 )
 
-// Element types of TensorProto.
-const (
-	typeFloat   = 1
-	typeInt32   = 6
-	typeInt64   = 7
-	typeBool    = 9
-	typeFloat16 = 10
-	typeDouble  = 11
-)
-
-func isFloat(kind int) bool { return kind == typeFloat || kind == typeFloat16 || kind == typeDouble }
+func isFloat(kind int) bool { return kind == pb.Float || kind == pb.Float16 || kind == pb.Double }
 
 // An encoding says how the elements of one type are stored: as raw bytes, or
 // else in a repeated field.
@@ -29,20 +21,24 @@ type encoding struct {
 
 func encodingOf(kind int) encoding {
 	switch kind {
-	case typeFloat:
-		return encoding{4, 4, protowire.Fixed32Type, func(b uint64) float64 { return float64(math.Float32frombits(uint32(b))) }}
-	case typeFloat16:
-		return encoding{2, 5, protowire.VarintType, func(b uint64) float64 { return fromHalf(uint16(b)) }}
-	case typeDouble:
-		return encoding{8, 10, protowire.Fixed64Type, math.Float64frombits}
-	case typeInt32:
-		return encoding{4, 5, protowire.VarintType, func(b uint64) float64 { return float64(int32(b)) }}
-	case typeInt64:
-		return encoding{8, 7, protowire.VarintType, func(b uint64) float64 { return float64(int64(b)) }}
-	case typeBool:
-		return encoding{1, 5, protowire.VarintType, func(b uint64) float64 { return float64(min(b, 1)) }}
+	case pb.Float:
+		return encoding{4, pb.TensorFloatData, protowire.Fixed32Type, func(b uint64) float64 { return float64(math.Float32frombits(uint32(b))) }}
+	case pb.Float16:
+		return encoding{2, pb.TensorInt32Data, protowire.VarintType, func(b uint64) float64 { return fromHalf(uint16(b)) }}
+	case pb.Double:
+		return encoding{8, pb.TensorDoubleData, protowire.Fixed64Type, math.Float64frombits}
+	case pb.Int8:
+		return encoding{1, pb.TensorInt32Data, protowire.VarintType, func(b uint64) float64 { return float64(int8(b)) }}
+	case pb.Uint8:
+		return encoding{1, pb.TensorInt32Data, protowire.VarintType, func(b uint64) float64 { return float64(uint8(b)) }}
+	case pb.Int32:
+		return encoding{4, pb.TensorInt32Data, protowire.VarintType, func(b uint64) float64 { return float64(int32(b)) }}
+	case pb.Int64:
+		return encoding{8, pb.TensorInt64Data, protowire.VarintType, func(b uint64) float64 { return float64(int64(b)) }}
+	case pb.Bool:
+		return encoding{1, pb.TensorInt32Data, protowire.VarintType, func(b uint64) float64 { return float64(min(b, 1)) }}
 	}
-	refuse(ErrUnsupported, "elements of type %d are not supported; quantised models are not read", kind)
+	refuse(ErrUnsupported, "elements of type %d are not supported", kind)
 	return encoding{}
 }
 
@@ -55,12 +51,12 @@ type stored struct {
 }
 
 func parseTensor(message []byte) *stored {
-	t, name := &stored{kind: int(last(message, 2).value), message: message}, last(message, 8).text()
-	require(last(message, 14).value == 0, ErrUnsupported, "its weights are in another file; export it with external_data=False")
+	t, name := &stored{kind: int(last(message, pb.TensorDataType).value), message: message}, last(message, pb.TensorName).text()
+	require(last(message, pb.TensorDataLocation).value == 0, ErrUnsupported, "its weights are in another file; export it with external_data=False")
 	e := encodingOf(t.kind)
 	for f := range fields(message) {
 		switch f.number {
-		case 1:
+		case pb.TensorDims:
 			for d := range f.scalars(protowire.VarintType) {
 				require(len(t.dims) < maxRank && d <= maxBytes, ErrTooLarge, "the tensor %.80q has too many axes or too long a one", name)
 				t.dims = append(t.dims, int(d))
@@ -71,7 +67,7 @@ func parseTensor(message []byte) *stored {
 			}
 		}
 	}
-	size := t.count*e.size + len(last(message, 9).bytes)
+	size := t.count*e.size + len(last(message, pb.TensorRawData).bytes)
 	require(float64(size) == volume(t.dims...)*float64(e.size) && (t.count == 0 || t.count*e.size == size), ErrInvalid,
 		"the tensor %.80q has %d bytes, which does not fit its shape %v", name, size, t.dims)
 	t.count = size / e.size
@@ -80,7 +76,7 @@ func parseTensor(message []byte) *stored {
 
 func (t *stored) value() value {
 	e, numbers := encodingOf(t.kind), make([]float64, 0, t.count)
-	for raw := last(t.message, 9).bytes; len(raw) > 0; raw = raw[e.size:] {
+	for raw := last(t.message, pb.TensorRawData).bytes; len(raw) > 0; raw = raw[e.size:] {
 		var bits uint64
 		for i, b := range raw[:e.size] { // little-endian
 			bits |= uint64(b) << (8 * i)
@@ -114,17 +110,21 @@ func fromHalf(bits uint16) float64 {
 // up to 2⁵³, and beyond that only serve to mean "the end".
 func narrow(v float64, kind int) float64 {
 	switch kind {
-	case typeFloat:
+	case pb.Float:
 		return float64(float32(v))
-	case typeFloat16:
+	case pb.Float16:
 		if math.Abs(v) < 65520 {
 			return fromHalf(toHalf(float32(v)))
 		}
 		return v * math.Inf(1)
-	case typeBool:
+	case pb.Bool:
 		return truth(v != 0)
-	case typeDouble:
+	case pb.Double:
 		return v
+	case pb.Int8:
+		return float64(int8(whole(v)))
+	case pb.Uint8:
+		return float64(uint8(whole(v)))
 	}
 	return math.Trunc(v)
 }
@@ -138,9 +138,9 @@ func truth(b bool) float64 {
 
 // whole converts to an int that is safe to add to another and to multiply by one.
 func whole(v float64) int {
-	const most = 1 << 30
+	const limit = 1 << 30
 	if math.IsNaN(v) {
-		return most
+		return limit
 	}
-	return int(min(max(v, -most), most))
+	return int(min(max(v, -limit), limit))
 }

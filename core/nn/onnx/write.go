@@ -10,9 +10,10 @@ import (
 	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/mistara-dev/mistara/core/nn"
+	"github.com/mistara-dev/mistara/core/nn/internal/pb"
 )
 
-// A message is a protocol buffer being built. Field numbers are those of onnx.proto.
+// A message is a protocol buffer being built.
 type message []byte
 
 func (m message) number(field protowire.Number, v int) message {
@@ -28,10 +29,16 @@ func (m message) text(field protowire.Number, v string) message { return m.neste
 // producer names this program in the files that it writes.
 const producer = "mistara"
 
+// The versions of the format and of its operators that are written.
+const irVersion, opset = 7, 13
+
 // WriteOptions say how a model is stored.
 type WriteOptions struct {
 	Metadata map[string]string
 	Half     bool // store convolution weights as float16, which halves the file
+	// Int8 stores the weights of all but the smallest convolutions as 8-bit integers,
+	// with a scale for each output channel. It halves the file once more.
+	Int8     bool
 	Branches []Branch
 }
 
@@ -51,30 +58,31 @@ type Branch struct {
 // Write returns g as an ONNX file. g has been through nn.Fold, and starts and
 // ends with a convolution. So has the graph of each branch.
 func Write(g *nn.Graph, opts WriteOptions) ([]byte, error) {
-	w := writer{half: opts.Half}
+	w := writer{half: opts.Half, int8: opts.Int8}
 	in, out, err := w.network(g, "", "image", "maps")
 	if err != nil {
 		return nil, err
 	}
-	w.graph = w.graph.text(2, producer).
-		nested(11, valueInfo("image", typeFloat, "batch", in, "height", "width")).
-		nested(12, valueInfo("maps", typeFloat, "batch", out, "rows", "columns"))
+	w.graph = w.graph.text(pb.GraphName, producer).
+		nested(pb.GraphInput, valueInfo("image", pb.Float, "batch", in, "height", "width")).
+		nested(pb.GraphOutput, valueInfo("maps", pb.Float, "batch", out, "rows", "columns"))
 	for _, b := range opts.Branches {
 		if err := w.branch(b); err != nil {
 			return nil, fmt.Errorf("the branch %s: %w", b.Name, err)
 		}
 	}
-	model := message{}.number(1, 7).text(2, producer).nested(7, w.graph).nested(8, message{}.text(1, "").number(2, 13))
+	model := message{}.number(pb.ModelIRVersion, irVersion).text(pb.ModelProducerName, producer).nested(pb.ModelGraph, w.graph).
+		nested(pb.ModelOpsetImport, message{}.text(pb.OpsetDomain, "").number(pb.OpsetVersion, opset))
 	for _, key := range slices.Sorted(maps.Keys(opts.Metadata)) {
-		model = model.nested(14, message{}.text(1, key).text(2, opts.Metadata[key]))
+		model = model.nested(pb.ModelMetadata, message{}.text(pb.EntryKey, key).text(pb.EntryValue, opts.Metadata[key]))
 	}
 	return model, nil
 }
 
 // A writer builds a GraphProto.
 type writer struct {
-	graph message
-	half  bool
+	graph      message
+	half, int8 bool
 }
 
 // network adds the nodes of g, and returns the channels of its input and its output.
@@ -126,13 +134,13 @@ func (w *writer) branch(b Branch) error {
 		count = b.Name + "_regions"
 		w.node("RoiAlign", branchInput(b.Name), []string{"maps", b.Name + ".rois", b.Name + ".pictures"},
 			numberAttribute("output_height", b.Pooled[0]), numberAttribute("output_width", b.Pooled[1]), numberAttribute("sampling_ratio", 1))
-		w.graph = w.graph.nested(11, valueInfo(b.Name+".rois", typeFloat, count, 4)).nested(11, valueInfo(b.Name+".pictures", typeInt64, count))
+		w.graph = w.graph.nested(pb.GraphInput, valueInfo(b.Name+".rois", pb.Float, count, 4)).nested(pb.GraphInput, valueInfo(b.Name+".pictures", pb.Int64, count))
 	}
 	in, out, err := w.network(b.Graph, b.Name+".", branchInput(b.Name), b.Name)
 	if b.Independent {
-		w.graph = w.graph.nested(11, valueInfo(branchInput(b.Name), typeFloat, count, in, b.Name+"_height", b.Name+"_width"))
+		w.graph = w.graph.nested(pb.GraphInput, valueInfo(branchInput(b.Name), pb.Float, count, in, b.Name+"_height", b.Name+"_width"))
 	}
-	w.graph = w.graph.nested(12, valueInfo(b.Name, typeFloat, count, out, b.Name+"_rows", b.Name+"_columns"))
+	w.graph = w.graph.nested(pb.GraphOutput, valueInfo(b.Name, pb.Float, count, out, b.Name+"_rows", b.Name+"_columns"))
 	return err
 }
 
@@ -145,34 +153,39 @@ func (w *writer) upsample(in, out string) {
 func (w *writer) node(op, out string, in []string, attributes ...message) {
 	var m message
 	for _, name := range in {
-		m = m.text(1, name)
+		m = m.text(pb.NodeInput, name)
 	}
-	m = m.text(2, out).text(3, out).text(4, op)
+	m = m.text(pb.NodeOutput, out).text(pb.NodeName, out).text(pb.NodeOpType, op)
 	for _, a := range attributes {
-		m = m.nested(5, a)
+		m = m.nested(pb.NodeAttribute, a)
 	}
-	w.graph = w.graph.nested(1, m)
+	w.graph = w.graph.nested(pb.GraphNode, m)
+}
+
+// tensor adds a constant and returns its name.
+func (w *writer) tensor(name string, kind int, raw []byte, dims ...int) string {
+	var m message
+	for _, d := range dims {
+		m = m.number(pb.TensorDims, d)
+	}
+	m = m.number(pb.TensorDataType, kind).text(pb.TensorName, name).nested(pb.TensorRawData, raw)
+	w.graph = w.graph.nested(pb.GraphInitializer, m)
+	return name
 }
 
 // floats adds a constant and returns the name of its float32 value.
 func (w *writer) floats(name string, values []float32, half bool, dims ...int) string {
-	var m message
-	for _, d := range dims {
-		m = m.number(1, d)
-	}
 	var raw []byte
 	if !half {
 		for _, v := range values {
 			raw = binary.LittleEndian.AppendUint32(raw, math.Float32bits(v))
 		}
-		w.graph = w.graph.nested(5, m.number(2, typeFloat).text(8, name).nested(9, raw))
-		return name
+		return w.tensor(name, pb.Float, raw, dims...)
 	}
 	for _, v := range values {
 		raw = binary.LittleEndian.AppendUint16(raw, toHalf(v))
 	}
-	w.graph = w.graph.nested(5, m.number(2, typeFloat16).text(8, name+".half").nested(9, raw))
-	w.node("Cast", name, []string{name + ".half"}, numberAttribute("to", typeFloat))
+	w.node("Cast", name, []string{w.tensor(name+".half", pb.Float16, raw, dims...)}, numberAttribute("to", pb.Float))
 	return name
 }
 
@@ -182,7 +195,12 @@ func (w *writer) conv(c *nn.Conv, in, out string) {
 	for i, v := range c.Weights.Value {
 		weights[(i%c.Out*c.In+i/c.Out%c.In)*taps+i/c.Out/c.In] = v
 	}
-	inputs := []string{in, w.floats(out+".weights", weights, w.half, c.Out, c.In, c.Kernel[0], c.Kernel[1])}
+	inputs, dims := []string{in, out + ".weights"}, []int{c.Out, c.In, c.Kernel[0], c.Kernel[1]}
+	if w.int8 && len(weights) >= minQuantised {
+		w.quantised(inputs[1], weights, dims...)
+	} else {
+		w.floats(inputs[1], weights, w.half, dims...)
+	}
 	if c.Bias != nil {
 		inputs = append(inputs, w.floats(out+".bias", c.Bias.Value, false, c.Out))
 	}
@@ -199,19 +217,19 @@ func (w *writer) conv(c *nn.Conv, in, out string) {
 }
 
 func textAttribute(name, value string) message {
-	return message{}.text(1, name).text(4, value).number(20, 3)
+	return message{}.text(pb.AttributeName, name).text(pb.AttributeString, value).number(pb.AttributeType, pb.IsString)
 }
 
 func numberAttribute(name string, value int) message {
-	return message{}.text(1, name).number(3, value).number(20, 2)
+	return message{}.text(pb.AttributeName, name).number(pb.AttributeInt, value).number(pb.AttributeType, pb.IsInt)
 }
 
 func listAttribute(name string, values ...int) message {
-	m := message{}.text(1, name)
+	m := message{}.text(pb.AttributeName, name)
 	for _, v := range values {
-		m = m.number(8, v)
+		m = m.number(pb.AttributeInts, v)
 	}
-	return m.number(20, 7)
+	return m.number(pb.AttributeType, pb.IsInts)
 }
 
 // valueInfo declares a tensor. Each axis is a size, or the name of one that may vary.
@@ -219,12 +237,13 @@ func valueInfo(name string, kind int, axes ...any) message {
 	var shape message
 	for _, axis := range axes {
 		if size, fixed := axis.(int); fixed {
-			shape = shape.nested(1, message{}.number(1, size))
+			shape = shape.nested(pb.ShapeDim, message{}.number(pb.DimValue, size))
 		} else {
-			shape = shape.nested(1, message{}.text(2, fmt.Sprint(axis)))
+			shape = shape.nested(pb.ShapeDim, message{}.text(pb.DimParam, fmt.Sprint(axis)))
 		}
 	}
-	return message{}.text(1, name).nested(2, message{}.nested(1, message{}.number(1, kind).nested(2, shape)))
+	tensor := message{}.number(pb.TensorTypeElemType, kind).nested(pb.TensorTypeShape, shape)
+	return message{}.text(pb.ValueInfoName, name).nested(pb.ValueInfoType, message{}.nested(pb.TypeTensor, tensor))
 }
 
 // toHalf rounds to the nearest IEEE 754 binary16 number that is finite.

@@ -13,6 +13,8 @@ import (
 	"gonum.org/v1/gonum/graph/simple"
 	"google.golang.org/protobuf/encoding/protowire"
 	"gorgonia.org/tensor"
+
+	"github.com/mistara-dev/mistara/core/nn/internal/pb"
 )
 
 // A recorder is the back end into which onnx-go decodes a model.
@@ -80,7 +82,7 @@ func floats(numbers any) (all []float32) {
 
 // An adapter rewrites a file around what onnx-go gets wrong: it drops dynamic
 // dimensions, merges a node's repeated inputs, and fails on empty tensors and
-// on float16. The numbers below are the fields of onnx.proto.
+// on float16 and int8.
 type adapter struct {
 	constants map[string]array // without their data
 }
@@ -134,56 +136,62 @@ func putNumber(message []byte, number protowire.Number, v uint64) []byte {
 
 func (a adapter) model(file []byte) []byte {
 	var out []byte
-	for _, f := range fields(bodies(file, 7)) {
+	for _, f := range fields(bodies(file, pb.ModelGraph)) {
 		switch f.number {
-		case 1:
+		case pb.GraphNode:
 			out = append(out, a.node(f.body)...)
-		case 5:
-			out = append(out, a.initialiser(bodies(f.body, 8), f.body)...)
-		case 11, 12: // inputs and outputs keep only their names
-			out = put(out, f.number, put(nil, 1, bodies(f.body, 1)))
+		case pb.GraphInitializer:
+			out = append(out, a.initialiser(bodies(f.body, pb.TensorName), f.body)...)
+		case pb.GraphInput, pb.GraphOutput: // they keep only their names
+			out = put(out, f.number, put(nil, pb.ValueInfoName, bodies(f.body, pb.ValueInfoName)))
 		}
 	}
-	return put(nil, 7, out)
+	return put(nil, pb.ModelGraph, out)
 }
 
 func (a adapter) node(message []byte) []byte {
-	if value := bodies(bodies(message, 5), 5); string(bodies(message, 4)) == "Constant" && value != nil {
-		return a.initialiser(bodies(message, 2), value)
+	if value := bodies(bodies(message, pb.NodeAttribute), pb.AttributeTensor); string(bodies(message, pb.NodeOpType)) == "Constant" && value != nil {
+		return a.initialiser(bodies(message, pb.NodeOutput), value)
 	}
-	const strings = 8
-	inputs := putNumber(put(nil, 1, []byte(inputsAttribute)), 20, strings)
+	inputs := putNumber(put(nil, pb.AttributeName, []byte(inputsAttribute)), pb.AttributeType, pb.IsStrings)
 	for _, f := range fields(message) {
-		if f.number == 1 {
-			inputs = put(inputs, 9, f.body)
+		if f.number == pb.NodeInput {
+			inputs = put(inputs, pb.AttributeStrings, f.body)
 		}
 	}
-	return put(nil, 1, put(slices.Clone(message), 5, inputs))
+	return put(nil, pb.GraphNode, put(slices.Clone(message), pb.NodeAttribute, inputs))
 }
 
 func (a adapter) initialiser(name, message []byte) []byte {
-	c, kind := array{shape: varints(message, 1)}, varints(message, 2)[0]
+	c, kind := array{shape: varints(message, pb.TensorDims)}, varints(message, pb.TensorDataType)[0]
 	c.whole = isWhole(kind)
 	if a.constants[string(name)] = c; size(c.shape) == 0 {
 		return nil
 	}
-	message = put(slices.Clone(message), 8, name) // of a field given twice, the last counts
-	const float32Type, float16Type = 1, 10
-	if kind == float16Type {
-		halves, raw := varints(message, 5), []byte(nil)
-		for pair := range slices.Chunk(bodies(message, 9), 2) {
-			halves = append(halves, int(binary.LittleEndian.Uint16(pair)))
+	message = put(slices.Clone(message), pb.TensorName, name) // of a field given twice, the last counts
+	if kind == pb.Float16 || kind == pb.Int8 {
+		elements, stored, raw := varints(message, pb.TensorInt32Data), bodies(message, pb.TensorRawData), []byte(nil)
+		value := func(bits int) float32 { return float32(int8(bits)) }
+		if kind == pb.Float16 {
+			value = widen
+			for pair := range slices.Chunk(stored, 2) {
+				elements = append(elements, int(binary.LittleEndian.Uint16(pair)))
+			}
+		} else {
+			for _, b := range stored {
+				elements = append(elements, int(b))
+			}
 		}
-		for _, h := range halves {
-			raw = binary.LittleEndian.AppendUint32(raw, math.Float32bits(widen(h)))
+		for _, bits := range elements {
+			raw = binary.LittleEndian.AppendUint32(raw, math.Float32bits(value(bits)))
 		}
-		message = put(putNumber(message, 2, float32Type), 9, raw)
+		message = put(putNumber(message, pb.TensorDataType, pb.Float), pb.TensorRawData, raw)
 	}
-	return put(nil, 5, message)
+	return put(nil, pb.GraphInitializer, message)
 }
 
 // isWhole reports whether an element type of ONNX is one of the integers.
-func isWhole(kind int) bool { return kind >= 2 && kind <= 7 }
+func isWhole(kind int) bool { return kind >= pb.Uint8 && kind <= pb.Int64 }
 
 // widen returns the value of a finite IEEE 754 binary16 number.
 func widen(h int) float32 {

@@ -28,7 +28,7 @@ func operatorFor(name string) func(*step) array {
 		"GlobalAveragePool": globalAverage, "ReduceMean": reduceMean, "Softmax": softmax,
 		"BatchNormalization": batchNorm, "InstanceNormalization": groupNorm, "GroupNormalization": groupNorm,
 		"LeakyRelu": leakyRelu, "PRelu": leakyRelu, "Elu": elu, "Clip": clip, "HardSigmoid": hardSigmoid, "HardSwish": hardSwish,
-		"Erf": erf, "Gelu": gelu, "Min": extreme, "Max": extreme,
+		"DequantizeLinear": dequantise, "Erf": erf, "Gelu": gelu, "Min": extreme, "Max": extreme,
 		"Concat": concat, "Pad": pad, "Slice": slice, "Gather": gather, "Transpose": transpose, "DepthToSpace": depthToSpace,
 		"Reshape": reshape, "Squeeze": squeeze, "Unsqueeze": unsqueeze, "Expand": expand,
 		"Shape": shape, "Constant": constant, "ConstantOfShape": constantOfShape,
@@ -90,6 +90,18 @@ func hardSwish(s *step) array {
 	return s.in[0].plus(scalar(3)).clamped(0, 6).over(scalar(6)).times(s.in[0])
 }
 
+func dequantise(s *step) array {
+	s.without("block_size")
+	x := s.in[0].cast(false)
+	spread := func(a array) array {
+		return a.as(append([]int{len(a.data)}, slices.Repeat([]int{1}, len(x.shape)-1-x.axis(s.int("axis", 1)))...)...)
+	}
+	if len(s.in) > 2 && len(s.in[2].data) > 0 {
+		x = x.minus(spread(s.in[2]))
+	}
+	return x.times(spread(s.in[1]))
+}
+
 func erf(s *step) array { return s.in[0].plain(math.Erf) }
 
 func gelu(s *step) array {
@@ -137,11 +149,11 @@ func softmax(s *step) array {
 	x := s.in[0]
 	axis := x.axis(s.int("axis", -1))
 	greatest := x.along(axis, 1, func(_ int, old func(int) float32) float32 {
-		most := old(0)
+		largest := old(0)
 		for i := range x.shape[axis] {
-			most = max(most, old(i))
+			largest = max(largest, old(i))
 		}
-		return most
+		return largest
 	})
 	powers := x.minus(greatest).each(gorgonia.Exp)
 	return powers.over(powers.mean(axis).times(scalar(float32(x.shape[axis]))))

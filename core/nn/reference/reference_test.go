@@ -86,8 +86,11 @@ func TestOurOwnModels(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, half := range []bool{false, true} {
-		data, err := onnx.Write(g, onnx.WriteOptions{Half: half})
+	wide := nn.NewConv(g.Nodes[len(g.Nodes)-1].Op.(*nn.Conv).Out, 512, 3, 1) // enough weights for 8 bits
+	fill(rand.New(rand.NewPCG(2, 2)), wide.Weights.Value, 1)
+	g.Add("wide", wide, nn.Value(len(g.Nodes)))
+	for _, opts := range []onnx.WriteOptions{{}, {Half: true}, {Int8: true}} {
+		data, err := onnx.Write(g, opts)
 		if err == nil {
 			err = compare(t, "U-Net", data)
 		}

@@ -3,7 +3,7 @@
 A case is a folder with model.onnx and test_data_set_0/input_N.pb, as in the ONNX project's node tests.
 
     oracle.py where              prints the folder of those node tests
-    oracle.py run OUT CASE...    writes OUT/NAME/output_N.pb
+    oracle.py run OUT CASE...    writes OUT/NAME/output_N.pb, unless it has no kernel for a case's types
     oracle.py random OUT COUNT   makes cases of one node with random settings, and their output_0.pb
 """
 import sys
@@ -13,6 +13,7 @@ import numpy as np
 import onnx
 import onnxruntime
 from onnx import helper, numpy_helper
+from onnxruntime.capi.onnxruntime_pybind11_state import NotImplemented as NoKernel
 
 onnxruntime.set_default_logger_severity(4)
 
@@ -34,7 +35,10 @@ def run(out, case):
     model = onnx.load(case / "model.onnx")
     model.ir_version = min(model.ir_version, 10)  # later ones only add types that we do not read
     files = sorted(case.glob("test_data_set_0/input_*.pb"))
-    outputs = infer(model, [numpy_helper.to_array(onnx.load_tensor(f)) for f in files])
+    try:
+        outputs = infer(model, [numpy_helper.to_array(onnx.load_tensor(f)) for f in files])
+    except NoKernel:
+        return
     save(out / case.name, "output", outputs)
 
 
