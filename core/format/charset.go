@@ -2,74 +2,54 @@ package format
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"strings"
-	"unicode/utf16"
 	"unicode/utf8"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
-// toUTF8 returns data as UTF-8, with no byte order mark and no XML declaration.
-// Editors change a file's encoding and leave its declaration, so the bytes
-// decide wherever they can.
-func toUTF8(data []byte) ([]byte, error) {
-	if len(data) >= 2 {
-		switch a, b := data[0], data[1]; {
-		case a == 0xff && b == 0xfe, a != 0 && b == 0:
-			data = fromUTF16(data, binary.LittleEndian)
-		case a == 0xfe && b == 0xff, a == 0 && b != 0:
-			data = fromUTF16(data, binary.BigEndian)
+// decodeText returns data as UTF-8, going by its byte order mark or else by the
+// encoding that it declares. The declaration of the result says UTF-8.
+func decodeText(data []byte) (string, error) {
+	decoded, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
+	if err != nil {
+		return "", err
+	}
+	text := string(decoded)
+	_, label, _ := strings.Cut(xmlDeclaration(text), "encoding")
+	if label = strings.TrimLeft(label, "=\"' \t\r\n"); label != "" {
+		label = label[:max(0, strings.IndexAny(label, `"'`))]
+	}
+	if bytes.Equal(decoded, data) && label != "" && !strings.HasPrefix(strings.ToLower(label), "utf") {
+		if text, err = decodeLabelled(label, data); err != nil {
+			return "", fmt.Errorf("unsupported encoding %.40q: save the file as UTF-8", label)
 		}
 	}
-	data = bytes.TrimLeft(data, "\ufeff")
-	declared := ""
-	if start := bytes.TrimSpace(data); bytes.HasPrefix(start, []byte("<?xml")) {
-		if declaration, rest, ok := bytes.Cut(start, []byte("?>")); ok {
-			_, value, _ := strings.Cut(string(declaration), "encoding")
-			if words := strings.FieldsFunc(value, func(r rune) bool { return strings.ContainsRune(`="' `, r) }); len(words) > 0 {
-				declared = strings.ToLower(words[0])
-			}
-			data = rest
-		}
+	if label != "" && !strings.EqualFold(label, "UTF-8") {
+		text = strings.Replace(text, label, "UTF-8", 1)
 	}
-	if utf8.Valid(data) {
-		return data, nil
+	text = strings.TrimLeft(text, " \t\r\n") // XML allows none before the declaration
+	switch {
+	case text == "":
+		return "", errors.New("the file is empty")
+	case text[0] != '<' && text[0] != '{':
+		return "", ErrUnknown
+	case !utf8.ValidString(text) || strings.Contains(text, "\x00"):
+		return "", errors.New("the text is not valid UTF-8: save the file as UTF-8")
 	}
-	switch declared {
-	case "iso-8859-1", "latin1", "windows-1252", "cp1252":
-		return fromWindows1252(data), nil
-	case "", "utf-8":
-		if start := bytes.TrimSpace(data); start[0] != '<' && start[0] != '{' {
-			return nil, ErrUnknown
-		}
-		return nil, errors.New("the text is not valid UTF-8: save the file as UTF-8")
-	}
-	return nil, fmt.Errorf("unsupported encoding %.40q: save the file as UTF-8", declared)
+	return text, nil
 }
 
-func fromUTF16(data []byte, order binary.ByteOrder) []byte {
-	out := make([]byte, 0, len(data)/2)
-	for ; len(data) >= 2; data = data[2:] {
-		r := rune(order.Uint16(data))
-		if utf16.IsSurrogate(r) && len(data) >= 4 {
-			data = data[2:]
-			r = utf16.DecodeRune(r, rune(order.Uint16(data)))
-		}
-		out = utf8.AppendRune(out, r)
+// xmlDeclaration returns the start of text, up to the end of its declaration if it has one.
+func xmlDeclaration(text string) string {
+	if !strings.HasPrefix(strings.TrimLeft(text, " \t\r\n"), "<?xml") {
+		return ""
 	}
-	return out
-}
-
-func fromWindows1252(data []byte) []byte {
-	from0x80 := []rune("€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ")
-	out := make([]byte, 0, len(data))
-	for _, b := range data {
-		r := rune(b)
-		if 0x80 <= b && b < 0xa0 {
-			r = from0x80[b-0x80]
-		}
-		out = utf8.AppendRune(out, r)
+	if end := strings.Index(text, "?>"); end >= 0 {
+		return text[:end+len("?>")]
 	}
-	return out
+	return ""
 }

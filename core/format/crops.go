@@ -15,11 +15,11 @@ import (
 
 // writeCrops writes a zip with a PNG for each line, numbered from 0001 in
 // reading order. A transcription lies beside it, as recognisers train on them.
-func writeCrops(w io.Writer, p *page.Page, opts Options) error {
+func writeCrops(w io.Writer, p *page.Page, opts *Options) error {
 	if err := checkPicture(p, opts.Picture); err != nil {
 		return err
 	}
-	s := newSheet(p)
+	s := newExportPage(p, xmlID)
 	taken := newBitmap(opts.Picture.Rect)
 	for _, l := range s.Lines {
 		taken.mark(l.Ink)
@@ -55,7 +55,7 @@ func writeCrops(w io.Writer, p *page.Page, opts Options) error {
 func straighten(c cutout, l page.Line) (*image.Gray, error) {
 	baseline := l.Baseline
 	if baseline == nil {
-		baseline = geom.Polyline(corners(geom.Bounds(l.Polygon))[:2])
+		baseline = geom.Polyline(geom.Bounds(l.Polygon).Corners()[:2])
 	}
 	const maxLength, maxArea = 1 << 17, 1 << 28
 	outline := geom.Polyline(slices.Concat(l.Polygon, l.Polygon[:1]))

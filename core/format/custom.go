@@ -1,30 +1,114 @@
 package format
 
 import (
+	"cmp"
 	"fmt"
+	"iter"
+	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/mistara-dev/mistara/core/page"
 )
 
 // PAGE's attribute "custom" holds groups of properties, as Transkribus writes
 // them: `readingOrder {index:0;} structure {type:Main\u0020text;}`.
 
-// property returns the value of key in the first group of that name to have it.
-func property(custom, group, key string) string {
-	for part := range strings.SplitSeq(custom, "}") {
-		name, body, _ := strings.Cut(part, "{")
-		if strings.TrimSpace(name) != group {
-			continue
-		}
-		for pair := range strings.SplitSeq(body, ";") {
-			if k, v, _ := strings.Cut(pair, ":"); strings.TrimSpace(k) == key {
-				return unescapeProperty(strings.TrimSpace(v))
+// groups yields the name and the whole text of each group.
+func groups(custom string) iter.Seq2[string, string] {
+	return func(yield func(string, string) bool) {
+		for part := range strings.SplitAfterSeq(custom, "}") {
+			head, _, ok := strings.Cut(part, "{")
+			head = strings.TrimRight(head, " \t\r\n")
+			start := strings.LastIndexAny(head, " \t\r\n") + 1 // after any free text
+			if ok && !yield(head[start:], part[start:]) {
+				return
 			}
 		}
 	}
-	return ""
+}
+
+// properties returns the values of key in the groups of the given name.
+func properties(custom, group, key string) (values []string) {
+	for name, text := range groups(custom) {
+		if name != group {
+			continue
+		}
+		_, body, _ := strings.Cut(strings.TrimSuffix(text, "}"), "{")
+		for pair := range strings.SplitSeq(body, ";") {
+			if k, v, _ := strings.Cut(pair, ":"); strings.TrimSpace(k) == key {
+				values = append(values, unescapeProperty(strings.TrimSpace(v)))
+			}
+		}
+	}
+	return values
+}
+
+// property returns the first of properties, or "".
+func property(custom, group, key string) string {
+	return cmp.Or(properties(custom, group, key)...)
+}
+
+// withProperty returns custom with a new value for key in the first group of the
+// given name. The empty value removes the key, and the group with its last key.
+func withProperty(custom, name, key, value string) string {
+	if property(custom, name, key) == value {
+		return custom
+	}
+	for n, text := range groups(custom) {
+		if n != name {
+			continue
+		}
+		_, body, _ := strings.Cut(strings.TrimSuffix(text, "}"), "{")
+		var pairs []string
+		for pair := range strings.SplitSeq(body+";"+key+":", ";") { // the last is for a key that is new
+			switch k, _, _ := strings.Cut(strings.TrimSpace(pair), ":"); {
+			case strings.TrimSpace(k) == key && value != "":
+				pairs, value = append(pairs, key+":"+escapeProperty(value)+";"), ""
+			case strings.TrimSpace(k) != key && k != "":
+				pairs = append(pairs, strings.TrimSpace(pair)+";")
+			}
+		}
+		if pairs == nil {
+			return replaceGroup(custom, text, "")
+		}
+		return replaceGroup(custom, text, name+" {"+strings.Join(pairs, " ")+"}")
+	}
+	return addGroup(custom, group(name, key, value))
+}
+
+// withGroup returns custom with text, which may be empty, for the first group of the given name.
+func withGroup(custom, name, text string) string {
+	for n, old := range groups(custom) {
+		if n == name {
+			return replaceGroup(custom, old, text)
+		}
+	}
+	return addGroup(custom, text)
+}
+
+func replaceGroup(custom, old, text string) string {
+	before, after, _ := strings.Cut(custom, old)
+	return joinGroups(before, text, after)
+}
+
+// addGroup keeps the group "structure" last, since eScriptorium takes all that
+// follows its "type:" for the type.
+func addGroup(custom, text string) string {
+	if text == "" {
+		return custom
+	}
+	for name, structure := range groups(custom) {
+		if name == "structure" {
+			return joinGroups(replaceGroup(custom, structure, ""), text, structure)
+		}
+	}
+	return joinGroups(custom, text)
+}
+
+func joinGroups(parts ...string) string {
+	for i := range parts {
+		parts[i] = strings.TrimSpace(parts[i])
+	}
+	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), " ")
 }
 
 func unescapeProperty(s string) string {
@@ -67,16 +151,4 @@ func escapeProperty(s string) string {
 		}
 	}
 	return b.String()
-}
-
-// settings spells what neither PAGE 2013 nor ALTO 4.2 has a field for.
-func settings(p *page.Page) string {
-	return group("mistara", "method", p.Producer.Method, "model", p.Producer.Model, "direction", string(p.Direction))
-}
-
-func readSettings(p *page.Page, text string) {
-	p.Producer.Method, p.Producer.Model = property(text, "mistara", "method"), property(text, "mistara", "model")
-	if d := page.Direction(property(text, "mistara", "direction")); d == page.LeftToRight || d == page.RightToLeft {
-		p.Direction = d
-	}
 }

@@ -23,8 +23,10 @@ type Format struct {
 
 // Options hold what some formats need besides the page.
 type Options struct {
-	// Picture is the page's picture, which overlay and crops need.
+	// Picture is the page's picture in grey. overlay and crops need it or Colour.
 	Picture *image.Gray
+	// Colour is the page's picture, for overlay and crops in colour.
+	Colour image.Image
 	// Time is the time stamp of PAGE and ALTO. The zero Time means now.
 	Time time.Time
 	// Ink adds each line's ink to json.
@@ -33,6 +35,16 @@ type Options struct {
 	Source bool
 	// Canvas is what iiif annotates.
 	Canvas Canvas
+	// NestRegions puts the cells of a table within its element in a new file of PAGE
+	// 2019 or ALTO. Otherwise they follow it, since kraken reads no nested lines.
+	NestRegions bool
+	// Upgrade writes a new file, of the format's current version, rather than patch the page's Source.
+	Upgrade bool
+	// Warn is called with one line, if the file lacks something of the page or its
+	// Source, an ID had to be changed, or the picture has no name.
+	Warn func(string)
+
+	losses losses
 }
 
 // A Canvas is a page of a IIIF manifest. The zero Canvas stands for one of the
@@ -44,12 +56,12 @@ type Canvas struct {
 
 type writer struct {
 	Format
-	write func(io.Writer, *page.Page, Options) error
+	write func(io.Writer, *page.Page, *Options) error
 }
 
 var writers = []writer{
-	{Format{"page", ".xml", "application/vnd.prima.page+xml"}, pageSchema("2019-07-15").write},
-	{Format{"page2013", ".page2013.xml", "application/vnd.prima.page+xml"}, pageSchema("2013-07-15").write},
+	{Format{"page", ".xml", "application/vnd.prima.page+xml"}, writePAGE(page2019)},
+	{Format{"page2013", ".page2013.xml", "application/vnd.prima.page+xml"}, writePAGE(page2013)},
 	{Format{"alto", ".alto.xml", "application/alto+xml"}, writeALTO},
 	{Format{"hocr", ".hocr", "text/vnd.hocr+html"}, writeHOCR},
 	{Format{"json", ".json", "application/json"}, writeJSON},
@@ -70,7 +82,10 @@ func All() []Format {
 }
 
 // Write writes p in the format of the given name. The same page and options
-// give the same bytes, also after a round trip through json with Ink.
+// give the same bytes, also after a round trip through json with Ink and Source.
+//
+// If the format is [Of] p, the file is p's Source with only those parts changed
+// in which p differs from it.
 func Write(w io.Writer, name string, p *page.Page, opts Options) error {
 	i := slices.IndexFunc(writers, func(w writer) bool { return w.Name == name })
 	if i < 0 {
@@ -80,18 +95,20 @@ func Write(w io.Writer, name string, p *page.Page, opts Options) error {
 		opts.Time = time.Now()
 	}
 	opts.Time = opts.Time.UTC()
-	return writers[i].write(w, rounded(p), opts)
+	if err := writers[i].write(w, rounded(p), &opts); err != nil {
+		return err
+	}
+	opts.losses.unnamed = p.Image == "" && slices.Contains([]string{"page", "page2013", "alto", "hocr"}, name) && Of(p) != name
+	if warning := opts.losses.warning(name); warning != "" && opts.Warn != nil {
+		opts.Warn(warning)
+	}
+	return nil
 }
 
 // rounded returns a copy of p with the precision that json keeps, from which
 // every format starts.
 func rounded(p *page.Page) *page.Page {
-	q := reshaped(p, func(points []geom.Point) []geom.Point {
-		for i, v := range points {
-			points[i] = geom.Pt(round(v.X, 100), round(v.Y, 100))
-		}
-		return points
-	})
+	q := p.Transform(func(v geom.Point) geom.Point { return geom.Pt(round(v.X, 100), round(v.Y, 100)) })
 	for i := range q.Lines {
 		q.Lines[i].Confidence = min(1, max(0, round(q.Lines[i].Confidence, 1000)))
 	}
@@ -107,19 +124,4 @@ func round(v, parts float64) float64 {
 		return 0 // and never -0
 	}
 	return v
-}
-
-// reshaped returns a copy of p in which each shape is what change makes of a
-// copy of it.
-func reshaped(p *page.Page, change func([]geom.Point) []geom.Point) *page.Page {
-	q := *p
-	q.Regions, q.Lines = slices.Clone(p.Regions), slices.Clone(p.Lines)
-	for i := range q.Regions {
-		q.Regions[i].Polygon = change(slices.Clone(q.Regions[i].Polygon))
-	}
-	for i := range q.Lines {
-		l := &q.Lines[i]
-		l.Baseline, l.Polygon, l.BlobLine = change(slices.Clone(l.Baseline)), change(slices.Clone(l.Polygon)), change(slices.Clone(l.BlobLine))
-	}
-	return &q
 }

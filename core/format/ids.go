@@ -8,7 +8,7 @@ import (
 	"github.com/mistara-dev/mistara/core/page"
 )
 
-// A slot is the ID of a line or region, and the stem of a new one for it.
+// A slot is the ID of a region, line, word or glyph, and the stem of a new one for it.
 type slot struct {
 	id   *string
 	stem string
@@ -61,44 +61,58 @@ func makeUnique(slots []slot) idSet {
 	return used
 }
 
-// nameAll makes the IDs of p unique, after passing each through clean. Lines
-// follow their region's new ID, and lose a reference that leads nowhere.
-func nameAll(p *page.Page, clean func(string) string) idSet {
+// nameAll makes the IDs of the regions and lines of p unique, after passing each
+// through clean. A reference follows its region's new ID, and is cleared if it
+// leads nowhere. p must have its own Regions and Lines.
+func nameAll(p *page.Page, clean func(id, stem string) string, more ...slot) (used idSet, renamed []renaming) {
 	holder := map[string]*page.Region{}
-	var kept, changed []slot
-	add := func(id *string, stem string) {
-		if c := clean(*id); c == *id {
-			kept = append(kept, slot{id, stem})
+	var slots, kept, changed []slot
+	for i := range p.Regions {
+		r := &p.Regions[i]
+		if slots = append(slots, slot{&r.ID, "region"}); holder[r.ID] == nil && r.ID != "" {
+			holder[r.ID] = r
+		}
+	}
+	for i := range p.Lines {
+		slots = append(slots, slot{&p.Lines[i].ID, "line"})
+	}
+	slots = append(slots, more...)
+	old := make([]string, len(slots))
+	for i, s := range slots {
+		if old[i], *s.id = *s.id, clean(*s.id, s.stem); old[i] == *s.id {
+			kept = append(kept, s)
 		} else {
-			*id, changed = c, append(changed, slot{id, stem})
+			changed = append(changed, s)
+		}
+	}
+	used = makeUnique(append(kept, changed...))
+	for i, s := range slots {
+		if old[i] != *s.id && old[i] != "" {
+			renamed = append(renamed, renaming{old[i], *s.id})
+		}
+	}
+	follow := func(reference *string) {
+		if r := holder[*reference]; r != nil {
+			*reference = r.ID
+		} else {
+			*reference = ""
 		}
 	}
 	for i := range p.Regions {
-		r := &p.Regions[i]
-		if holder[r.ID] == nil && r.ID != "" {
-			holder[r.ID] = r
-		}
-		add(&r.ID, "region")
+		follow(&p.Regions[i].Parent)
 	}
 	for i := range p.Lines {
-		add(&p.Lines[i].ID, "line")
+		follow(&p.Lines[i].Region)
 	}
-	used := makeUnique(append(kept, changed...))
-	for i := range p.Lines {
-		l := &p.Lines[i]
-		if r := holder[l.Region]; r != nil {
-			l.Region = r.ID
-		} else {
-			l.Region = ""
-		}
-	}
-	return used
+	return used, renamed
 }
 
-func anyID(id string) string { return id }
+type renaming struct{ from, to string }
+
+func anyID(id, _ string) string { return id }
 
 // xmlID returns id if XML Schema allows it as an ID, and else one like it.
-func xmlID(id string) string {
+func xmlID(id, _ string) string {
 	plain := strings.Map(func(r rune) rune {
 		if 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9' || r == '-' || r == '.' {
 			return r

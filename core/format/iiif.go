@@ -42,26 +42,21 @@ type iiifValue struct {
 
 // writeIIIF writes an AnnotationPage of Presentation 3 in the canvas's
 // coordinates. Each line has a box, which every viewer knows, and its polygon.
-func writeIIIF(w io.Writer, p *page.Page, opts Options) error {
+func writeIIIF(w io.Writer, p *page.Page, opts *Options) error {
 	canvas := opts.Canvas
 	if canvas.ID == "" {
 		canvas.ID = "https://example.invalid/canvas/" + url.PathEscape(p.Image)
 	}
 	if canvas.Width > 0 && canvas.Height > 0 && p.Width > 0 && p.Height > 0 {
 		scale := geom.Affine{X: geom.Pt(float64(canvas.Width)/float64(p.Width), 0), Y: geom.Pt(0, float64(canvas.Height)/float64(p.Height))}
-		p = reshaped(p, func(points []geom.Point) []geom.Point {
-			for i, v := range points {
-				points[i] = scale.Apply(v)
-			}
-			return points
-		})
+		p = p.Transform(scale.Apply)
 		p.Width, p.Height = canvas.Width, canvas.Height
 	}
 	file := iiifPage{
 		Context: []string{"http://iiif.io/api/extension/text-granularity/context.json", "http://iiif.io/api/presentation/3/context.json"},
 		ID:      strings.TrimSuffix(canvas.ID, "/") + "/lines", Type: "AnnotationPage", Items: []iiifAnnotation{},
 	}
-	for _, l := range newSheet(p).Lines {
+	for _, l := range newExportPage(p, xmlID).Lines {
 		box := geom.Bounds(l.Polygon)
 		file.Items = append(file.Items, iiifAnnotation{
 			ID: file.ID + "/" + url.PathEscape(l.ID), Type: "Annotation", Motivation: "supplementing", Granularity: "line",

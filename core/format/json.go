@@ -6,7 +6,7 @@ import (
 	"github.com/mistara-dev/mistara/core/page"
 )
 
-func writeJSON(w io.Writer, p *page.Page, opts Options) error {
+func writeJSON(w io.Writer, p *page.Page, opts *Options) error {
 	if p = p.Clone(); !opts.Ink {
 		p = p.WithoutInk()
 	}

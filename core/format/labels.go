@@ -17,7 +17,7 @@ const maxPixels = 1 << 30
 
 // writeLabels writes a 16-bit grey picture in which each ink pixel holds the
 // number of its line, from 1, and every other pixel holds 0.
-func writeLabels(w io.Writer, p *page.Page, _ Options) error {
+func writeLabels(w io.Writer, p *page.Page, _ *Options) error {
 	switch {
 	case len(p.Lines) > math.MaxUint16:
 		return fmt.Errorf("labels can number %d lines, and the page has %d", math.MaxUint16, len(p.Lines))

@@ -50,12 +50,12 @@ func checkPicture(p *page.Page, picture *image.Gray) error {
 }
 
 // writeOverlay draws the lines and their numbers on the picture.
-func writeOverlay(w io.Writer, p *page.Page, opts Options) error {
+func writeOverlay(w io.Writer, p *page.Page, opts *Options) error {
 	picture := opts.Picture
 	if err := checkPicture(p, picture); err != nil {
 		return err
 	}
-	s, stroke := newSheet(p), strokeWidth(p)
+	s, stroke := newExportPage(p, xmlID), strokeWidth(p)
 	out := easel{image.NewPaletted(picture.Rect, overlayPalette())}
 	for y := range p.Height {
 		for x, v := range picture.Pix[y*picture.Stride:][:p.Width] {
@@ -70,7 +70,7 @@ func writeOverlay(w io.Writer, p *page.Page, opts Options) error {
 			}
 		})
 	}
-	for _, b := range s.blocks {
+	for _, b := range s.Regions {
 		out.trace(slices.Concat(b.Polygon, b.Polygon[:1]), stroke, greys/3)
 	}
 	for i, l := range s.Lines {

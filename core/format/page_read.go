@@ -11,36 +11,61 @@ import (
 	"github.com/mistara-dev/mistara/core/page"
 )
 
-type pageReader struct {
-	numberReader
-	blocks      []block
-	place       map[string]int // the pageOrder of the lines that have one
-	rightToLeft int            // lines in regions that read so, less the others
+// The versions of PAGE that we write.
+const (
+	page2013 = "2013-07-15"
+	page2019 = "2019-07-15"
+)
+
+// pageVersion returns the date in a namespace. One without is taken for the latest.
+func pageVersion(namespace string) string {
+	if _, date, _ := strings.Cut(namespace, "pagecontent/"); len(date) >= len(page2019) {
+		return date[:len(page2019)]
+	}
+	return page2019
 }
 
-func readPAGE(root *element) (*page.Page, error) {
-	e := root.find("Page")
+func pageFormat(version string) string {
+	if version == page2013 {
+		return "page2013"
+	}
+	return "page"
+}
+
+var pageDirections = map[string]string{"left-to-right": "ltr", "right-to-left": "rtl"}
+
+func readPAGEDirection(e *element) page.Direction {
+	return page.Direction(e.lookUp("readingDirection", pageDirections))
+}
+
+func (s *source) readPAGE() error {
+	e, metadata := s.root.find("Page"), s.root.find("Metadata")
 	if e == nil {
-		return nil, errors.New("PAGE without a <Page>")
+		return errors.New("PAGE without a <Page>")
 	}
-	r := pageReader{place: map[string]int{}}
-	p := &page.Page{Image: e.attr("imageFilename"), Width: r.size(e, "imageWidth"), Height: r.size(e, "imageHeight")}
-	p.Producer.Program = strings.TrimSpace(root.find("Metadata", "Creator").text())
-	r.regionsOf(e)
-	if r.err != nil {
-		return nil, r.err
+	s.pageElement, s.version = e, pageVersion(s.namespace())
+	s.Image, s.Width, s.Height = e.attr("imageFilename"), s.size(e, "imageWidth"), s.size(e, "imageHeight")
+	s.Producer.Program, s.Language = strings.TrimSpace(metadata.find("Creator").text()), readPAGELanguage(e, "primaryLanguage")
+	s.readCreated(strings.TrimSpace(metadata.find("Created").text()))
+	s.printSpace = ring(s.pageShape(e.find("PrintSpace", "Coords")))
+	s.pageRegions(e, "")
+	s.Direction = cmp.Or(readPAGEDirection(e), prevailingDirection(s.Page))
+	if comments := metadata.find("Comments"); comments != nil {
+		readSettings(s.Page, comments.text())
+		comments.used = withGroup(comments.text(), "mistara", "") == ""
 	}
-	if d := e.word("readingDirection"); d == "right-to-left" || d == "" && r.rightToLeft > 0 {
-		p.Direction = page.RightToLeft
+	for item := range metadata.all("MetadataItem") {
+		item.used = readSettings(s.Page, item.attr("value"))
 	}
-	readSettings(p, root.find("Metadata", "Comments").text())
-	assemble(p, r.blocks, regionOrder(e.find("ReadingOrder"), nil))
-	sortByRank(p.Lines, func(l page.Line) (int, bool) { n, ok := r.place[l.ID]; return n, ok })
-	return p, nil
+	finishPage(s.Page, regionOrder(e.find("ReadingOrder"), nil))
+	sortByRank(s.Lines, func(l page.Line) (int, bool) {
+		n, err := strconv.Atoi(property(s.elements[l.ID].attr("custom"), "pageOrder", "index"))
+		return n, err == nil
+	})
+	return nil
 }
 
-// regionOrder appends the IDs in a group of ReadingOrder and in the groups
-// within it.
+// regionOrder appends the IDs in a group of ReadingOrder and in the groups within it.
 func regionOrder(group *element, order []string) []string {
 	if group == nil {
 		return order
@@ -49,6 +74,7 @@ func regionOrder(group *element, order []string) []string {
 		order = append(order, id)
 	}
 	for _, member := range inOrder(group.children) {
+		member.used = group.name == "ReadingOrder" || len(member.children) == 0 // but for the groups within the first
 		order = regionOrder(member, order)
 	}
 	return order
@@ -58,87 +84,113 @@ func regionOrder(group *element, order []string) []string {
 func inOrder(siblings []*element) []*element {
 	siblings = slices.Clone(siblings)
 	sortByRank(siblings, func(e *element) (int, bool) {
-		index := e.word("index")
-		if index == "" {
-			index = property(e.attr("custom"), "readingOrder", "index")
-		}
-		n, err := strconv.Atoi(index)
+		n, err := strconv.Atoi(cmp.Or(e.word("index"), property(e.attr("custom"), "readingOrder", "index")))
 		return n, err == nil
 	})
 	return siblings
 }
 
-// regionsOf reads the regions below parent. Nested ones, such as a table's
-// cells, follow the region that holds them.
-func (r *pageReader) regionsOf(parent *element) {
-	for _, e := range inOrder(parent.children) {
+// pageRegions reads the regions below container, each followed by those within it.
+func (s *source) pageRegions(container *element, parent string) {
+	for _, e := range inOrder(container.children) {
 		kind, isRegion := strings.CutSuffix(e.name, "Region")
 		lines := slices.Collect(e.all("TextLine"))
-		if isRegion || e.name == "TableCell" || lines != nil {
-			b := block{Region: page.Region{ID: e.word("id"), Type: pageType(e), Polygon: ring(r.shape(e.find("Coords")))}}
-			if isRegion && kind != "Text" && lines == nil {
-				b.Kind = kind
+		if !isRegion && e.name != "TableCell" && lines == nil {
+			if e.name != "TextLine" && len(e.children) > 0 {
+				s.pageRegions(e, parent)
 			}
-			for _, l := range inOrder(lines) {
-				b.lines = append(b.lines, r.line(l))
-			}
-			if e.word("readingDirection") == "right-to-left" {
-				r.rightToLeft += len(lines)
-			} else {
-				r.rightToLeft -= len(lines)
-			}
-			r.blocks = append(r.blocks, b)
+			continue
 		}
-		if e.name != "TextLine" {
-			r.regionsOf(e)
+		custom, role := e.attr("custom"), e.find("Roles", "TableCellRole")
+		r := page.Region{
+			ID: s.name(e, "region"), Type: pageType(e), Polygon: ring(s.pageShape(e.find("Coords"))), Text: pageText(e),
+			Parent: cmp.Or(property(custom, "parent", "id"), parent), Language: readPAGELanguage(e, "primaryLanguage"), Direction: readPAGEDirection(e),
+			Cell: cmp.Or(newCell(role.word("rowIndex"), role.word("columnIndex"), role.word("rowSpan"), role.word("colSpan")),
+				newCell(e.word("row"), e.word("col"), e.word("rowSpan"), e.word("colSpan")), readCellGroup(custom)),
 		}
+		if isRegion && kind != "Text" && lines == nil {
+			r.Kind = kind
+		}
+		s.Regions, s.nested = append(s.Regions, r), s.nested || parent != ""
+		s.readPAGEDetails(r.ID)
+		for _, l := range inOrder(lines) {
+			s.Lines = append(s.Lines, s.pageLine(l, r.ID))
+		}
+		s.pageRegions(e, r.ID)
 	}
 }
 
-func (r *pageReader) line(e *element) page.Line {
+func (s *source) pageLine(e *element, region string) page.Line {
 	l := page.Line{
-		ID: e.word("id"), Type: pageType(e), Text: pageText(e), Confidence: 1,
-		Baseline: r.shape(e.find("Baseline")), Polygon: ring(r.shape(e.find("Coords"))),
+		ID: s.name(e, "line"), Region: region, Type: pageType(e), Text: pageText(e), Confidence: 1,
+		Baseline: s.pageShape(e.find("Baseline")), Polygon: ring(s.pageShape(e.find("Coords"))),
+		Words: s.pageWords(e, "Word"), Language: readPAGELanguage(e, "primaryLanguage"), Direction: readPAGEDirection(e),
 	}
 	if l.Text == "" {
-		var words []string
-		for w := range e.all("Word") {
-			words = append(words, pageText(w))
-		}
-		l.Text = strings.TrimSpace(strings.Join(words, " "))
+		l.Text = strings.TrimSpace(strings.Join(mapSlice(l.Words, func(w page.Word) string { return w.Text }), " "))
 	}
 	for _, shape := range []*element{e.find("Baseline"), e.find("Coords")} {
-		if shape.word("conf") != "" {
-			l.Confidence = min(1, max(0, r.one(shape, "conf")))
+		if v, ok := readConfidence(shape, "conf"); ok {
+			l.Confidence = v
 		}
 	}
-	if n, err := strconv.Atoi(property(e.attr("custom"), "pageOrder", "index")); err == nil {
-		r.place[l.ID] = n
-	}
+	s.readPAGEDetails(l.ID)
 	return l
 }
 
-// shape reads the attribute "points" or, as before 2013, Point elements.
-func (r *pageReader) shape(e *element) []geom.Point {
-	points := r.points(e, "points")
+// pageWords reads the children of parent that are of the given kind, Word or Glyph.
+func (s *source) pageWords(parent *element, kind string) (words []page.Word) {
+	for e := range parent.all(kind) {
+		w := page.Word{ID: s.name(e, strings.ToLower(kind)), Text: pageText(e), Polygon: ring(s.pageShape(e.find("Coords"))), Language: readPAGELanguage(e, "language")}
+		if w.Confidence, _ = readConfidence(mainReading(e), "conf"); kind == "Word" {
+			w.Glyphs = s.pageWords(e, "Glyph")
+		}
+		words = append(words, w)
+		s.readPAGEDetails(w.ID)
+	}
+	return words
+}
+
+// ownGroups are the groups of "custom" that the page holds.
+var ownGroups = []string{"readingOrder", "pageOrder", "structure", "cell", "parent"}
+
+func (s *source) readPAGEDetails(id string) {
+	e := s.elements[id]
+	d := details{style: readPAGEStyle(e.find("TextStyle")), custom: e.attr("custom")}
+	for _, name := range ownGroups {
+		d.custom = withGroup(d.custom, name, "")
+	}
+	d.rotation = new(numberReader).one(e, "orientation")
+	for i, reading := range readings(e) {
+		if i == 0 {
+			d.confidence, _ = readConfidence(reading, "conf")
+		} else {
+			d.alternatives = append(d.alternatives, readingText(reading))
+		}
+	}
+	s.details[id] = d
+}
+
+// pageShape reads the attribute "points" or, as before 2013, Point elements.
+func (s *source) pageShape(e *element) []geom.Point {
+	points := s.points(e, "points")
 	for p := range e.all("Point") {
-		points = append(points, geom.Pt(r.one(p, "x"), r.one(p, "y")))
+		points = append(points, geom.Pt(s.one(p, "x"), s.one(p, "y")))
 	}
 	return points
 }
 
 func pageType(e *element) string {
-	if t := property(e.attr("custom"), "structure", "type"); t != "" {
-		return t
-	}
-	return e.word("type")
+	return cmp.Or(property(e.attr("custom"), "structure", "type"), e.word("type"))
 }
 
-// pageText returns the main reading, which is the one of lowest index.
-func pageText(e *element) string {
-	readings := inOrder(slices.Collect(e.all("TextEquiv")))
-	if len(readings) == 0 {
-		return ""
-	}
-	return cmp.Or(readings[0].find("Unicode").text(), readings[0].find("PlainText").text())
+// readings returns the TextEquivs of e, the main one first.
+func readings(e *element) []*element { return inOrder(slices.Collect(e.all("TextEquiv"))) }
+
+func mainReading(e *element) *element { return cmp.Or(readings(e)...) }
+
+func readingText(reading *element) string {
+	return cmp.Or(reading.find("Unicode").text(), reading.find("PlainText").text())
 }
+
+func pageText(e *element) string { return readingText(mainReading(e)) }

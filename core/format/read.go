@@ -1,11 +1,11 @@
 package format
 
 import (
-	"bytes"
 	"cmp"
-	"errors"
+	"encoding/xml"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/page"
@@ -26,30 +26,32 @@ const (
 // as the METS file of an export.
 var ErrUnknown = page.ErrNotPage
 
-// Read reads PAGE or ALTO of any version, or our JSON, telling them apart by
-// content. Of an ALTO file with several pages it reads the first.
+// Read reads PAGE or ALTO of any version, hOCR or our JSON, telling them apart by
+// content. Of a file with several pages it reads the first. The text of PAGE and
+// ALTO is kept as the page's Source, so that [Write] loses nothing of it.
 //
 // Coordinates stay in the file's unit, as do Width and Height, so
 // [page.Page.Resize] brings them to the picture's pixels. A line may lack a
 // baseline or a polygon. Every line and region has an ID of its own.
 func Read(data []byte) (*page.Page, error) {
 	if len(data) > MaxBytes {
-		return nil, fmt.Errorf("the file is larger than the limit of %d MiB", MaxBytes>>20)
+		return nil, errTooLarge
 	}
-	data, err := toUTF8(data)
+	text, err := decodeText(data)
 	if err != nil {
 		return nil, err
 	}
 	var p *page.Page
-	switch start := bytes.TrimSpace(data); {
-	case len(start) == 0:
-		err = errors.New("the file is empty")
-	case start[0] == '{':
-		p, err = readJSON(data)
-	case start[0] == '<':
-		p, err = readXML(data)
+	switch {
+	case text[0] == '{':
+		p, err = readJSON([]byte(text))
+	case strings.EqualFold(rootOf(text).Name.Local, "html"):
+		p, err = readHOCR(text)
 	default:
-		err = ErrUnknown
+		var s *source
+		if s, err = parseSource(text); err == nil {
+			p, s.Source = s.Page, text
+		}
 	}
 	if err != nil {
 		return nil, err
@@ -60,21 +62,33 @@ func Read(data []byte) (*page.Page, error) {
 	return p, nil
 }
 
-var errTooManyLines = fmt.Errorf("more lines or regions than the limit of %d", maxLines)
+var (
+	errTooLarge     = fmt.Errorf("the file is larger than the limit of %d MiB", MaxBytes>>20)
+	errTooManyLines = fmt.Errorf("more lines or regions than the limit of %d", maxLines)
+)
 
-func readXML(data []byte) (*page.Page, error) {
-	root, err := parseXML(data)
-	if err != nil {
-		return nil, err
-	}
-	// Namespaces are not checked: real files misspell them.
-	switch root.name {
+// Of returns the name of the format in which [Write] keeps all of the file that
+// p was read from: page, page2013 or alto. It is empty if p has no Source.
+func Of(p *page.Page) string {
+	switch root := rootOf(p.Source); root.Name.Local {
 	case "PcGts":
-		return readPAGE(root)
+		return pageFormat(pageVersion(root.Name.Space))
 	case "alto":
-		return readALTO(root)
+		return "alto"
 	}
-	return nil, fmt.Errorf("%w: its root element is <%.40s>", ErrUnknown, root.name)
+	return ""
+}
+
+// rootOf returns the first start tag of text, if it has one.
+func rootOf(text string) xml.StartElement {
+	d := xml.NewDecoder(strings.NewReader(text[len(xmlDeclaration(text)):]))
+	d.Strict = false
+	for {
+		token, err := d.Token()
+		if start, ok := token.(xml.StartElement); ok || err != nil {
+			return start
+		}
+	}
 }
 
 // sortByRank sorts items by their rank. One that has none stays after the item
@@ -105,48 +119,4 @@ func ranks(order []string) map[string]int {
 	}
 	delete(rank, "")
 	return rank
-}
-
-// A block is a region with its lines.
-type block struct {
-	page.Region
-	lines []page.Line
-}
-
-// assemble fills p from blocks. order lists IDs of regions, of lines or of both
-// in reading order, and need not be complete.
-func assemble(p *page.Page, blocks []block, order []string) {
-	var ids []slot
-	for i := range blocks {
-		ids = append(ids, slot{&blocks[i].ID, "region"})
-		for j := range blocks[i].lines {
-			ids = append(ids, slot{&blocks[i].lines[j].ID, "line"})
-		}
-	}
-	makeUnique(ids)
-	rank := ranks(order)
-	of := func(id string) (int, bool) { r, ok := rank[id]; return r, ok }
-	for _, b := range blocks {
-		for _, l := range b.lines {
-			if r, ok := of(l.ID); ok {
-				if first, ok := of(b.ID); !ok || r < first {
-					rank[b.ID] = r
-				}
-			}
-		}
-	}
-	sortByRank(blocks, func(b block) (int, bool) { return of(b.ID) })
-	for _, b := range blocks {
-		p.Regions = append(p.Regions, b.Region)
-		for i, l := range b.lines {
-			l.Region = b.ID
-			p.Lines = append(p.Lines, l)
-			if r, ok := of(b.ID); ok && i == 0 {
-				if _, ok := of(l.ID); !ok {
-					rank[l.ID] = r
-				}
-			}
-		}
-	}
-	sortByRank(p.Lines, func(l page.Line) (int, bool) { return of(l.ID) })
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -85,12 +84,27 @@ func TestEncodings(t *testing.T) {
 			"wrong declaration":   []byte(as16),
 			"UTF-16LE":            utf16Bytes("\ufeff"+as16, binary.LittleEndian),
 			"UTF-16BE":            utf16Bytes("\ufeff"+text, binary.BigEndian),
-			"UTF-16LE, no BOM":    utf16Bytes(as16, binary.LittleEndian),
-			"UTF-16BE, no BOM":    utf16Bytes(as16, binary.BigEndian),
 		} {
-			if got, err := Read(data); err != nil || !reflect.DeepEqual(got, want) {
+			if got, err := Read(data); err != nil || !page.Diff(withoutSource(got), withoutSource(want)).Empty() {
 				t.Errorf("%s, %s: %v, %+v", name, variant, err, got)
 			}
+		}
+	}
+}
+
+func withoutSource(p *page.Page) *page.Page {
+	p = p.Clone()
+	p.Source = ""
+	return p
+}
+
+func TestDeclaredEncodings(t *testing.T) {
+	for label, c := range map[string][2]string{
+		"ISO-8859-2": {"\xb3\xf3d\xbc", "łódź"}, "iso-8859-15": {"\xbd\xa4", "œ€"}, "windows-1251": {"\xe4\xe0", "да"}, "Shift_JIS": {"\x8d\x73", "行"},
+	} {
+		p, err := Read([]byte(`<?xml version="1.0" encoding = '` + label + `'?>` + inALTO(`<TextLine><String CONTENT="`+c[0]+`"/></TextLine>`)))
+		if err != nil || p.Lines[0].Text != c[1] || reread(t, "alto", p).Lines[0].Text != c[1] {
+			t.Errorf("%s: %v, %+v", label, err, p)
 		}
 	}
 }
@@ -134,15 +148,61 @@ func TestSpellings(t *testing.T) {
 	}
 }
 
+func TestReadHOCR(t *testing.T) {
+	p, err := Read([]byte(`<!doctype html><html><head><meta charset=utf-8><title>x</title></head><body>
+		<div class='ocr_page' title='image "a b.png"; bbox 0 0 200 100'><div class=ocr_carea title="bbox 5 5 95 50"><p class='ocr_par' dir=rtl>
+		<span class='ocr_header' id=h title="bbox 10 10 90 30; baseline 0.1 -9; x_size 20">
+			<span class='ocrx_word' title='bbox 10 10 40 30; x_wconf 90'><strong>a&amp;b</strong></span>
+			<span class='ocrx_word' title='bbox 50 10 90 30'>&eacute;</span></span><br></div></div>
+		<div class='ocr_page'><span class='ocr_line'>on the next page</span></div></body></html>`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	l := p.Lines[0]
+	const want = `a b.png 200 1 h region1 "a&b é" [{10 21} {90 29}] rtl 0.9`
+	if got := fmt.Sprintf("%s %d %d %s %s %q %v %s %v", p.Image, p.Width, len(p.Lines), l.ID, l.Region, l.Text, l.Baseline, l.Direction, l.Words[0].Confidence); got != want {
+		t.Errorf("got  %s\nwant %s", got, want)
+	}
+	if got, want := reread(t, "hocr", table()), table(); got.Lines[0].Text != want.Lines[0].Text || len(got.Lines[0].Words) != 3 ||
+		*got.Regions[3].Cell != *want.Regions[3].Cell || got.Regions[2].Type != "Col_1" || got.Regions[2].Parent != "t" {
+		t.Errorf("our own hOCR reads as %+v", got)
+	}
+}
+
+const annotationList = `{"@type":"sc:AnnotationList","resources":[
+	{"@id":"x/a","motivation":"sc:painting","resource":{"chars":"<b>one</b> &amp; two","format":"text/html"},"on":"c1#xywh=1,2,30,4"},
+	{"motivation":["oa:commenting"],"resource":[{"chars":"a comment"}],"on":"c1#xywh=1,2,3,4"},
+	{"motivation":"sc:painting","resource":{"chars":"elsewhere"},"on":"c2#xywh=1,2,3,4"},
+	{"motivation":"sc:painting","textGranularity":"word","resource":{"chars":"one"},"on":"c1#xywh=1,2,3,4"},
+	{"motivation":"sc:painting","resource":{"chars":"<three>"},"on":[{"full":"c1","selector":{"default":{"value":"xywh=5,6,7,8"}}}]}]}`
+
+func TestReadAnnotations(t *testing.T) {
+	p, err := ReadAnnotations([]byte(annotationList), Canvas{"c1", 99, 99})
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := fmt.Sprint(mapSlice(p.Lines, func(l page.Line) string { return fmt.Sprint(l.ID, " ", l.Text, l.Polygon[2]) }))
+	if want := "[a one & two{31 6} line1 <three>{12 14}]"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+	if p, err = ReadAnnotations(written(t, "iiif", sample()), Canvas{}); err != nil || !slices.EqualFunc(p.Lines, sample().Lines, func(a, b page.Line) bool {
+		return a.Text == b.Text && slices.Equal(a.Polygon, b.Polygon)
+	}) {
+		t.Errorf("our own annotations read as %+v, %v", p, err)
+	}
+}
+
 var refusals = []struct{ file, want string }{
 	{" \n", "empty"},
 	{"\xff\xd8\xff\xe0", "not a PAGE"},
 	{"<mets/>", "root element is <mets>"},
+	{"<html><p>Not found", "HTML without hOCR"},
+	{"<\x00a\x00/\x00>\x00", "not valid UTF-8"},
 	{"<PcGts/>", "without a <Page>"},
 	{"<alto><Layout>", "unexpected EOF"},
 	{"<alto/><alto/>", "2 root elements"},
 	{"<alto>\xe9</alto>", "not valid UTF-8"},
-	{"<?xml encoding='KOI8-R'?><alto>\xe9</alto>", "unsupported encoding"},
+	{"<?xml encoding='EBCDIC-X'?><alto>\xe9</alto>", "unsupported encoding"},
 	{`<!DOCTYPE a [<!ENTITY e "x">]>` + inALTO("&e;"), "entity"},
 	{strings.Repeat("<a>", maxDepth+1), "deeper than the limit"},
 	{inALTO("\n<TextLine BASELINE='1 2 3'/>"), "line 2: BASELINE of <TextLine> has an odd count"},
@@ -173,13 +233,19 @@ func TestRefusals(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	for _, name := range readable {
 		f.Add(written(f, name, sample()))
+		f.Add(written(f, name, table()))
 	}
+	f.Add(written(f, "hocr", table()))
+	f.Add([]byte(annotationList))
 	f.Add(utf16Bytes("\ufeff"+inALTO(`<TextLine BASELINE="7" WIDTH="2" HEIGHT="9"/>`), binary.BigEndian))
 	for _, c := range refusals {
 		f.Add([]byte(c.file))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		p, err := Read(data)
+		if err != nil {
+			p, err = ReadAnnotations(data, Canvas{})
+		}
 		if err != nil {
 			return
 		}

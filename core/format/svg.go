@@ -2,6 +2,7 @@ package format
 
 import (
 	"fmt"
+	"hash/crc32"
 	"image/color"
 	"io"
 	"strconv"
@@ -18,29 +19,54 @@ var hues = [...]color.RGBA{
 // strokeWidth keeps a stroke visible when the whole page is on a screen.
 func strokeWidth(p *page.Page) int { return max(1, max(p.Width, p.Height)/1000) }
 
+// zoneHues colour the outlines of regions by their type.
+var zoneHues = map[string]color.RGBA{
+	"":                            {0x55, 0x55, 0x55, 0xff},
+	page.MainZone:                 {0x10, 0x30, 0x90, 0xff},
+	page.MarginTextZone:           {0x00, 0x78, 0x30, 0xff},
+	page.NumberingZone:            {0xc0, 0x00, 0x20, 0xff},
+	page.RunningTitleZone:         {0x90, 0x10, 0xa0, 0xff},
+	page.QuireMarksZone:           {0x80, 0x48, 0x10, 0xff},
+	page.DropCapitalZone:          {0xd0, 0x50, 0x00, 0xff},
+	page.GraphicZone:              {0x00, 0x80, 0x90, 0xff},
+	page.StampZone:                {0xd0, 0x20, 0x78, 0xff},
+	page.TableZone:                {0x68, 0x70, 0x00, 0xff},
+	page.DigitizationArtefactZone: {0x20, 0x20, 0x20, 0xff},
+}
+
+// zoneHue returns the colour for a type. One that is not SegmOnto's has the same of hues on every page.
+func zoneHue(regionType string) color.RGBA {
+	if hue, ok := zoneHues[page.BaseType(regionType)]; ok {
+		return hue
+	}
+	return hues[crc32.ChecksumIEEE([]byte(regionType))%uint32(len(hues))]
+}
+
+func hexColour(c color.RGBA) string { return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B) }
+
 // writeSVG writes a transparent layer to lay over the picture.
-func writeSVG(w io.Writer, p *page.Page, _ Options) error {
-	s, m := newSheet(p), newMarkup(w)
-	stroke := strokeWidth(p)
-	m.start("svg", "xmlns", "http://www.w3.org/2000/svg", "width", strconv.Itoa(p.Width), "height", strconv.Itoa(p.Height),
+func writeSVG(w io.Writer, p *page.Page, _ *Options) error {
+	x, root, stroke := newExportPage(p, xmlID), newDocument(`<svg xmlns="http://www.w3.org/2000/svg"/>`), strokeWidth(p)
+	root.set("width", strconv.Itoa(p.Width), "height", strconv.Itoa(p.Height),
 		"viewBox", fmt.Sprintf("0 0 %d %d", p.Width, p.Height), "stroke-width", strconv.Itoa(stroke), "stroke-linejoin", "round")
-	m.text("title", p.Image)
-	m.text("desc", p.Producer.Program+"; "+settings(p))
-	for _, b := range s.blocks {
-		m.empty("polygon", "class", "region", "id", b.ID, "points", pointList(b.Polygon, ","), "fill", "none", "stroke", "#555")
+	root.add("title").setText(p.Image)
+	root.add("desc").setText(p.Producer.Program + "; " + settings(p))
+	for _, r := range x.Regions {
+		e := root.add("polygon", "class", "region", "id", r.ID, "data-type", r.Type, "points", pointList(r.Polygon, ","), "fill", "none", "stroke", hexColour(zoneHue(r.Type)))
+		if r.Type != "" {
+			e.add("title").setText(r.Type)
+		}
 	}
-	for i, l := range s.Lines {
-		c := hues[i%len(hues)]
-		hue := fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B)
-		m.start("g", "class", "line", "id", l.ID, "stroke", hue)
+	for i, l := range x.Lines {
+		hue := hexColour(hues[i%len(hues)])
+		g := root.add("g", "class", "line", "id", l.ID, "data-type", l.Type, "stroke", hue)
 		if l.Text != "" {
-			m.text("title", l.Text)
+			g.add("title").setText(l.Text)
 		}
-		m.empty("polygon", "points", pointList(l.Polygon, ","), "fill", hue, "fill-opacity", "0.15")
+		g.add("polygon", "points", pointList(l.Polygon, ","), "fill", hue, "fill-opacity", "0.15")
 		if l.Baseline != nil {
-			m.empty("polyline", "class", "baseline", "points", pointList(l.Baseline, ","), "fill", "none", "stroke-width", strconv.Itoa(2*stroke))
+			g.add("polyline", "class", "baseline", "points", pointList(l.Baseline, ","), "fill", "none", "stroke-width", strconv.Itoa(2*stroke))
 		}
-		m.end()
 	}
-	return m.finish()
+	return root.writeTo(w)
 }

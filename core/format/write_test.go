@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/internal/pagetest"
 	"github.com/mistara-dev/mistara/core/internal/testenv"
 	"github.com/mistara-dev/mistara/core/page"
 )
@@ -24,7 +25,7 @@ import (
 var noon = time.Date(2020, 2, 2, 12, 0, 0, 0, time.UTC)
 
 func box(x0, y0, x1, y1 float64) geom.Polygon {
-	return corners(geom.Rect{Min: geom.Pt(x0, y0), Max: geom.Pt(x1, y1)})
+	return geom.Rect{Min: geom.Pt(x0, y0), Max: geom.Pt(x1, y1)}.Corners()
 }
 
 // sample has awkward text wherever text may be, and a note that is read between
@@ -51,6 +52,31 @@ func sample() *page.Page {
 			line("l1", "page", "HeadingLine", "  </Unicode> & \"<script>\"\tبِسْمِ\n𐐷 ", 10, 20),
 			line("سطر", "order", `a;b}\u0020`, "", 115, 25),
 			line("l3", "page", "", "]]>", 10, 50),
+		},
+	}
+}
+
+// table has cells, words, glyphs, a stamp and the settings that a person makes.
+func table() *page.Page {
+	line := func(id, region, text string, x, y float64, words ...page.Word) page.Line {
+		return page.Line{ID: id, Region: region, Text: text, Confidence: 1, Baseline: geom.Polyline{{X: x, Y: y}, {X: x + 40, Y: y}}, Polygon: box(x, y-9, x+40, y+3), Words: words}
+	}
+	return &page.Page{
+		Image: "table.png", Width: 220, Height: 120, Direction: page.LeftToRight, Producer: page.Producer{Program: "mistara 1.0.0"},
+		ImageDigest: "sha256:45", Toplines: true, Checked: true, RegionTypes: []string{"Col_1", "Col 2"}, LineTypes: []string{"Sum"},
+		Regions: []page.Region{
+			{ID: "t", Type: page.TableZone, Kind: page.KindTable, Polygon: box(5, 5, 105, 65)},
+			{ID: "head", Parent: "t", Cell: &page.Cell{ColumnSpan: 2}, Polygon: box(5, 5, 105, 35), Language: "de"},
+			{ID: "a", Parent: "t", Type: "Col_1", Cell: &page.Cell{Row: 1}, Polygon: box(5, 35, 55, 65)},
+			{ID: "b", Parent: "t", Cell: &page.Cell{Row: 1, Column: 1}, Polygon: box(55, 35, 105, 65)},
+			{ID: "stamp", Type: page.StampZone, Kind: page.KindGraphic, Polygon: box(120, 5, 160, 45)},
+			{ID: "picture", Type: page.GraphicZone, Kind: page.KindImage, Polygon: box(120, 50, 160, 90)},
+		},
+		Lines: []page.Line{
+			line("l1", "head", "Jahr, Tag", 10, 25,
+				page.Word{ID: "w1", Text: "Jahr", Polygon: box(10, 16, 25, 28), Confidence: 0.5, Glyphs: []page.Word{{ID: "g1", Text: "J", Polygon: box(10, 16, 14, 28)}}},
+				page.Word{ID: "w2", Text: ",", Polygon: box(25, 16, 27, 28)}, page.Word{ID: "w3", Text: "Tag", Polygon: box(30, 16, 50, 28), Language: "la"}),
+			line("l2", "a", "1848", 10, 55),
 		},
 	}
 }
@@ -97,7 +123,9 @@ func reread(t testing.TB, name string, p *page.Page) *page.Page {
 
 // without returns p less what the named format has no place for.
 func without(name string, p *page.Page) *page.Page {
-	p = rounded(p)
+	if p = rounded(p); name != "json" {
+		markAsRead(p)
+	}
 	for i := range p.Lines {
 		if name != "json" {
 			p.Lines[i].BlobLine, p.Lines[i].Ink = nil, nil
@@ -113,8 +141,11 @@ var readable = []string{"page", "page2013", "alto", "json"}
 
 func TestRoundTrip(t *testing.T) {
 	for _, name := range readable {
-		if got, want := reread(t, name, sample()), without(name, sample()); !reflect.DeepEqual(got, want) {
-			t.Errorf("%s:\ngot  %+v\nwant %+v", name, got, want)
+		for _, p := range []*page.Page{sample(), table()} {
+			got, want := reread(t, name, p), without(name, p)
+			if got.Source = ""; !reflect.DeepEqual(got, want) {
+				t.Errorf("%s:\ngot  %+v\nwant %+v", name, got, want)
+			}
 		}
 	}
 }
@@ -146,7 +177,7 @@ func TestDialectsSurviveConversion(t *testing.T) {
 
 // awkwardPages returns pages of our own and those of every dialect.
 func awkwardPages(t *testing.T) []*page.Page {
-	pages := []*page.Page{sample(), unruly(), {Image: "blank.png", Width: 9, Height: 9}}
+	pages := []*page.Page{sample(), table(), unruly(), {Image: "blank.png", Width: 9, Height: 9}}
 	for _, d := range dialects {
 		pages = append(pages, readFile(t, testenv.Shared(t, "formats/groundtruth/"+d.file)))
 	}
@@ -157,7 +188,11 @@ func saved(t *testing.T, name string, pages []*page.Page) (paths []string) {
 	dir := t.TempDir()
 	for i, p := range pages {
 		paths = append(paths, filepath.Join(dir, fmt.Sprint(name, "-", i)))
-		if err := os.WriteFile(paths[i], written(t, name, p), 0o600); err != nil {
+		var out bytes.Buffer
+		if err := Write(&out, name, p, Options{Upgrade: Of(p) == name, NestRegions: i%2 == 1}); err != nil {
+			t.Fatal(err)
+		}
+		if err := os.WriteFile(paths[i], out.Bytes(), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -165,21 +200,14 @@ func saved(t *testing.T, name string, pages []*page.Page) (paths []string) {
 }
 
 func TestSchemas(t *testing.T) {
-	xmllint, schemas, pages := testenv.Tool(t, "xmllint"), testenv.Shared(t, "schemas"), awkwardPages(t)
+	pages := awkwardPages(t)
 	for _, c := range [][2]string{
 		{"page", "pagecontent-2019-07-15.xsd"}, {"page2013", "pagecontent-2013-07-15.xsd"},
-		{"alto", "alto-4-2.xsd"}, {"alto", "alto-4-4.xsd"}, {"hocr", ""}, {"svg", ""},
+		{"alto", "alto-4-4.xsd"}, {"hocr", ""}, {"svg", ""},
 	} {
-		args := []string{"--nonet", "--noout"}
-		if c[1] != "" {
-			args = append(args, "--schema", filepath.Join(schemas, c[1]))
-		}
-		cmd := exec.CommandContext(t.Context(), xmllint, append(args, saved(t, c[0], pages)...)...)
-		cmd.Env = append(os.Environ(), "XML_CATALOG_FILES="+filepath.Join(schemas, "catalog.xml"))
-		if out, err := cmd.CombinedOutput(); err != nil {
-			t.Errorf("%v: %v\n%.3000s", c, err, out)
-		}
+		pagetest.ValidateXML(t, c[1], saved(t, c[0], pages)...)
 	}
+	pagetest.ValidateXML(t, "alto-4-2.xsd", saved(t, "alto", []*page.Page{table(), table(), unruly()})...)
 }
 
 func TestIIIFSchema(t *testing.T) {
@@ -211,9 +239,10 @@ func TestIIIFUsesTheCanvas(t *testing.T) {
 func TestConventions(t *testing.T) {
 	for name, wants := range map[string][]string{
 		"page": {`structure {type:MainZone:column#1;}`, `type="marginalia"`, `<Baseline points="10,20 90,22"/>`,
-			"<Creator>mistara 1.0.0<", "method:fcn;", "sha256:0123", "<Created>2020-02-02T12:00:00Z<", "<GraphicRegion "},
+			"<Creator>mistara 1.0.0<", "method:fcn;", "sha256:0123", "<Created>2020-02-02T12:00:00Z<", "<GraphicRegion ",
+			`pageOrder {index:0;} structure {type:HeadingLine;}"`},
 		"alto": {`BASELINE="10 20 90 22"`, `POINTS="10 8 90 8 90 26 10 26"`, `<OtherTag ID="LT1" LABEL="HeadingLine"`, `ID="l1" TAGREFS="LT1"`,
-			"<fileName>ورقة &lt;1&gt; &amp;", "method:fcn;", "<softwareVersion>1.0.0<"},
+			"<fileName>ورقة &lt;1&gt; &amp;", "method:fcn;", "<softwareVersion>1.0.0<", `BASEDIRECTION="rtl"`, "alto-4-3.xsd"},
 		"hocr": {`bbox 10 8 90 26; baseline 0.025 -6; poly 10 8 `, "%222%22%3B 100%25.jpg", "&lt;script&gt;"},
 		"svg":  {`viewBox="0 0 220 120"`, `class="baseline" points="10,20 90,22"`, "&lt;script&gt;"},
 	} {

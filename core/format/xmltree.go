@@ -1,35 +1,50 @@
 package format
 
 import (
-	"bytes"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
 	"iter"
-	"math"
-	"strconv"
 	"strings"
-	"unicode"
-
-	"github.com/mistara-dev/mistara/core/geom"
 )
 
 // An element is a node of an XML file, without its namespace. A nil element
 // reads as an empty one.
+//
+// It keeps its own markup, so that a saved file differs only in the bytes that
+// were edited. A DOM that is built from the tokens of encoding/xml cannot: they
+// lose quotes, CDATA, and the difference between a line break and &#10; in an attribute.
 type element struct {
 	name     string
-	attrs    []xml.Attr
-	content  []byte
+	attrs    []attribute
+	content  []byte // the text before the first child
 	children []*element
+	parent   *element
 	line     int
+	used     bool // a reader has asked for it
+
+	// The markup is lead, startTag, that of the children, rest and endTag.
+	lead, startTag, rest, endTag string
 }
 
-// parseXML returns the root element. It neither fetches nor expands entities.
-func parseXML(data []byte) (*element, error) {
-	d := xml.NewDecoder(bytes.NewReader(data))
-	open, count := []*element{{}}, 0
+type attribute struct {
+	name, value string
+	used        bool
+}
+
+// parseXML returns the document, whose only child is the root element. It neither
+// fetches nor expands entities. With html it forgives what a browser would.
+func parseXML(text string, html bool) (*element, error) {
+	skipped := len(xmlDeclaration(text)) // it is dealt with, and encoding/xml would refuse version 1.1
+	d := xml.NewDecoder(strings.NewReader(text[skipped:]))
+	if html {
+		d.Strict, d.AutoClose, d.Entity = false, xml.HTMLAutoClose, xml.HTMLEntity
+	}
+	document := &element{}
+	open, depth, elements, lastTag := document, 0, 0, 0
 	for {
+		from := skipped + int(d.InputOffset())
 		token, err := d.Token()
 		if errors.Is(err, io.EOF) {
 			break
@@ -37,31 +52,42 @@ func parseXML(data []byte) (*element, error) {
 		if err != nil {
 			return nil, err
 		}
-		parent := open[len(open)-1]
+		to := skipped + int(d.InputOffset())
 		switch t := token.(type) {
 		case xml.StartElement:
-			if len(open) > maxDepth {
+			if depth++; depth > maxDepth {
 				return nil, fmt.Errorf("XML nested deeper than the limit of %d", maxDepth)
 			}
-			if count++; count > maxElements {
+			if elements++; elements > maxElements {
 				return nil, fmt.Errorf("more XML elements than the limit of %d", maxElements)
 			}
-			e := &element{name: t.Name.Local, attrs: t.Attr}
+			e := &element{name: t.Name.Local, attrs: make([]attribute, len(t.Attr)), parent: open, lead: text[lastTag:from], startTag: text[from:to]}
+			for i, a := range t.Attr {
+				if e.attrs[i] = (attribute{name: a.Name.Local, value: a.Value}); a.Name.Space == "xmlns" {
+					e.attrs[i].name = "xmlns:" + a.Name.Local
+				}
+			}
 			e.line, _ = d.InputPos()
-			parent.children = append(parent.children, e)
-			open = append(open, e)
+			open.children = append(open.children, e)
+			open, lastTag = e, to
 		case xml.EndElement:
-			open = open[:len(open)-1]
+			open.rest, open.endTag = text[lastTag:from], text[from:to]
+			open, depth, lastTag = open.parent, depth-1, to
 		case xml.CharData:
-			if len(parent.children) == 0 {
-				parent.content = append(parent.content, t...)
+			if html { // an element's content is then all the text within it
+				for e := open; e != nil && e.attr("class") != "ocr_page"; e = e.parent {
+					e.content = append(e.content, t...)
+				}
+			} else if len(open.children) == 0 {
+				open.content = append(open.content, t...)
 			}
 		}
 	}
-	if n := len(open[0].children); n != 1 {
+	if n := len(document.children); n != 1 {
 		return nil, fmt.Errorf("XML with %d root elements", n)
 	}
-	return open[0].children[0], nil
+	document.rest = text[lastTag:]
+	return document, nil
 }
 
 // all yields the children of the given name.
@@ -71,8 +97,10 @@ func (e *element) all(name string) iter.Seq[*element] {
 			return
 		}
 		for _, c := range e.children {
-			if c.name == name && !yield(c) {
-				return
+			if c.name == name {
+				if c.used = true; !yield(c) {
+					return
+				}
 			}
 		}
 	}
@@ -100,91 +128,47 @@ func (e *element) walk(visit func(*element)) {
 	}
 }
 
-func (e *element) attr(name string) string {
+// attrIndex returns the place of an attribute in e.attrs, or −1.
+func (e *element) attrIndex(name string) int {
 	if e != nil {
-		for _, a := range e.attrs {
-			if a.Name.Local == name {
-				return a.Value
+		for i := range e.attrs {
+			if e.attrs[i].name == name {
+				return i
 			}
 		}
 	}
-	return ""
+	return -1
+}
+
+func (e *element) has(name string) bool { return e.attrIndex(name) >= 0 }
+
+func (e *element) attr(name string) string {
+	i := e.attrIndex(name)
+	if i < 0 {
+		return ""
+	}
+	e.attrs[i].used = true
+	return e.attrs[i].value
 }
 
 // word returns an attribute in which spaces at the ends mean nothing.
 func (e *element) word(name string) string { return strings.TrimSpace(e.attr(name)) }
+
+// lookUp returns what meanings has for the value of an attribute. One with
+// another value does not count as used.
+func (e *element) lookUp(name string, meanings map[string]string) string {
+	i := e.attrIndex(name)
+	if i < 0 {
+		return ""
+	}
+	meaning, known := meanings[strings.TrimSpace(e.attrs[i].value)]
+	e.attrs[i].used = known
+	return meaning
+}
 
 func (e *element) text() string {
 	if e == nil {
 		return ""
 	}
 	return string(e.content)
-}
-
-// A numberReader reads attributes of numbers and keeps the first error.
-type numberReader struct{ err error }
-
-func (r *numberReader) fail(e *element, name, problem string) {
-	if r.err == nil {
-		r.err = fmt.Errorf("line %d: %s of <%s> %s", e.line, name, e.name, problem)
-	}
-}
-
-// list reads numbers that are apart by spaces, commas or brackets.
-func (r *numberReader) list(e *element, name string) (values []float64) {
-	apart := func(c rune) bool { return c == ',' || c == '(' || c == ')' || unicode.IsSpace(c) }
-	for field := range strings.FieldsFuncSeq(e.attr(name), apart) {
-		v, err := strconv.ParseFloat(field, 64)
-		if err != nil || !(math.Abs(v) <= maxCoordinate) {
-			r.fail(e, name, fmt.Sprintf("has %.20q, which is not a coordinate", field))
-			return nil
-		}
-		values = append(values, v)
-	}
-	return values
-}
-
-// one reads a number, which is 0 if absent. It may have a decimal comma.
-func (r *numberReader) one(e *element, name string) float64 {
-	text := e.word(name)
-	if text == "" {
-		return 0
-	}
-	// "1,234" is a thousand to some and one to others.
-	if whole, part, ok := strings.Cut(text, ","); ok && (len(part) != 3 || whole == "0") {
-		text = whole + "." + part
-	}
-	v, err := strconv.ParseFloat(text, 64)
-	if err != nil || !(math.Abs(v) <= maxCoordinate) {
-		r.fail(e, name, fmt.Sprintf("is %.20q, which is not a coordinate", text))
-		return 0
-	}
-	return v
-}
-
-func (r *numberReader) size(e *element, name string) int {
-	v := r.one(e, name)
-	if v < 0 {
-		r.fail(e, name, "is negative")
-	}
-	return int(math.Round(v))
-}
-
-func (r *numberReader) points(e *element, name string) (points []geom.Point) {
-	values := r.list(e, name)
-	if len(values)%2 != 0 {
-		r.fail(e, name, "has an odd count of coordinates")
-	}
-	for i := 1; i < len(values); i += 2 {
-		points = append(points, geom.Pt(values[i-1], values[i]))
-	}
-	return points
-}
-
-// ring drops a last point that repeats the first.
-func ring(points []geom.Point) geom.Polygon {
-	if n := len(points); n > 1 && points[0] == points[n-1] {
-		return points[:n-1]
-	}
-	return points
 }
