@@ -19,7 +19,7 @@ The server only gives out those files. Pictures never reach it.`,
 			if _, _, err := net.SplitHostPort(addr); err != nil {
 				return usagef("--addr %q is not HOST:PORT", addr)
 			}
-			site, err := newSite(modelDir)
+			site, err := newSite(command, modelDir)
 			if err != nil {
 				return err
 			}

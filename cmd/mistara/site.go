@@ -1,7 +1,10 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
@@ -9,7 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mistara-dev/mistara/cmd/mistara/internal/edition"
+	"github.com/mistara-dev/mistara/cmd/mistara/internal/wasmbuild"
 	"github.com/mistara-dev/mistara/core"
+	"github.com/mistara-dev/mistara/core/files"
+	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/models"
 	"github.com/mistara-dev/mistara/server"
 	"github.com/mistara-dev/mistara/static"
@@ -19,16 +26,28 @@ const modelsUsage = "also offer the .onnx files in `DIR`; a default.onnx there r
 
 func newSiteCommand() *cobra.Command {
 	var modelDir string
+	var book edition.Options
 	command := &cobra.Command{
 		Use:   "site DIR",
-		Short: "Write the web page to a folder, for any static host",
+		Short: "Write the web page, or an edition of a book, for any static host",
 		Long: `Write the web page, its engine and its models to a folder. It works on any
-static host, under any sub-path. An earlier site in the folder is replaced.`,
+static host, under any sub-path. An earlier site in the folder is replaced.
+
+With --scans, write an edition instead: IIIF tiles of the scans, their lines and
+text, a manifest, and a page on which to read them.`,
+		Example: `  mistara site public/mistara
+  mistara site --scans scans --results corrected --title "MS 12" public/ms12`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			site, err := newSite(modelDir)
+			if err := checkEdition(command, &book); err != nil {
+				return err
+			}
+			site, err := newSite(command, modelDir)
 			if err != nil {
 				return err
+			}
+			if book.Scans != "" {
+				return writeEdition(command, args[0], site, book)
 			}
 			if err := site.Write(args[0]); err != nil {
 				return err
@@ -37,16 +56,62 @@ static host, under any sub-path. An earlier site in the folder is replaced.`,
 			return nil
 		},
 	}
-	command.Flags().StringVar(&modelDir, "models", "", modelsUsage)
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&modelDir, "models", "", modelsUsage)
+	flags.StringVar(&book.Scans, "scans", "", "write an edition of the pictures in this folder, zip or file at `PATH`")
+	flags.StringVar(&book.Results, "results", "", "take their lines from the PAGE, ALTO or JSON files at `PATH` (default: with the scans)")
+	flags.StringVar(&book.Title, "title", "", "the edition's `TITLE` (default: the name of --scans)")
+	flags.StringVar(&book.URL, "url", "", "the `ADDRESS` at which DIR will be served, which other IIIF viewers need")
+	flags.StringVar((*string)(&book.Direction), "direction", "ltr", "the `order` of the pages: ltr or rtl")
+	flags.BoolVar(&book.Paged, "paged", false, "show facing pages; the first is a recto")
 	return command
 }
 
-func newSite(modelDir string) (*server.Site, error) {
+// checkEdition also fills in the defaults.
+func checkEdition(command *cobra.Command, book *edition.Options) error {
+	for _, name := range []string{"results", "title", "url", "direction", "paged"} {
+		if book.Scans == "" && command.Flags().Changed(name) {
+			return usagef("--%s needs --scans", name)
+		}
+	}
+	if book.Direction != page.LeftToRight && book.Direction != page.RightToLeft {
+		return usagef("--direction must be ltr or rtl")
+	}
+	if book.URL != "" {
+		u, err := url.Parse(book.URL)
+		if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || u.RawQuery+u.Fragment != "" {
+			return usagef("--url must be the address of a folder, such as https://example.org/ms12/")
+		}
+		book.URL = strings.TrimSuffix(u.String(), "/") + "/"
+	}
+	scans, err := filepath.Abs(book.Scans)
+	book.Title = cmp.Or(book.Title, files.WithoutExtension(filepath.Base(scans)))
+	return err
+}
+
+func writeEdition(command *cobra.Command, dir string, viewer *server.Site, book edition.Options) error {
+	book.Warn = func(message string) { command.PrintErrf("mistara: warning: %s\n", message) }
+	pages, err := edition.Write(command.Context(), dir, book)
+	if pages == 0 {
+		return err
+	}
+	if err = errors.Join(viewer.Write(filepath.Join(dir, edition.ViewerFolder)), err); err == nil {
+		command.PrintErrf("Wrote the edition to %s (pages: %d)\n", dir, pages)
+	}
+	return err
+}
+
+func newSite(command *cobra.Command, modelDir string) (*server.Site, error) {
 	offered, err := siteModels(modelDir)
 	if err != nil {
 		return nil, err
 	}
-	return server.New(static.Files(), offered...)
+	site, err := wasmbuild.Complete(command.Context(), static.Files(), command.ErrOrStderr())
+	if err != nil {
+		return nil, err
+	}
+	return server.New(site, offered...)
 }
 
 // siteModels returns the shipped models, and then those in dir, if it is not empty.
