@@ -1,7 +1,7 @@
 version: "2"
 
 run:
-  build-tags: [wasmsimd]
+  build-tags: [wasmsimd, interop]
   allow-parallel-runners: true
 
 linters:

@@ -5,7 +5,7 @@ export CGO_ENABLED = 0
 BUILD := go build -ldflags='-s -w'
 WASM  := GOOS=js GOARCH=wasm
 
-.PHONY: all wasm pdfium run test test-tools test-go test-arm test-wasm test-browser race lint bench accuracy gpu dist clean
+.PHONY: all wasm pdfium run test test-tools test-go test-arm test-wasm test-browser race lint bench interop accuracy gpu dist clean
 
 all: wasm
 	$(BUILD) -o bin/ ./cmd/mistara
@@ -79,6 +79,10 @@ lint: static/node_modules
 bench: all static/node_modules static/bench/node_modules
 	.ci/install bench
 	go run ./cmd/internal/bench $(ARGS)
+
+interop: all
+	.ci/install interop
+	go test -tags interop -count=1 -timeout=0 -v ./cmd/internal/interop $(ARGS)
 
 accuracy:
 	go run ./cmd/internal/accuracy $(ARGS)

@@ -63,7 +63,7 @@ func TestPartsOfAPage(t *testing.T) {
 	_, truth := generatedPage(t, synth.Plain)
 	w, h := float64(truth.Width), float64(truth.Height)
 	upper := geom.Rect{Max: geom.Pt(w-1, h/2)}.Corners()
-	store(t, "zones.xml", written(t, "alto", &page.Page{Image: "page.png", Width: truth.Width, Height: truth.Height, Regions: []page.Region{{ID: "mine", Polygon: upper[:]}}}))
+	store(t, "zones.xml", written(t, "alto", &page.Page{Image: "page.png", Width: truth.Width, Height: truth.Height, Regions: []page.Region{{ID: "mine", Polygon: upper}}}))
 	mask := image.NewGray(image.Rect(0, 0, 10, 10))
 	draw.Draw(mask, image.Rect(0, 0, 10, 5), image.White, image.Point{}, draw.Src)
 	var file bytes.Buffer

@@ -236,7 +236,7 @@ func TestManifest(t *testing.T) {
 	}))
 	defer server.Close()
 	opts := setUp(t, "json iiif overlay")
-	contains(t, run(t.Context(), opts, server.URL+"/b/manifest.json"), "canvas 3: "+server.URL+"/gone.jpg: the server answered 404", "1 page done")
+	contains(t, run(t.Context(), opts, server.URL+"/b/manifest.json"), "canvas 3: "+server.URL+"/gone.jpg: the server answered 404", "1 page done", "gave only 20×20 of its 40×40 pixels")
 	stem := strings.ReplaceAll(server.Listener.Addr().String(), ":", "-") + "-b/0002"
 	wrote(t, stem+".iiif.json "+stem+".json "+stem+".overlay.png")
 	contains(t, get("out/"+stem+".json"), `/i/full/max/0/default.jpg","width":40`, `"rtl"`, `"baseline":[[2,12],[14,12]]`)

@@ -21,6 +21,7 @@ import (
 	"github.com/mistara-dev/mistara/core/atomicfile"
 	"github.com/mistara-dev/mistara/core/files"
 	"github.com/mistara-dev/mistara/core/format"
+	"github.com/mistara-dev/mistara/core/iiif"
 	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/scan"
 )
@@ -97,6 +98,9 @@ func (j *job) decode(ctx context.Context) (err error) {
 	}
 	if j.picture, err = j.input.document.Picture(ctx, j.index); err != nil {
 		return err
+	}
+	if size := j.picture.Rect.Size(); size != j.picture.Full && max(size.X, size.Y) < iiif.SmallSide {
+		j.warn(fmt.Sprintf("the server gave only %d×%d of its %d×%d pixels, which may be too few", size.X, size.Y, j.picture.Full.X, j.picture.Full.Y))
 	}
 	j.now = j.input.identity()
 	j.now.Picture, j.now.Settings = files.Digest(j.picture.Gray, j.picture.Orientation), j.Settings

@@ -6,6 +6,7 @@ import (
 	"context"
 	"image"
 	"math"
+	"slices"
 
 	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/raster"
@@ -38,10 +39,12 @@ func Assess(ctx context.Context, picture *image.Gray, p *page.Page) (Assessment,
 	for _, m := range marks {
 		covered += float64(m.covered)
 	}
-	for _, w := range ink.uncoveredWords(marks) {
-		const lineLength = 12 // in line heights: what counts as one missed line at least
+	// A line of the usual kind has about this much ink, in square line heights.
+	const usualLine = 3
+	inkOfALine := max(covered/float64(max(1, a.Lines)), usualLine*ink.lineHeight*ink.lineHeight)
+	for _, w := range ink.uncoveredWords(likeWriting(marks)) {
 		uncovered += float64(w.area)
-		missedLines += min(1, w.length()/(lineLength*ink.lineHeight)) * max(1, w.breadth()/ink.lineHeight)
+		missedLines += float64(w.area) / inkOfALine
 	}
 	if uncovered > 0 {
 		a.Uncovered = math.Ceil(1000*uncovered/(covered+uncovered)) / 1000
@@ -55,10 +58,14 @@ type mark struct {
 	box           image.Rectangle
 	area, covered int // its pixels, and those of them within a line
 	count         int // of its components
+	runs          int
+	edges         int // the sum of the steps in grey at the ends of its runs
 }
 
-func (m mark) length() float64  { return float64(max(m.box.Dx(), m.box.Dy())) }
-func (m mark) breadth() float64 { return float64(min(m.box.Dx(), m.box.Dy())) }
+func (m mark) length() float64   { return float64(max(m.box.Dx(), m.box.Dy())) }
+func (m mark) contrast() float64 { return float64(m.edges) / float64(2*m.runs) }
+func (m mark) stroke() float64   { return float64(m.area) / float64(m.runs) }
+func (m mark) breadth() float64  { return float64(min(m.box.Dx(), m.box.Dy())) }
 
 // marks returns the components that could be letters, outside pictures and stamps.
 func (m inkMap) marks(p *page.Page) (letters []mark) {
@@ -76,6 +83,9 @@ func (m inkMap) marks(p *page.Page) (letters []mark) {
 	for i, run := range m.runs {
 		c := &all[component[i]]
 		c.box, c.area, c.count = c.box.Union(image.Rect(int(run.X0), int(run.Y), int(run.X1), int(run.Y)+1)), c.area+int(run.X1-run.X0), 1
+		row := m.grey.Pix[int(run.Y)*m.grey.Stride:][:m.bounds.Dx()]
+		darkest := int(slices.Min(row[run.X0:min(run.X1, run.X0+2)])) + int(slices.Min(row[max(run.X0, run.X1-2):run.X1]))
+		c.runs, c.edges = c.runs+1, c.edges+int(row[max(0, run.X0-2)])+int(row[min(len(row)-1, int(run.X1)+1)])-darkest
 		for _, alpha := range lines.Pix[int(run.Y)*lines.Stride:][run.X0:run.X1] {
 			c.covered += int(alpha >> 7)
 		}
@@ -92,6 +102,22 @@ func (m inkMap) marks(p *page.Page) (letters []mark) {
 		letters = append(letters, c)
 	}
 	return letters
+}
+
+// likeWriting keeps the marks whose strokes are about as sharp and as wide as those
+// within lines. Stains, ruling and show-through are fainter.
+func likeWriting(marks []mark) []mark {
+	var contrasts, strokes []float64
+	for _, m := range marks {
+		if 2*m.covered > m.area && m.runs >= workingHeight/3 {
+			contrasts, strokes = append(contrasts, m.contrast()), append(strokes, m.stroke())
+		}
+	}
+	minContrast, maxStroke := 40.0, 8.0 // grey levels and pixels, for a page with nothing to go by
+	if len(contrasts) >= 20 {
+		minContrast, maxStroke = 0.75*median(contrasts), 1.8*median(strokes)
+	}
+	return slices.DeleteFunc(marks, func(m mark) bool { return m.contrast() < minContrast || m.stroke() > maxStroke })
 }
 
 // uncoveredWords joins the marks that no line touches to their neighbours, and

@@ -19,6 +19,7 @@ const workingHeight = 20
 
 // An inkMap is the ink of a reduced copy of a page.
 type inkMap struct {
+	grey       *image.Gray
 	bounds     image.Rectangle
 	scale      float64 // from the picture's pixels to its own
 	lineHeight float64 // in its own pixels
@@ -45,7 +46,7 @@ func findInk(ctx context.Context, picture *image.Gray, p *page.Page) (m inkMap, 
 	m.scale = min(1, max(workingHeight/height, minSide/side))
 	m.lineHeight = max(4, height*m.scale)
 	small := raster.ResizeOn(1, picture, max(1, int(float64(size.X)*m.scale)), max(1, int(float64(size.Y)*m.scale)))
-	m.bounds = small.Rect
+	m.grey, m.bounds = small, small.Rect
 	m.runs, err = raster.Binarise(ctx, small, int(m.lineHeight), 1)
 	return m, err
 }
