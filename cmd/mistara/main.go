@@ -34,6 +34,7 @@ func newRootCommand() *cobra.Command {
 		// One command a line.
 		newBenchCommand(),
 		newSynthCommand(),
+		newConvertCommand(),
 		newEvalCommand(),
 		newModelCommand(),
 		newSegmentCommand(),
