@@ -2,8 +2,13 @@ package format
 
 import (
 	"archive/zip"
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"image"
+	"image/draw"
 	"io"
 	"math"
 	"slices"
@@ -13,41 +18,92 @@ import (
 	"github.com/mistara-dev/mistara/core/page"
 )
 
-// writeCrops writes a zip with a PNG for each line, numbered from 0001 in
-// reading order. A transcription lies beside it, as recognisers train on them.
+// A cropEntry is a row of the index of crops.
+type cropEntry struct {
+	File       string  `json:"file"`
+	ID         string  `json:"id"`
+	Region     string  `json:"region"`
+	Zone       string  `json:"zone"`
+	Type       string  `json:"type"`
+	Confidence float64 `json:"confidence"`
+	Text       string  `json:"text"`
+}
+
+// writeCrops writes a zip with a PNG for each line, numbered from 0001 in reading
+// order, and their index. A transcription lies beside its line, as recognisers train on them.
 func writeCrops(w io.Writer, p *page.Page, opts *Options) error {
-	if err := checkPicture(p, opts.Picture); err != nil {
+	grey, err := opts.greyPicture(p)
+	if err != nil {
 		return err
 	}
-	s := newExportPage(p, xmlID)
-	taken := newBitmap(opts.Picture.Rect)
-	for _, l := range s.Lines {
+	x := newExportPage(p, xmlID)
+	taken := newBitmap(grey.Rect)
+	for _, l := range x.Lines {
 		taken.mark(l.Ink)
 	}
 	archive := zip.NewWriter(w)
-	create := func(line int, extension string) (io.Writer, error) {
-		name := fmt.Sprintf("%04d%s", line+1, extension)
-		return archive.CreateHeader(&zip.FileHeader{Name: name, Modified: time.Date(1980, 1, 2, 0, 0, 0, 0, time.UTC)})
-	}
-	for i, l := range s.Lines {
-		crop, err := straighten(isolate(opts.Picture, l, taken), l)
-		if err != nil {
-			return err
-		}
-		file, err := create(i, ".png")
+	add := func(name string, data []byte) {
+		var file io.Writer
 		if err == nil {
-			err = encodePNG(file, crop)
+			file, err = archive.CreateHeader(&zip.FileHeader{Name: name, Modified: time.Date(1980, 1, 2, 0, 0, 0, 0, time.UTC)})
 		}
-		if err == nil && l.Text != "" {
-			if file, err = create(i, ".gt.txt"); err == nil {
-				_, err = io.WriteString(file, l.Text+"\n")
-			}
+		if err == nil {
+			_, err = file.Write(data)
+		}
+	}
+	var index, picture bytes.Buffer
+	rows := json.NewEncoder(&index)
+	rows.SetEscapeHTML(false)
+	for i := 0; i < len(x.Lines) && err == nil; i++ {
+		l, stem := x.Lines[i], fmt.Sprintf("%04d", i+1)
+		var crop image.Image
+		if _, isGrey := opts.Colour.(*image.Gray); isGrey || opts.Colour == nil {
+			crop, err = straighten(isolate(grey, l, taken), l)
+		} else {
+			crop, err = colourCrop(opts.Colour, l, taken)
 		}
 		if err != nil {
 			return err
 		}
+		entry := cropEntry{stem + ".png", l.ID, l.Region, "", l.Type, l.Confidence, l.Text}
+		for r := range x.tree.Up(l.Region) {
+			entry.Zone = cmp.Or(entry.Zone, r.Type)
+		}
+		picture.Reset()
+		err = errors.Join(encodePNG(&picture, crop), rows.Encode(entry))
+		if add(entry.File, picture.Bytes()); l.Text != "" {
+			add(stem+".gt.txt", []byte(l.Text+"\n"))
+		}
+	}
+	if add("index.jsonl", index.Bytes()); err != nil {
+		return err
 	}
 	return archive.Close()
+}
+
+// colourCrop cuts l from the red, the green and the blue of picture in turn.
+func colourCrop(picture image.Image, l page.Line, taken bitmap) (*image.RGBA, error) {
+	box := pixelBounds(l.Polygon).Intersect(picture.Bounds())
+	source, plane := image.NewRGBA(box), image.NewGray(box)
+	draw.Draw(source, box, image.White, image.Point{}, draw.Src)
+	draw.Draw(source, box, picture, box.Min, draw.Over)
+	var out *image.RGBA
+	for channel := range 3 {
+		for i := range plane.Pix {
+			plane.Pix[i] = source.Pix[4*i+channel]
+		}
+		crop, err := straighten(isolate(plane, l, taken), l)
+		if err != nil {
+			return nil, err
+		}
+		if out == nil {
+			out = image.NewRGBA(crop.Rect)
+		}
+		for i, v := range crop.Pix {
+			out.Pix[4*i+channel], out.Pix[4*i+3] = v, 0xff
+		}
+	}
+	return out, nil
 }
 
 // straighten unrolls c along l's baseline, which comes out level, with the
@@ -75,10 +131,10 @@ func straighten(c cutout, l page.Line) (*image.Gray, error) {
 	var unrolled []geom.Point
 	stride := max(1, int(height/4), len(path)/1024)
 	for _, p := range append(outline.Resample(max(height/2, outline.Length()/4096)), l.Polygon...) {
-		nearest, least := 0, math.Inf(1)
+		nearest, minSquare := 0, math.Inf(1)
 		for i := 0; i < len(path); i += stride {
-			if d := p.Sub(path[i]); d.Dot(d) < least {
-				nearest, least = i, d.Dot(d)
+			if d := p.Sub(path[i]); d.Dot(d) < minSquare {
+				nearest, minSquare = i, d.Dot(d)
 			}
 		}
 		d := p.Sub(path[nearest])

@@ -8,31 +8,6 @@ import (
 	"github.com/mistara-dev/mistara/core/page"
 )
 
-// A bitmap is a set of the pixels in a rectangle.
-type bitmap struct {
-	image.Rectangle
-	bits []uint8
-}
-
-func newBitmap(r image.Rectangle) bitmap { return bitmap{r, make([]uint8, r.Dx()*r.Dy()/8+1)} }
-
-func (b bitmap) index(x, y int) int { return (y-b.Min.Y)*b.Dx() + x - b.Min.X }
-
-func (b bitmap) has(x, y int) bool { i := b.index(x, y); return b.bits[i/8]>>(i%8)&1 == 1 }
-
-// mark adds ink with the grey fringe that binarisation leaves around it.
-func (b bitmap) mark(ink []page.Run) {
-	const fringe = 1
-	for _, run := range ink {
-		r := image.Rect(int(run.X0), int(run.Y), int(run.X1), int(run.Y)+1).Inset(-fringe).Intersect(b.Rectangle)
-		for y := r.Min.Y; y < r.Max.Y; y++ {
-			for i := b.index(r.Min.X, y); i < b.index(r.Max.X, y); i++ {
-				b.bits[i/8] |= 1 << (i % 8)
-			}
-		}
-	}
-}
-
 // A paper is the tone of a line's background, which may darken along it: the
 // median of each band across the longer side of its box.
 type paper struct {
@@ -57,7 +32,7 @@ func measurePaper(picture *image.Gray, g geom.Polygon, box image.Rectangle, ink 
 	fill(g, box, func(y, x0, x1 int) {
 		for x := x0; x < x1; x++ {
 			if i := int(p.band(x, y)); !ink.has(x, y) {
-				histograms[i][picture.Pix[y*picture.Stride+x]]++
+				histograms[i][picture.Pix[picture.PixOffset(x, y)]]++
 				counts[i]++
 			}
 		}
@@ -82,17 +57,21 @@ func (p paper) at(x, y int) uint8 {
 	return uint8(math.Round(p.tones[i] + (p.tones[min(i+1, last)]-p.tones[i])*(place-float64(i))))
 }
 
-// A cutout is one line on an endless sheet of its own paper.
+// A cutout is the pixels of one line, with the tone of its paper all around them.
 type cutout struct {
 	*image.Gray
 	paper paper
 }
 
+func pixelBounds(g geom.Polygon) image.Rectangle {
+	b := geom.Bounds(g)
+	return image.Rect(int(b.Min.X), int(b.Min.Y), int(b.Max.X)+1, int(b.Max.Y)+1)
+}
+
 // isolate keeps what is in l's polygon, but for the ink of other lines. taken
 // is the ink of all lines.
 func isolate(picture *image.Gray, l page.Line, taken bitmap) cutout {
-	bounds := geom.Bounds(l.Polygon)
-	box := image.Rect(int(bounds.Min.X), int(bounds.Min.Y), int(bounds.Max.X)+1, int(bounds.Max.Y)+1)
+	box := pixelBounds(l.Polygon).Intersect(picture.Rect)
 	own := newBitmap(box)
 	own.mark(l.Ink)
 	c := cutout{image.NewGray(box), measurePaper(picture, l.Polygon, box, taken)}
@@ -102,7 +81,7 @@ func isolate(picture *image.Gray, l page.Line, taken bitmap) cutout {
 	fill(l.Polygon, box, func(y, x0, x1 int) {
 		for x := x0; x < x1; x++ {
 			if own.has(x, y) || !taken.has(x, y) {
-				c.Pix[c.PixOffset(x, y)] = picture.Pix[y*picture.Stride+x]
+				c.Pix[c.PixOffset(x, y)] = picture.Pix[picture.PixOffset(x, y)]
 			}
 		}
 	})

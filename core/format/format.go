@@ -25,7 +25,7 @@ type Format struct {
 type Options struct {
 	// Picture is the page's picture in grey. overlay and crops need it or Colour.
 	Picture *image.Gray
-	// Colour is the page's picture, for overlay and crops in colour.
+	// Colour is the page's picture. With it crops are in colour.
 	Colour image.Image
 	// Time is the time stamp of PAGE and ALTO. The zero Time means now.
 	Time time.Time

@@ -1,30 +1,35 @@
 package format
 
 import (
-	"errors"
+	"context"
 	"fmt"
 	"image"
 	"image/color"
-	"image/png"
 	"io"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
 
+	"golang.org/x/image/font/basicfont"
+	"golang.org/x/image/math/fixed"
+
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/page"
+	"github.com/mistara-dev/mistara/core/raster"
 )
 
-// The overlay has a palette, so it takes a byte a pixel: first the greys, and
-// then for each hue a ramp from dark ink to tinted paper, and the hue itself.
+// The overlay has a palette, so it takes a byte a pixel: first the greys, then
+// for each hue a ramp from dark ink to tinted paper and the hue itself, and last the zones' hues.
 const (
 	greys = 64
-	ramp  = 31
+	ramp  = 27
+	white = greys - 1
 )
 
 func overlayPalette() (palette color.Palette) {
 	for i := range greys {
-		palette = append(palette, color.Gray{uint8(i * 255 / (greys - 1))})
+		palette = append(palette, color.Gray{uint8(i * 255 / white)})
 	}
 	for _, hue := range hues {
 		for i := range ramp {
@@ -36,118 +41,168 @@ func overlayPalette() (palette color.Palette) {
 		}
 		palette = append(palette, hue)
 	}
+	for _, name := range slices.Sorted(maps.Keys(zoneHues)) {
+		palette = append(palette, zoneHues[name])
+	}
 	return palette
 }
 
-func checkPicture(p *page.Page, picture *image.Gray) error {
-	if picture == nil {
-		return errors.New("this format needs the page's picture")
-	}
-	if picture.Rect != image.Rect(0, 0, p.Width, p.Height) {
-		return fmt.Errorf("the page is %d×%d, but its picture covers %v", p.Width, p.Height, picture.Rect)
-	}
-	return nil
-}
+// rampOf returns the first colour of the ramp of line i.
+func rampOf(i int) uint8 { return uint8(greys + i%len(hues)*(ramp+1)) }
 
-// writeOverlay draws the lines and their numbers on the picture.
+// writeOverlay draws the zones with their types, and the lines with their numbers, on the picture.
 func writeOverlay(w io.Writer, p *page.Page, opts *Options) error {
-	picture := opts.Picture
-	if err := checkPicture(p, picture); err != nil {
+	picture, err := opts.greyPicture(p)
+	if err != nil {
 		return err
 	}
-	s, stroke := newExportPage(p, xmlID), strokeWidth(p)
-	out := easel{image.NewPaletted(picture.Rect, overlayPalette())}
+	x, stroke := newExportPage(p, xmlID), strokeWidth(p)
+	out := overlay{Paletted: image.NewPaletted(picture.Rect, overlayPalette())}
 	for y := range p.Height {
 		for x, v := range picture.Pix[y*picture.Stride:][:p.Width] {
 			out.Pix[y*out.Stride+x] = v / (256 / greys)
 		}
 	}
-	rampOf := func(line int) uint8 { return uint8(greys + line%len(hues)*(ramp+1)) }
-	for i, l := range s.Lines {
+	for i, l := range x.Lines {
 		fill(l.Polygon, picture.Rect, func(y, x0, x1 int) {
 			for x := x0; x < x1; x++ {
 				out.Pix[y*out.Stride+x] = rampOf(i) + uint8(int(picture.Pix[y*picture.Stride+x])*ramp/256)
 			}
 		})
 	}
-	for _, b := range s.Regions {
-		out.trace(slices.Concat(b.Polygon, b.Polygon[:1]), stroke, greys/3)
+	for i, l := range x.Lines {
+		out.stroke(l.Polygon.Edge(), stroke, rampOf(i)+ramp)
+		out.stroke(l.Baseline, 2*stroke, rampOf(i)+ramp)
 	}
-	for i, l := range s.Lines {
-		out.trace(slices.Concat(l.Polygon, l.Polygon[:1]), stroke, rampOf(i)+ramp)
-		out.trace(l.Baseline, 2*stroke, rampOf(i)+ramp)
-	}
-	for i, l := range s.Lines {
-		start := l.Polygon[0]
-		if l.Baseline != nil {
-			start = l.Baseline[0]
+	for _, r := range x.Regions {
+		width := 2 * stroke
+		if r.Parent != "" {
+			width = stroke
 		}
-		out.badge(strconv.Itoa(i+1), image.Pt(int(start.X), int(start.Y)), 1+stroke*3/2, rampOf(i)+ramp)
+		out.stroke(r.Polygon.Edge(), width, out.zoneColour(r))
+	}
+	if err := out.findInk(picture, x.Lines); err != nil {
+		return err
+	}
+	for i := range x.Lines {
+		out.labelLine(&x.Lines[i], i, stroke)
+	}
+	for _, r := range x.Regions {
+		if outer := x.tree[r.Parent]; r.Cell == nil && (outer == nil || outer.Type != r.Type) {
+			out.labelRegion(r, stroke)
+		}
 	}
 	return encodePNG(w, out.Paletted)
 }
 
-func encodePNG(w io.Writer, picture image.Image) error {
-	return (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(w, picture)
+// An overlay is a picture that is being drawn on.
+type overlay struct {
+	*image.Paletted
+	ink, labelled bitmap // no label covers ink, and it keeps off other labels if it can
 }
 
-// fill calls span for each run of pixels whose centres are in g and in clip.
-func fill(g geom.Polygon, clip image.Rectangle, span func(y, x0, x1 int)) {
-	first := func(v float64) int { return int(math.Ceil(v - 0.5)) } // pixel with its centre at or after v
-	box := geom.Bounds(g)
-	top, bottom := max(clip.Min.Y, first(box.Min.Y)), min(clip.Max.Y, first(box.Max.Y))
-	crossings := make([][]int, max(0, bottom-top))
-	for i, a := range g {
-		b := g[(i+1)%len(g)]
-		for y := max(top, first(min(a.Y, b.Y))); y < min(bottom, first(max(a.Y, b.Y))); y++ {
-			x := first(a.X + (float64(y)+0.5-a.Y)*(b.X-a.X)/(b.Y-a.Y))
-			crossings[y-top] = append(crossings[y-top], min(clip.Max.X, max(clip.Min.X, x)))
-		}
+func (o *overlay) zoneColour(r page.Region) uint8 { return uint8(o.Palette.Index(zoneHue(r.Type))) }
+
+func (o *overlay) findInk(picture *image.Gray, lines []page.Line) error {
+	heights := append(mapSlice(lines, func(l page.Line) float64 { return l.Height() }), float64(o.Rect.Dy())/40)
+	slices.Sort(heights)
+	runs, err := raster.Binarise(context.Background(), picture, int(heights[len(heights)/2]), 1)
+	o.ink, o.labelled = newBitmap(o.Rect), newBitmap(o.Rect)
+	o.ink.mark(mapSlice(runs, func(r raster.Run) page.Run { return page.Run(r) }))
+	for _, l := range lines { // which may be lighter than the paper
+		o.ink.mark(l.Ink)
 	}
-	for row, xs := range crossings {
-		slices.Sort(xs)
-		for i := 1; i < len(xs); i += 2 {
-			span(top+row, xs[i-1], xs[i])
-		}
-	}
+	return err
 }
 
-type easel struct{ *image.Paletted }
-
-func (e easel) square(corner image.Point, side int, index uint8) {
-	e.rect(image.Rect(0, 0, side, side).Add(corner), index)
-}
-
-func (e easel) rect(r image.Rectangle, index uint8) {
-	r = r.Intersect(e.Rect)
-	for y := r.Min.Y; y < r.Max.Y; y++ {
-		for x := r.Min.X; x < r.Max.X; x++ {
-			e.Pix[y*e.Stride+x] = index
-		}
-	}
-}
-
-func (e easel) trace(points []geom.Point, width int, index uint8) {
+func (o *overlay) stroke(points []geom.Point, width int, colour uint8) {
 	for i := 1; i < len(points); i++ {
 		for _, p := range geom.Polyline(points[i-1 : i+1]).Resample(1) {
-			e.square(image.Pt(int(p.X+0.5)-width/2, int(p.Y+0.5)-width/2), width, index)
-		}
-	}
-}
-
-// digits are 3×5 dots each: an octal digit for each row, from the top.
-var digits = [10]uint16{0o75557, 0o26227, 0o71747, 0o71717, 0o55711, 0o74717, 0o74757, 0o71122, 0o75757, 0o75717}
-
-// badge writes a number in white on a box that lies up and left of corner.
-func (e easel) badge(number string, corner image.Point, dot int, index uint8) {
-	size := image.Pt(4*len(number)+1, 7).Mul(dot)
-	at := image.Pt(max(0, corner.X-size.X), max(0, corner.Y-size.Y))
-	e.rect(image.Rectangle{at, at.Add(size)}, index)
-	for i, c := range number {
-		for k := range 15 {
-			if digits[c-'0']>>(14-k)&1 == 1 {
-				e.square(at.Add(image.Pt(1+4*i+k%3, 1+k/3).Mul(dot)), dot, greys-1)
+			dot := image.Rect(0, 0, width, width).Add(image.Pt(int(p.X+0.5)-width/2, int(p.Y+0.5)-width/2)).Intersect(o.Rect)
+			for y := dot.Min.Y; y < dot.Max.Y; y++ {
+				for x := dot.Min.X; x < dot.Max.X; x++ {
+					o.Pix[y*o.Stride+x] = colour
+				}
 			}
 		}
 	}
+}
+
+// labelLine puts the number of line i before its start or after its end, as near as there is room.
+func (o *overlay) labelLine(l *page.Line, i, maxScale int) {
+	text, path := strconv.Itoa(i+1), l.Path()
+	scale := max(1, min(maxScale, int(l.Height())/glyphHeight))
+	size, along := labelSize(text, scale), path.Tangent(0, len(path))
+	reach := math.Abs(along.X)*size.X + math.Abs(along.Y)*size.Y
+	rise := along.Up().Mul(size.Y / 2)
+	var centres []geom.Point
+	for _, steps := range [][]float64{{0.6, 0.8, 1, 1.3}, {1.6, 2, 2.5, 3}} {
+		for _, end := range [][2]geom.Point{{path[0], along.Mul(-1)}, {path[len(path)-1], along}} {
+			for _, step := range steps {
+				centres = append(centres, end[0].Add(end[1].Mul(step*reach)).Add(rise))
+			}
+		}
+	}
+	o.label(text, scale, centres, rampOf(i)+ramp)
+}
+
+// labelRegion puts the type or kind of r beside its upper or its lower edge.
+func (o *overlay) labelRegion(r page.Region, scale int) {
+	text := fmt.Sprintf("%.32s", r.Type)
+	if text == "" {
+		text = r.Kind
+	}
+	if text == "" {
+		return
+	}
+	size, box := labelSize(text, scale), geom.Bounds(r.Polygon)
+	var centres []geom.Point
+	for _, y := range []float64{box.Min.Y - size.Y/2, box.Max.Y + size.Y/2, box.Min.Y + size.Y/2} {
+		for _, x := range []float64{box.Min.X + size.X/2, box.Centre().X, box.Max.X - size.X/2} {
+			centres = append(centres, geom.Pt(x, y))
+		}
+	}
+	o.label(text, scale, centres, o.zoneColour(r))
+}
+
+// The cell of a character of basicfont.Face7x13, in dots.
+const glyphWidth, glyphHeight = 7, 13
+
+func labelSize(text string, scale int) geom.Point {
+	return geom.Pt(float64(glyphWidth*len([]rune(text))+1), glyphHeight).Mul(float64(scale))
+}
+
+// label writes text in white on a box, around the first of centres where that is
+// free, or else the freest. Ink shows through it.
+func (o *overlay) label(text string, scale int, centres []geom.Point, colour uint8) {
+	size := labelSize(text, scale)
+	corners := geom.Rect{Max: geom.Pt(max(0, float64(o.Rect.Dx())-size.X), max(0, float64(o.Rect.Dy())-size.Y))}
+	var box image.Rectangle
+	minCovered := math.MaxInt
+	for i := 0; i < len(centres) && minCovered > 0; i++ {
+		at := corners.Clamp(centres[i].Sub(size.Mul(0.5)))
+		candidate := image.Rect(0, 0, int(size.X), int(size.Y)).Add(image.Pt(int(at.X), int(at.Y))).Intersect(o.Rect)
+		if covered := o.ink.count(candidate) + o.labelled.count(candidate); covered < minCovered {
+			box, minCovered = candidate, covered
+		}
+	}
+	o.labelled.add(box)
+	characters := []rune(text + " ")
+	for y := box.Min.Y; y < box.Max.Y; y++ {
+		for x := box.Min.X; x < box.Max.X; x++ {
+			column, row := (x-box.Min.X)/scale-1, (y-box.Min.Y)/scale
+			switch {
+			case o.ink.has(x, y):
+			case column >= 0 && isGlyphDot(characters[column/glyphWidth], column%glyphWidth, row):
+				o.Pix[y*o.Stride+x] = white
+			default:
+				o.Pix[y*o.Stride+x] = colour
+			}
+		}
+	}
+}
+
+func isGlyphDot(character rune, column, row int) bool {
+	bounds, mask, origin, _, _ := basicfont.Face7x13.Glyph(fixed.Point26_6{}, character)
+	return column < bounds.Dx() && mask.(*image.Alpha).AlphaAt(origin.X+column, origin.Y+row).A != 0
 }

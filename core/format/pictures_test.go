@@ -5,9 +5,11 @@ import (
 	"bytes"
 	"image"
 	"image/color"
+	"image/draw"
 	"image/png"
 	"io/fs"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/mistara-dev/mistara/core/geom"
@@ -47,6 +49,61 @@ func TestOverlayTintsOnlyLines(t *testing.T) {
 	written(t, "crops", unruly())
 }
 
+// Two columns of black bars stand close, so that there is no room before the second's lines.
+func TestOverlayShowsZonesAndCoversNoWriting(t *testing.T) {
+	picture := image.NewGray(image.Rect(0, 0, 300, 200))
+	draw.Draw(picture, picture.Rect, image.White, image.Point{}, draw.Src)
+	p := &page.Page{Width: 300, Height: 200, Regions: []page.Region{{ID: "r", Type: page.StampZone, Polygon: box(40, 160, 200, 190)}}}
+	var writing []image.Rectangle
+	for y := 20; y < 120; y += 20 {
+		for _, x := range []int{4, 124} {
+			writing = append(writing, image.Rect(x+2, y-10, x+114, y-2))
+			draw.Draw(picture, writing[len(writing)-1], image.Black, image.Point{}, draw.Src)
+			left, foot := float64(x), float64(y)
+			p.Lines = append(p.Lines, page.Line{Polygon: box(left, foot-14, left+116, foot+3), Baseline: geom.Polyline{{X: left, Y: foot}, {X: left + 116, Y: foot}}})
+		}
+	}
+	var out bytes.Buffer
+	if err := Write(&out, "overlay", p, Options{Picture: picture}); err != nil {
+		t.Fatal(err)
+	}
+	overlay := decoded(t, out.Bytes()).(*image.Paletted)
+	for i, r := range writing {
+		for k := range r.Dx() * r.Dy() {
+			if x, y := r.Min.X+k%r.Dx(), r.Min.Y+k/r.Dx(); overlay.ColorIndexAt(x, y) != rampOf(i) {
+				t.Fatalf("the writing at %d, %d is covered", x, y)
+			}
+		}
+	}
+	if overlay.ColorIndexAt(242, 8) != rampOf(1)+ramp {
+		t.Error("line 2 has no number in the margin")
+	}
+	if stamp := zoneHue(page.StampZone); overlay.At(100, 190) != stamp || overlay.At(40, 150) != stamp {
+		t.Errorf("the stamp's outline is %v, and its label %v", overlay.At(100, 190), overlay.At(40, 150))
+	}
+}
+
+func TestCropsInColourWithTheirIndex(t *testing.T) {
+	p, red := sample(), color.RGBA{200, 30, 20, 0xff}
+	picture := image.NewRGBA(image.Rect(0, 0, p.Width, p.Height))
+	draw.Draw(picture, picture.Rect, image.NewUniform(red), image.Point{}, draw.Src)
+	var out bytes.Buffer
+	if err := Write(&out, "crops", p, Options{Colour: picture}); err != nil {
+		t.Fatal(err)
+	}
+	archive, err := zip.NewReader(bytes.NewReader(out.Bytes()), int64(out.Len()))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if data, _ := fs.ReadFile(archive, "0002.png"); decoded(t, data).At(20, 10) != red {
+		t.Errorf("the crop is %v", decoded(t, data).At(20, 10))
+	}
+	const want = `{"file":"0003.png","id":"l3","region":"page","zone":"MainZone:column#1","type":"","confidence":0.75,"text":"]]>"}`
+	if index, _ := fs.ReadFile(archive, "index.jsonl"); strings.Count(string(index), "\n") != 3 || !strings.HasSuffix(string(index), want+"\n") {
+		t.Errorf("the index is\n%s", index)
+	}
+}
+
 // The line is a band 8 px thick that stands on an arc. Its polygon also takes in
 // a black blot of another line, and the band is darker in its first half.
 func TestCropsAreStraightAndMasked(t *testing.T) {
@@ -82,7 +139,7 @@ func TestCropsAreStraightAndMasked(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if text, _ := fs.ReadFile(archive, "0001.gt.txt"); string(text) != "arc\n" || len(archive.File) != 3 {
+		if text, _ := fs.ReadFile(archive, "0001.gt.txt"); string(text) != "arc\n" || len(archive.File) != 4 {
 			t.Errorf("%d files, and the text %q", len(archive.File), text)
 		}
 		data, _ := fs.ReadFile(archive, "0001.png")
