@@ -16,6 +16,7 @@ import (
 	"golang.org/x/image/bmp"
 
 	"github.com/mistara-dev/mistara/core/internal/testenv"
+	"github.com/mistara-dev/mistara/core/scan"
 )
 
 // These tests read what libjpeg-turbo, libtiff and OpenJPEG write, and compare
@@ -127,6 +128,23 @@ func TestJPEG2000AgainstOpenJPEG(t *testing.T) {
 }
 
 // asPNM writes a picture for the encoders that read nothing else.
+func TestReducedJPEG2000AgainstOpenJPEG(t *testing.T) {
+	picture := grey(pattern(203, 149))
+	for options, levels := range map[string]string{"": "2", "-n 1": "0", "-n 2": "1", "-I -r 12": "2", "-t 50,37 -T 3,5 -d 4,9 -n 4": "2", "-t 101,74 -n 3 -p RPCL": "2"} {
+		data := convert(t, asPNM(picture), "opj_compress -i in.ppm -o out.j2k "+options)
+		want := must(png.Decode(bytes.NewReader(convert(t, data, "opj_decompress -i in.j2k -o out.png -r "+levels)))).(*image.Gray)
+		got, _, full, err := must(scan.Open(data)).Reduced(0, 40)
+		if err != nil || full != image.Pt(203, 149) || got.Bounds() != want.Rect {
+			t.Fatalf("%s: %v of %v, want %v: %v", options, got.Bounds(), full, want.Rect, err)
+		}
+		for i, v := range scan.Luma(got).Pix {
+			if d := int(v) - int(want.Pix[i]); max(d, -d) > 1 {
+				t.Fatalf("%s: pixel %d is %d, want %d", options, i, v, want.Pix[i])
+			}
+		}
+	}
+}
+
 func asPNM(picture image.Image) []byte {
 	size := picture.Bounds().Size()
 	if g, ok := picture.(*image.Gray); ok {

@@ -98,11 +98,15 @@ func openJPEG(data []byte) (source, error) {
 	}), nil
 }
 
-func openJP2(data []byte) (source, error) {
-	return single(func(output canvas.Output) (image.Image, int, error) {
-		picture, err := jp2.Decode(data, output)
-		return picture, 1, err
-	}), nil
+type jp2File []byte
+
+func openJP2(data []byte) (source, error) { return jp2File(data), nil }
+
+func (jp2File) Pages() int { return 1 }
+
+func (f jp2File) Page(_ int, output canvas.Output) (image.Image, int, error) {
+	picture, _, err := jp2.Decode(f, output, 0)
+	return picture, 1, err
 }
 
 func openTIFF(data []byte) (source, error) { return tiff.Open(data) }

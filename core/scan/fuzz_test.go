@@ -74,7 +74,9 @@ func checkSurvives(t *testing.T, data []byte, colour bool) {
 	case colour:
 		_, err = d.Colour(d.Pages() - 1)
 	default:
-		_, err = d.Gray(0)
+		if _, err = d.Gray(0); err == nil {
+			_, _, _, err = d.Reduced(0, 10)
+		}
 	}
 	known := errors.Is(err, scan.ErrInvalid) || errors.Is(err, scan.ErrUnsupported) || errors.Is(err, scan.ErrTooLarge)
 	if err != nil && (!known || strings.Contains(err.Error(), "gave up")) {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core/scan/internal/canvas"
 	"github.com/mistara-dev/mistara/core/scan/internal/fault"
+	"github.com/mistara-dev/mistara/core/scan/internal/jp2"
 )
 
 // Whatever is wrong with a file is one of these, by [errors.Is].
@@ -114,6 +115,23 @@ func (d *Document) Stored(i int) (image.Image, Orientation, error) {
 		orientation = 1
 	}
 	return toYCbCr(picture), Orientation(orientation), nil
+}
+
+// Reduced is Stored for a caller who needs only minSide pixels along the page's
+// long side. Of a JPEG 2000 file it decodes the lowest resolution that has them,
+// which is faster. Other pages, and all if minSide is 0, come at their full size.
+func (d *Document) Reduced(i, minSide int) (picture image.Image, tag Orientation, full image.Point, err error) {
+	if f, ok := d.source.(jp2File); ok && i == 0 {
+		defer recoverAsError(d.format, &err)
+		if picture, full, err = jp2.Decode(f, canvas.ToYCbCr, minSide); err != nil {
+			return nil, Upright, full, err
+		}
+		return toYCbCr(picture), Upright, full, nil
+	}
+	if picture, tag, err = d.Stored(i); err != nil {
+		return nil, tag, full, err
+	}
+	return picture, tag, picture.Bounds().Size(), nil
 }
 
 func (d *Document) page(i int, output canvas.Output) (picture image.Image, orientation int, err error) {

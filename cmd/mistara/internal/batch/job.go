@@ -1,24 +1,15 @@
 package batch
 
 import (
-	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"image"
-	"image/draw"
-	"image/png"
-	"io"
-	"io/fs"
-	"maps"
-	"os"
-	"path/filepath"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/mistara-dev/mistara/cmd/mistara/internal/input"
 	"github.com/mistara-dev/mistara/cmd/mistara/internal/triage"
-	"github.com/mistara-dev/mistara/core/atomicfile"
 	"github.com/mistara-dev/mistara/core/files"
 	"github.com/mistara-dev/mistara/core/format"
 	"github.com/mistara-dev/mistara/core/iiif"
@@ -47,8 +38,13 @@ type job struct {
 }
 
 func (j *job) run(ctx context.Context) error {
-	if err := j.decode(ctx); err != nil {
+	release := sync.OnceFunc(j.input.release)
+	defer release()
+	if err := j.decode(ctx, j.minSide()); err != nil {
 		return err
+	}
+	if !j.picture.Reduced {
+		release()
 	}
 	if !j.samePicture && j.old.Picture == j.now.Picture { // Another page of its file has changed, or only a tag.
 		j.samePicture = true
@@ -71,6 +67,11 @@ func (j *job) run(ctx context.Context) error {
 		return err
 	}
 	p, err := j.lines(ctx)
+	if err == nil && j.picture.Reduced && hasSmallWriting(p) {
+		if err = j.decode(ctx, 0); err == nil {
+			p, err = j.lines(ctx)
+		}
+	}
 	if err != nil {
 		return err
 	}
@@ -90,20 +91,22 @@ func (j *job) run(ctx context.Context) error {
 	return j.store(outputs)
 }
 
-// decode reads the picture and lets go of its file.
-func (j *job) decode(ctx context.Context) (err error) {
-	defer j.input.release()
+// decode reads the picture, with minSide as [scan.Document.Reduced] takes it.
+func (j *job) decode(ctx context.Context, minSide int) (err error) {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	if j.picture, err = j.input.document.Picture(ctx, j.index); err != nil {
+	if j.picture, err = j.input.document.Picture(ctx, j.index, minSide); err != nil {
 		return err
 	}
-	if size := j.picture.Rect.Size(); size != j.picture.Full && max(size.X, size.Y) < iiif.SmallSide {
+	if size := j.picture.Rect.Size(); size != j.picture.Full && !j.picture.Reduced && max(size.X, size.Y) < iiif.SmallSide {
 		j.warn(fmt.Sprintf("the server gave only %d×%d of its %d×%d pixels, which may be too few", size.X, size.Y, j.picture.Full.X, j.picture.Full.Y))
 	}
 	j.now = j.input.identity()
 	j.now.Picture, j.now.Settings = files.Digest(j.picture.Gray, j.picture.Orientation), j.Settings
+	if j.picture.Reduced { // so that a later run does not expect the same lines from the full picture
+		j.now.Settings += " reduced"
+	}
 	if j.Given != nil {
 		j.now.Given = files.Checksum(j.given)
 	}
@@ -165,10 +168,13 @@ func (j *job) lines(ctx context.Context) (p *page.Page, err error) {
 	if p, err = j.segment(ctx, task); err != nil {
 		return nil, err
 	}
-	if j.Given == nil {
-		p.Image, p.ImageDigest = j.picture.Name, j.now.Picture
-	} else {
+	switch {
+	case j.Given != nil:
 		p.Image, p.ImageDigest = task.Given.Image, task.Given.ImageDigest
+	case j.picture.Reduced: // Others would compare the digest with the full picture's.
+		p.Image = j.picture.Name
+	default:
+		p.Image, p.ImageDigest = j.picture.Name, j.now.Picture
 	}
 	return p, nil
 }
@@ -233,140 +239,6 @@ func (j *job) assess(ctx context.Context, p *page.Page) error {
 	a, err := triage.Assess(ctx, grey, p)
 	if j.assessment, j.now.Assessment = &a, &a; a.MissesAll() {
 		j.warn("it seems to have writing, and has no line")
-	}
-	return err
-}
-
-// render returns the content of each target.
-func (j *job) render(p *page.Page) (outputs []output, err error) {
-	switch j.page = p; {
-	case j.wants(Image.Name):
-		name := filepath.Base(j.Out.path(j.stem, Image.Extension))
-		if j.from != "" && p.Image != name {
-			j.warn(fmt.Sprintf("%s does not name %s: add --lines and --keep-polygons, with another --out", j.from, name))
-		}
-		p.Image, p.ImageDigest = name, ""
-	case j.picture.Full != image.Pt(p.Width, p.Height):
-		if j.page, err = p.Resize(j.picture.Full.X, j.picture.Full.Y); err != nil {
-			return nil, err
-		}
-	}
-	opts := format.Options{Picture: j.picture.Gray, Time: j.Time, Canvas: j.picture.Canvas}
-	for _, t := range j.targets {
-		var data bytes.Buffer
-		switch {
-		case t.Name == Image.Name:
-			err = writeImage(&data, j.picture.Colour)
-		case t.Name == preview.Name:
-			err = triage.WritePreview(&data, j.picture.Gray, p)
-		case IsPicture(t.Format):
-			err = format.Write(&data, t.Name, p, opts)
-		default:
-			err = format.Write(&data, t.Name, j.page, opts)
-		}
-		if err != nil {
-			return nil, err
-		}
-		o, err := newOutput(t, data.Bytes())
-		if err != nil {
-			return nil, err
-		}
-		outputs = append(outputs, o)
-	}
-	return outputs, nil
-}
-
-func writeImage(w io.Writer, picture image.Image) error {
-	if _, ok := picture.(*image.YCbCr); ok { // which the encoder would take for 16 bits
-		rgb := image.NewRGBA(picture.Bounds())
-		draw.Draw(rgb, rgb.Rect, picture, image.Point{}, draw.Src)
-		picture = rgb
-	}
-	return (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(w, picture)
-}
-
-// store clears away what outputs replace, and writes their record and then them.
-func (j *job) store(outputs []output) error {
-	if j.Out == "" {
-		j.outputs = []string{outputs[0].path}
-		_, err := j.Stdout.Write(outputs[0].data)
-		return err
-	}
-	j.now.Results = map[string]string{}
-	if j.samePicture && len(j.present) > 0 {
-		maps.Copy(j.now.Results, j.old.Results)
-	}
-	if j.Force {
-		if err := j.clear(outputs); err != nil {
-			return err
-		}
-	} else if j.now.Assessment == nil && len(j.present) > 0 {
-		j.now.Assessment = j.old.Assessment
-	}
-	for _, o := range outputs {
-		j.now.Results[o.Extension] = o.sum
-	}
-	if err := j.claim(); err != nil {
-		return err
-	}
-	for _, o := range outputs {
-		if err := j.Out.create(j.stem, o); err == nil {
-			j.outputs = append(j.outputs, o.path)
-		} else if !errors.Is(err, fs.ErrExist) {
-			return err
-		}
-	}
-	if len(j.outputs) == 0 && len(outputs) > 0 { // Another run was first.
-		j.page = nil
-	}
-	return nil
-}
-
-// claim writes the record. Of two runs that do one page at once, the first one's stands.
-func (j *job) claim() error {
-	if _, err := os.Stat(j.Out.hiddenPath(j.stem, pageRecord)); err == nil && (j.old.Version != 0 || j.Out.readRecord(j.stem, pageRecord) == nil) {
-		return j.Out.writeRecord(j.stem, pageRecord, j.now, atomicfile.Write)
-	}
-	err := j.Out.writeRecord(j.stem, pageRecord, j.now, atomicfile.Create)
-	if !errors.Is(err, fs.ErrExist) {
-		return err
-	}
-	if other := j.Out.readRecord(j.stem, pageRecord); other != nil && other.Picture != j.now.Picture {
-		return fmt.Errorf("another run has taken the name %s for another picture: give each its own --out", j.Out.path(j.stem, ""))
-	}
-	return nil
-}
-
-// clear makes way for outputs. The other results that this program wrote go too if
-// they are of another picture.
-func (j *job) clear(outputs []output) error {
-	for _, extension := range j.present {
-		i := slices.IndexFunc(outputs, func(o output) bool { return o.Extension == extension })
-		var err error
-		switch {
-		case i < 0 && !j.samePicture:
-			err = j.setAside(extension, "is of another picture")
-		case i < 0 && extension != preview.Extension:
-			j.now.Settings = "" // Its lines may differ from the new ones.
-		case i >= 0 && checksumAt(outputs[i].path) != outputs[i].sum && j.Out.mayHoldWork(j.stem, extension, j.old):
-			err = j.setAside(extension, "may hold corrections")
-		default:
-			err = j.Out.discard(j.stem, extension)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (j *job) setAside(extension, why string) error {
-	name := j.Out.path(j.stem, extension)
-	backup, err := backUp(name)
-	if err == nil {
-		j.warn(fmt.Sprintf("%s %s, and is kept as %s", name, why, filepath.Base(backup)))
-	} else if errors.Is(err, fs.ErrNotExist) {
-		return nil
 	}
 	return err
 }

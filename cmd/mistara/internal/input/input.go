@@ -66,8 +66,8 @@ type Document interface {
 	Pages() int
 	// Checksum is that of the file, or empty if it has not been fetched.
 	Checksum() string
-	// Picture returns page i, from 0, as it is stored.
-	Picture(ctx context.Context, i int) (Picture, error)
+	// Picture returns page i, from 0, as it is stored. minSide is that of [scan.Document.Reduced].
+	Picture(ctx context.Context, i, minSide int) (Picture, error)
 	Close() error
 }
 
@@ -77,7 +77,8 @@ type Picture struct {
 	Colour      image.Image      // Gray with its chroma, if it has any
 	Orientation scan.Orientation // the tag that is still to be applied
 	Name        string           // for the result to refer to it by
-	Full        image.Point      // the size that the name stands for, if a server gave a smaller copy
+	Full        image.Point      // the size that the name stands for, which a server's copy may be short of
+	Reduced     bool             // the file has more pixels than were decoded
 	Direction   page.Direction
 	Canvas      format.Canvas
 }
@@ -94,7 +95,7 @@ func (p Picture) Upright() Picture {
 // A decoder is a scan.Document, or several that act as one.
 type decoder interface {
 	Pages() int
-	Stored(i int) (image.Image, scan.Orientation, error)
+	Reduced(i, minSide int) (image.Image, scan.Orientation, image.Point, error)
 	Close() error
 }
 
@@ -120,12 +121,12 @@ func openFile(name string, data []byte, err error) (Document, error) {
 	return file{d, name, sum}, nil
 }
 
-func (f file) Picture(_ context.Context, i int) (Picture, error) {
-	colour, orientation, err := f.Stored(i)
+func (f file) Picture(_ context.Context, i, minSide int) (Picture, error) {
+	colour, orientation, full, err := f.Reduced(i, minSide)
 	if err != nil {
 		return Picture{}, err
 	}
-	picture := Picture{Gray: scan.Luma(colour), Colour: colour, Orientation: orientation, Name: f.name, Full: colour.Bounds().Max}
+	picture := Picture{Gray: scan.Luma(colour), Colour: colour, Orientation: orientation, Name: f.name, Full: full, Reduced: full != colour.Bounds().Size()}
 	if f.Pages() > 1 {
 		picture.Name += fmt.Sprintf("#page=%d", i+1)
 	}
@@ -142,7 +143,7 @@ func (canvas) Pages() int       { return 1 }
 func (canvas) Checksum() string { return "" }
 func (canvas) Close() error     { return nil }
 
-func (c canvas) Picture(ctx context.Context, _ int) (Picture, error) {
+func (c canvas) Picture(ctx context.Context, _, _ int) (Picture, error) {
 	p, err := c.client.Picture(ctx, *c.Canvas)
 	if err != nil {
 		return Picture{}, err

@@ -61,7 +61,7 @@ func listed(t *testing.T, stdin string, args ...string) string {
 	for _, it := range items {
 		d, err := it.Open(t.Context())
 		if err == nil {
-			_, err = d.Picture(t.Context(), 0)
+			_, err = d.Picture(t.Context(), 0, 0)
 		}
 		if err != nil {
 			all = append(all, fmt.Sprintf("[%s: %v]", it.Source(), err))
@@ -217,7 +217,7 @@ func TestPagesOfAPDFAtOnce(t *testing.T) {
 	}
 	pool := d.(file).decoder.(*pdfPool)
 	busy := pool.take() // and the second page must not wait for it
-	p, err := d.Picture(t.Context(), 1)
+	p, err := d.Picture(t.Context(), 1, 0)
 	if err != nil || p.Name != "a.pdf#page=2" || p.Full != image.Pt(600, 300) {
 		t.Errorf("%s is %v: %v", p.Name, p.Full, err)
 	}

@@ -150,8 +150,8 @@ type renamed struct {
 	name string
 }
 
-func (r renamed) Picture(ctx context.Context, i int) (Picture, error) {
-	p, err := r.Document.Picture(ctx, i)
+func (r renamed) Picture(ctx context.Context, i, minSide int) (Picture, error) {
+	p, err := r.Document.Picture(ctx, i, minSide)
 	p.Name = r.name
 	return p, err
 }

@@ -27,10 +27,10 @@ func newPDF(first *scan.Document, data []byte) *pdfPool {
 
 func (p *pdfPool) Pages() int { return p.pages }
 
-func (p *pdfPool) Stored(i int) (image.Image, scan.Orientation, error) {
+func (p *pdfPool) Reduced(i, minSide int) (image.Image, scan.Orientation, image.Point, error) {
 	d := p.take()
 	defer func() { p.idle <- d }()
-	return d.Stored(i)
+	return d.Reduced(i, minSide)
 }
 
 func (p *pdfPool) take() *scan.Document {

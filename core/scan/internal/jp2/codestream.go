@@ -38,6 +38,7 @@ type codestream struct {
 	components []component
 	main       parameters
 	tiles      []tileData
+	discarded  int // the highest resolutions, which are not decoded
 }
 
 type component struct {

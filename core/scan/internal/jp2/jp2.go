@@ -18,36 +18,63 @@ const format fault.Format = "JPEG 2000"
 
 var be = binary.BigEndian
 
-// Decode returns the picture.
-func Decode(data []byte, output canvas.Output) (image.Image, error) {
+// Decode returns the picture and its full size. If minSide is positive, the picture
+// is the lowest resolution in the file whose long side has that many pixels.
+func Decode(data []byte, output canvas.Output, minSide int) (_ image.Image, full image.Point, _ error) {
 	f := file{codestream: data}
 	if len(data) > 0 && data[0] != 0xff {
 		f.codestream = nil
 		if err := f.readBoxes(data, true); err != nil {
-			return nil, err
+			return nil, full, err
 		}
 	}
 	c, err := readCodestream(f.codestream)
 	if err != nil {
-		return nil, err
+		return nil, full, err
 	}
 	model, alpha, channels, err := f.channels(c.components)
 	if err != nil {
-		return nil, err
+		return nil, full, err
 	}
+	if c.discarded, err = c.levelsToDiscard(minSide); err != nil {
+		return nil, full, err
+	}
+	area := reduced(c.bounds, c.discarded)
 	p := painter{
 		codestream: c,
-		canvas:     canvas.New(c.bounds.Dx(), c.bounds.Dy(), model, alpha, output),
+		origin:     area.Min,
+		canvas:     canvas.New(area.Dx(), area.Dy(), model, alpha, output),
 		model:      model,
 		channels:   channels,
 		output:     output,
 	}
 	for i := range c.tiles {
 		if err := p.paintTile(i); err != nil {
-			return nil, err
+			return nil, full, err
 		}
 	}
-	return p.canvas.Picture(), nil
+	return p.canvas.Picture(), c.bounds.Size(), nil
+}
+
+// levelsToDiscard returns how often the picture can be halved, which every tile and
+// component must allow.
+func (c *codestream) levelsToDiscard(minSide int) (levels int, _ error) {
+	for minSide > 0 {
+		if r := reduced(c.bounds, levels+1); max(r.Dx(), r.Dy()) < max(2, minSide) || r.Empty() {
+			break
+		}
+		levels++
+	}
+	for i := 0; i < len(c.tiles) && levels > 0; i++ {
+		p, err := c.main.with(c.tiles[i].header)
+		if err != nil {
+			return 0, err
+		}
+		for _, coding := range p.components {
+			levels = min(levels, coding.levels)
+		}
+	}
+	return levels, nil
 }
 
 // A file is what the boxes say (annex I).

@@ -1,6 +1,7 @@
 package jp2
 
 import (
+	"image"
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/scan/internal/canvas"
@@ -10,6 +11,7 @@ import (
 type painter struct {
 	*codestream
 	canvas   *canvas.Canvas
+	origin   image.Point // of the canvas, on the grid of its resolution
 	model    canvas.Model
 	channels []int // the component of each
 	output   canvas.Output
@@ -27,6 +29,10 @@ func (p *painter) paintTile(index int) error {
 			}
 		}
 	}
+	area := reduced(t.bounds, p.discarded)
+	if area.Empty() {
+		return nil
+	}
 	sources, put := p.sources(t)
 	samples, rowsRead := make([][]int32, len(t.planes)), make([]int, len(t.planes))
 	for c, plane := range t.planes {
@@ -36,9 +42,9 @@ func (p *painter) paintTile(index int) error {
 	}
 	row := make([][]uint8, len(sources))
 	for i := range row {
-		row[i] = make([]uint8, t.bounds.Dx())
+		row[i] = make([]uint8, area.Dx())
 	}
-	for y := t.bounds.Min.Y; y < t.bounds.Max.Y; y++ {
+	for y := area.Min.Y; y < area.Max.Y; y++ {
 		for c := len(t.planes) - 1; c >= 0; c-- {
 			plane := &t.planes[c]
 			if samples[c] == nil || plane.bounds.Empty() || rowsRead[c] > max(y/plane.step.Y-plane.bounds.Min.Y, 0) {
@@ -50,9 +56,9 @@ func (p *painter) paintTile(index int) error {
 			}
 		}
 		for i, c := range sources {
-			t.planes[c].toBytes(row[i], samples[c], t.bounds.Min.X)
+			t.planes[c].toBytes(row[i], samples[c], area.Min.X)
 		}
-		put(t.bounds.Min.X-p.bounds.Min.X, y-p.bounds.Min.Y, t.bounds.Dx(), row)
+		put(area.Min.X-p.origin.X, y-p.origin.Y, area.Dx(), row)
 	}
 	return nil
 }

@@ -74,14 +74,14 @@ func (c *codestream) newTile(i int) (*tile, error) {
 		t.room += len(body)
 	}
 	for _, comp := range c.components {
-		if err := t.addPlane(comp); err != nil {
+		if err := t.addPlane(comp, c.discarded); err != nil {
 			return nil, err
 		}
 	}
 	return t, t.readPackets(c.tiles[i].bodies)
 }
 
-func (t *tile) addPlane(comp component) error {
+func (t *tile) addPlane(comp component, discarded int) error {
 	index, b := len(t.planes), t.bounds
 	c := &t.components[index]
 	p := plane{component: comp, bounds: image.Rect(
@@ -90,10 +90,7 @@ func (t *tile) addPlane(comp component) error {
 		p.fraction = sampleBits - comp.depth
 	}
 	for r := range c.levels + 1 {
-		bounds, size := p.bounds, c.precinct(r)
-		for range c.levels - r {
-			bounds = half(bounds, ll)
-		}
+		bounds, size := reduced(p.bounds, c.levels-r), c.precinct(r)
 		grid := cells(bounds, size)
 		var bands []*subband
 		if r == 0 {
@@ -104,7 +101,9 @@ func (t *tile) addPlane(comp component) error {
 			for o := hl; o <= hh; o++ {
 				bands = append(bands, p.newSubband(c, r, o, half(bounds, o), size))
 			}
-			p.rows = newSynthesis(bounds, c.reversible, [4]rows{p.rows, bands[0], bands[1], bands[2]})
+			if r <= c.levels-discarded { // The packets of the others are still read, to find what follows them.
+				p.rows = newSynthesis(bounds, c.reversible, [4]rows{p.rows, bands[0], bands[1], bands[2]})
+			}
 		}
 		if err := t.reserve(grid, bands); err != nil {
 			return err
@@ -123,6 +122,7 @@ func (t *tile) addPlane(comp component) error {
 			}
 		}
 	}
+	p.bounds = reduced(p.bounds, discarded)
 	t.planes = append(t.planes, p)
 	return nil
 }
@@ -168,6 +168,14 @@ func (b *subband) codeBlock(x, y int) *codeBlock {
 func half(r image.Rectangle, o orientation) image.Rectangle {
 	r = r.Add(image.Pt(int(^o&1), int(^o>>1&1)))
 	return image.Rect(r.Min.X>>1, r.Min.Y>>1, r.Max.X>>1, r.Max.Y>>1)
+}
+
+// reduced returns the bounds of the resolution that is so many levels below r (B.5).
+func reduced(r image.Rectangle, levels int) image.Rectangle {
+	for range levels {
+		r = half(r, ll)
+	}
+	return r
 }
 
 // cells returns the cells that r touches, given log2 of their size.
