@@ -77,7 +77,7 @@ lint: static/node_modules
 	cd static && npm run lint
 
 bench: all static/node_modules static/bench/node_modules
-	.ci/install bench
+	.ci/install bench interop
 	go run ./cmd/internal/bench $(ARGS)
 
 interop: all

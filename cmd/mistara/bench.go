@@ -42,7 +42,7 @@ func runBench(command *cobra.Command, args []string) error {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	out := command.OutOrStdout()
-	fmt.Fprintf(out, "%s, %d×%d\n\n", name, picture.Rect.Dx(), picture.Rect.Dy())
+	fmt.Fprintf(out, "%s, %d×%d\n\n", name, picture.Bounds().Dx(), picture.Bounds().Dy())
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(table, "Device\tDetection\tWhole page\tLines\n%s\n", onCPU)
 	onGPU, err := timePage(command.Context(), "gpu", picture)
@@ -58,7 +58,7 @@ func runBench(command *cobra.Command, args []string) error {
 	return table.Flush()
 }
 
-func benchPage(args []string) (name string, picture *image.Gray, err error) {
+func benchPage(args []string) (name string, picture image.Image, err error) {
 	var data []byte
 	if name = "The sample page"; len(args) == 0 {
 		data, err = fs.ReadFile(static.Files(), "site/sample.jpg")
@@ -69,7 +69,7 @@ func benchPage(args []string) (name string, picture *image.Gray, err error) {
 	if err != nil {
 		return "", nil, err
 	}
-	if picture, err = scan.Decode(data); err != nil {
+	if picture, err = scan.DecodeYCbCr(data); err != nil {
 		return "", nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return name, picture, nil
@@ -88,11 +88,11 @@ func (t pageTime) String() string {
 
 // A slow device gets fewer runs.
 const (
-	benchRuns     = 5
-	benchPatience = 2 * time.Second
+	benchRuns      = 5
+	benchTimeLimit = 2 * time.Second
 )
 
-func timePage(ctx context.Context, backend string, picture *image.Gray) (t pageTime, _ error) {
+func timePage(ctx context.Context, backend string, picture image.Image) (t pageTime, _ error) {
 	segmenter, err := core.New(core.Options{Model: models.Default(), Backend: backend})
 	if err != nil {
 		return t, err
@@ -100,7 +100,7 @@ func timePage(ctx context.Context, backend string, picture *image.Gray) (t pageT
 	defer segmenter.Close() //nolint:errcheck // The figures stand all the same.
 	var detections, wholes []time.Duration
 	var spent time.Duration
-	for run := 0; run <= benchRuns && spent < benchPatience; run++ {
+	for run := 0; run <= benchRuns && spent < benchTimeLimit; run++ {
 		start := time.Now()
 		found, err := segmenter.Segment(core.WithProgress(ctx, func(stage string, _ float64) {
 			if stage == "extract" && len(detections) == run {

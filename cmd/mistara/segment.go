@@ -10,9 +10,7 @@ import (
 	"regexp"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -225,12 +223,9 @@ func (f *segmentFlags) batchOptions(command *cobra.Command) (batch.Options, erro
 			opts.Formats = append(opts.Formats, all[i])
 		}
 	}
-	if epoch := os.Getenv("SOURCE_DATE_EPOCH"); epoch != "" {
-		seconds, err := strconv.ParseUint(epoch, 10, 37) // which ends before the year 10000
-		if err != nil {
-			return opts, usagef("SOURCE_DATE_EPOCH is %q, not a count of seconds", epoch)
-		}
-		opts.Time = time.Unix(int64(seconds), 0)
+	var err error
+	if opts.Time, err = sourceDate(); err != nil {
+		return opts, err
 	}
 	if opts.Jobs == 0 {
 		opts.Jobs = runtime.GOMAXPROCS(0)

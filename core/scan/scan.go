@@ -50,6 +50,17 @@ func Decode(data []byte) (*image.Gray, error) {
 	return d.Gray(0)
 }
 
+// DecodeYCbCr returns the first page of an image file as [Document.YCbCr] does,
+// which is how a Segmenter reads it best.
+func DecodeYCbCr(data []byte) (image.Image, error) {
+	d, err := Open(data)
+	if err != nil {
+		return nil, err
+	}
+	defer d.Close() //nolint:errcheck // Nothing was written.
+	return d.YCbCr(0)
+}
+
 // Open finds the type and the pages of an image file. The document reads from
 // data, which must not change until it is closed. Damage to a page shows when
 // that page is decoded.

@@ -113,7 +113,7 @@ func open(name string) (_ *core.Segmenter, err error) {
 }
 
 // eachPage calls do with every picture under dir and the truth beside it.
-func eachPage(dir string, do func(*image.Gray, *page.Page) error) error {
+func eachPage(dir string, do func(image.Image, *page.Page) error) error {
 	pages := 0
 	err := filepath.WalkDir(dir, func(path string, _ fs.DirEntry, err error) error {
 		if extension := filepath.Ext(path); err != nil || extension != ".jpg" && extension != ".png" {
@@ -135,7 +135,7 @@ func eachPage(dir string, do func(*image.Gray, *page.Page) error) error {
 	return err
 }
 
-func load(path string) (*image.Gray, *page.Page, error) {
+func load(path string) (image.Image, *page.Page, error) {
 	data, err := os.ReadFile(strings.TrimSuffix(path, filepath.Ext(path)) + ".xml")
 	if err != nil {
 		return nil, nil, err
@@ -147,17 +147,17 @@ func load(path string) (*image.Gray, *page.Page, error) {
 	if data, err = os.ReadFile(path); err != nil {
 		return nil, nil, err
 	}
-	picture, err := scan.Decode(data)
+	picture, err := scan.DecodeYCbCr(data)
 	return picture, truth, err
 }
 
 // score returns each segmenter's result on each page of dir.
 func (s set) score(ctx context.Context, dir string, segmenters []*core.Segmenter) ([][]metric.Result, error) {
 	results := make([][]metric.Result, len(segmenters))
-	return results, eachPage(dir, func(picture *image.Gray, truth *page.Page) error {
+	return results, eachPage(dir, func(picture image.Image, truth *page.Page) error {
 		var ink *metric.Mask
 		if !s.baselines {
-			ink = metric.Ink(picture)
+			ink = metric.Ink(scan.Luma(picture))
 		}
 		for i, segmenter := range segmenters {
 			found, err := segmenter.Segment(ctx, picture)

@@ -15,6 +15,7 @@ import (
 	"github.com/mistara-dev/mistara/core/metric"
 	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/raster"
+	"github.com/mistara-dev/mistara/core/scan"
 )
 
 // A distortion resizes a page and turns it clockwise.
@@ -29,16 +30,34 @@ var distortions = []distortion{
 }
 
 // apply returns the distorted picture, with white corners, and the way back from it.
-func (d distortion) apply(picture *image.Gray) (*image.Gray, geom.Affine) {
+func (d distortion) apply(picture image.Image) (image.Image, geom.Affine) {
+	size := picture.Bounds().Size()
+	luma, back := d.applyToPlane(scan.Luma(picture), size, 255)
+	colour, ok := picture.(*image.YCbCr)
+	if !ok {
+		return luma, back
+	}
+	chroma := func(pix []uint8) []uint8 {
+		plane, _ := d.applyToPlane(&image.Gray{Pix: pix, Stride: colour.CStride, Rect: image.Rect(0, 0, (size.X+1)/2, (size.Y+1)/2)}, size, 128)
+		return raster.Resize(plane, (luma.Rect.Dx()+1)/2, (luma.Rect.Dy()+1)/2).Pix
+	}
+	return &image.YCbCr{
+		Y: luma.Pix, Cb: chroma(colour.Cb), Cr: chroma(colour.Cr), YStride: luma.Stride, CStride: (luma.Rect.Dx() + 1) / 2,
+		SubsampleRatio: image.YCbCrSubsampleRatio420, Rect: luma.Rect,
+	}, back
+}
+
+// applyToPlane distorts one channel of a picture of the size full.
+func (d distortion) applyToPlane(plane *image.Gray, full image.Point, fill uint8) (*image.Gray, geom.Affine) {
 	sin, cos := math.Sincos(d.degrees * math.Pi / 180)
-	scaled := raster.Resize(picture, int(d.scale*float64(picture.Rect.Dx())), int(d.scale*float64(picture.Rect.Dy())))
+	scaled := raster.Resize(plane, int(d.scale*float64(full.X)), int(d.scale*float64(full.Y)))
 	w, h := float64(scaled.Rect.Dx()), float64(scaled.Rect.Dy())
 	size := geom.Pt(math.Round(w*math.Abs(cos)+h*math.Abs(sin)), math.Round(w*math.Abs(sin)+h*math.Abs(cos)))
 	back := geom.Affine{X: geom.Pt(cos, -sin), Y: geom.Pt(sin, cos)}
 	back.Origin = geom.Pt(w, h).Sub(back.Turn(size)).Mul(0.5)
 	turned := image.NewGray(image.Rect(0, 0, int(size.X), int(size.Y)))
 	for y := range turned.Rect.Dy() {
-		raster.Sample(turned.Pix[y*turned.Stride:][:turned.Stride], scaled, back.Apply(geom.Pt(0.5, float64(y)+0.5)), back.X, 255)
+		raster.Sample(turned.Pix[y*turned.Stride:][:turned.Stride], scaled, back.Apply(geom.Pt(0.5, float64(y)+0.5)), back.X, fill)
 	}
 	return turned, geom.Affine{Origin: back.Origin.Mul(1 / d.scale), X: back.X.Mul(1 / d.scale), Y: back.Y.Mul(1 / d.scale)}
 }
@@ -51,8 +70,8 @@ func sturdiness(ctx context.Context, w io.Writer, dir, name string) (err error) 
 		return err
 	}
 	defer func() { err = errors.Join(err, segmenter.Close()) }()
-	results, lines := make([][]metric.Result, len(distortions)), []judged(nil)
-	err = eachPage(dir, func(picture *image.Gray, truth *page.Page) error {
+	results, lines := make([][]metric.Result, len(distortions)), []scoredLine(nil)
+	err = eachPage(dir, func(picture image.Image, truth *page.Page) error {
 		for i, d := range distortions {
 			distorted, back := d.apply(picture)
 			found, err := segmenter.Segment(ctx, distorted)
@@ -67,7 +86,7 @@ func sturdiness(ctx context.Context, w io.Writer, dir, name string) (err error) 
 			result := metric.Compare(truth, found, nil)
 			if results[i] = append(results[i], result); i == 0 {
 				for k, l := range found.Lines {
-					lines = append(lines, judged{l.Confidence, result.Found[k] != metric.Right})
+					lines = append(lines, scoredLine{l.Confidence, result.Found[k] != metric.Right})
 				}
 			}
 		}
@@ -85,19 +104,19 @@ func sturdiness(ctx context.Context, w io.Writer, dir, name string) (err error) 
 		}
 		fmt.Fprintf(&out, "| %s | %.3f |\n", d.name, total.F())
 	}
-	caught, wrong := doubts(lines)
+	caught, wrong := wrongAmongLeastConfident(lines)
 	_, err = fmt.Fprintf(w, "%s\nThe tenth of the %d lines with the lowest confidence holds %d of the %d wrong ones.\n", &out, len(lines), caught, wrong)
 	return err
 }
 
-type judged struct {
+type scoredLine struct {
 	confidence float64
 	wrong      bool
 }
 
-// doubts counts the wrong lines, and those of them in the tenth with the lowest confidence.
-func doubts(lines []judged) (caught, wrong int) {
-	slices.SortStableFunc(lines, func(a, b judged) int { return cmp.Compare(a.confidence, b.confidence) })
+// wrongAmongLeastConfident counts the wrong lines, and those of them in the tenth with the lowest confidence.
+func wrongAmongLeastConfident(lines []scoredLine) (caught, wrong int) {
+	slices.SortStableFunc(lines, func(a, b scoredLine) int { return cmp.Compare(a.confidence, b.confidence) })
 	for i, l := range lines {
 		if l.wrong {
 			if wrong++; i < len(lines)/10 {

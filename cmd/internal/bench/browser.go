@@ -1,8 +1,10 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -28,38 +30,46 @@ func startChromium(ctx context.Context, side string, args ...string) (*peer, err
 }
 
 // browserNetworkRow runs the default network on one input of a usual page's size.
-func browserNetworkRow(ctx context.Context, l *lab) ([]figure, error) {
-	return networkBesideOnnxruntime(ctx, l, "wasm", 1280, 960, 9, 1.5)
+func browserNetworkRow(ctx context.Context, ws *workspace) ([]figure, error) {
+	return networkBesideOnnxruntime(ctx, ws, "wasm", 1280, 960, 9, 1.5)
 }
 
 // browserWebGPURow has a small input and few rounds, for a software adapter's sake.
-func browserWebGPURow(ctx context.Context, l *lab) ([]figure, error) {
-	return networkBesideOnnxruntime(ctx, l, "webgpu", 256, 256, 5, 1)
+func browserWebGPURow(ctx context.Context, ws *workspace) ([]figure, error) {
+	return networkBesideOnnxruntime(ctx, ws, "webgpu", 256, 256, 5, 1)
 }
 
-func networkBesideOnnxruntime(ctx context.Context, l *lab, backend string, height, width, rounds int, leastSpeed float64) ([]figure, error) {
-	program := filepath.Join(l.dir, "network.wasm")
+func networkBesideOnnxruntime(ctx context.Context, ws *workspace, backend string, height, width, rounds int, minSpeed float64) ([]figure, error) {
+	program := filepath.Join(ws.dir, "network.wasm")
 	build := exec.CommandContext(ctx, "go", "build", "-trimpath", "-tags", "wasmsimd", "-o", program, "./cmd/internal/bench/inbrowser")
 	build.Env = append(os.Environ(), "GOOS=js", "GOARCH=wasm")
 	if _, err := execute(build); err != nil {
 		return nil, err
 	}
-	r := rand.New(rand.NewPCG(1, 1))
-	var pixels []byte
-	for range height * width {
-		pixels = binary.LittleEndian.AppendUint32(pixels, math.Float32bits(r.Float32()))
-	}
-	input, err := l.write("browser-input", pixels)
+	model, channels, err := lineNetwork()
 	if err != nil {
 		return nil, err
 	}
-	args := []string{program, "models/default.onnx", input, strconv.Itoa(height), strconv.Itoa(width), backend}
-	ours, err := startChromium(ctx, "network", args...)
+	// A pixel's channels are equal. Ours lie side by side, and the peer's in planes.
+	r := rand.New(rand.NewPCG(1, 1))
+	var plane, pixels []byte
+	for range height * width {
+		sample := binary.LittleEndian.AppendUint32(nil, math.Float32bits(r.Float32()))
+		plane, pixels = append(plane, sample...), append(pixels, bytes.Repeat(sample, channels)...)
+	}
+	modelFile, modelErr := ws.write("network.onnx", model)
+	ourInput, ourErr := ws.write("pixels", pixels)
+	theirInput, theirErr := ws.write("planes", bytes.Repeat(plane, channels))
+	if err := errors.Join(modelErr, ourErr, theirErr); err != nil {
+		return nil, err
+	}
+	h, w := strconv.Itoa(height), strconv.Itoa(width)
+	ours, err := startChromium(ctx, "network", program, modelFile, ourInput, h, w, backend)
 	if err != nil {
 		return nil, err
 	}
 	defer ours.close()
-	theirs, err := startChromium(ctx, "onnxruntime", args[1:]...)
+	theirs, err := startChromium(ctx, "onnxruntime", modelFile, theirInput, h, w, backend)
 	if err != nil {
 		return nil, err
 	}
@@ -73,11 +83,11 @@ func networkBesideOnnxruntime(ctx context.Context, l *lab, backend string, heigh
 		return nil, fmt.Errorf("the mean of our output is %v and of the peer's %v", ours.check, theirs.check)
 	}
 	work := fmt.Sprintf("the network on %d×%d, %s", width, height, ours.name)
-	return []figure{{work: work, peer: theirs.name, timings: took, leastSpeed: leastSpeed}}, nil
+	return []figure{{work: work, peer: theirs.name, timings: took, minSpeed: minSpeed}}, nil
 }
 
 // browserPagesRow takes real pages from the file's bytes to PAGE XML.
-func browserPagesRow(ctx context.Context, l *lab) (figures []figure, _ error) {
+func browserPagesRow(ctx context.Context, ws *workspace) (figures []figure, _ error) {
 	segmenter, err := core.New(core.Options{Model: models.Default(), Backend: "cpu", Threads: 1})
 	if err != nil {
 		return nil, err
@@ -87,7 +97,7 @@ func browserPagesRow(ctx context.Context, l *lab) (figures []figure, _ error) {
 		name  string
 		every int
 	}{{"dev", 6}, {"fullsize", 1}} {
-		files, err := l.realPages(set.name, set.every)
+		files, err := ws.realPages(set.name, set.every)
 		if err != nil {
 			return figures, err
 		}
@@ -96,7 +106,7 @@ func browserPagesRow(ctx context.Context, l *lab) (figures []figure, _ error) {
 			return figures, err
 		}
 		work := fmt.Sprintf("%d pages of data/%s in Chromium, one Worker", len(files), set.name)
-		figures = append(figures, figure{work: work, peer: "our native build, one core", timings: took, mostTime: 3.5})
+		figures = append(figures, figure{work: work, peer: "our native build, one core", timings: took, maxTime: 2.5})
 	}
 	return figures, nil
 }
@@ -134,7 +144,7 @@ func segmentToXML(ctx context.Context, segmenter *core.Segmenter, name string) (
 	if err != nil {
 		return 0, err
 	}
-	picture, err := scan.Decode(data)
+	picture, err := scan.DecodeYCbCr(data)
 	if err != nil {
 		return 0, err
 	}

@@ -21,7 +21,7 @@ import (
 
 // extractRow measures what follows detection against detection, an edit against
 // the whole page, and how the time grows with the page.
-func extractRow(ctx context.Context, l *lab) ([]figure, error) {
+func extractRow(ctx context.Context, ws *workspace) ([]figure, error) {
 	names, err := filepath.Glob("../shared/data/dev/*/*.jpg")
 	if err != nil || len(names) == 0 {
 		return nil, fmt.Errorf("no pages in ../shared/data/dev: %w", os.ErrNotExist)
@@ -36,7 +36,7 @@ func extractRow(ctx context.Context, l *lab) ([]figure, error) {
 	var after, edits timings
 	for i, name := range names {
 		const sample = 5
-		if !l.all && i%sample != 0 {
+		if !ws.all && i%sample != 0 {
 			continue
 		}
 		detection, rest, edit, err := timeStages(ctx, segmenter, name)
@@ -47,8 +47,8 @@ func extractRow(ctx context.Context, l *lab) ([]figure, error) {
 		edits = timings{append(edits.ours, edit), append(edits.theirs, detection+rest)}
 	}
 	figures := []figure{
-		{work: "extraction and layout, pages of data/dev", peer: "detection", timings: after, mostTime: 1},
-		{work: "new polygons after one baseline is moved", peer: "the whole page", timings: edits, mostTime: 0.1},
+		{work: "extraction and layout, pages of data/dev", peer: "detection", timings: after, maxTime: 1},
+		{work: "new polygons after one baseline is moved", peer: "the whole page", timings: edits, maxTime: 0.1},
 	}
 
 	dice := rand.New(rand.NewPCG(1, 1))
@@ -63,7 +63,7 @@ func extractRow(ctx context.Context, l *lab) ([]figure, error) {
 		if err != nil {
 			return figures, err
 		}
-		figures = append(figures, figure{work: "extraction, 10 megapixels of " + texture.name, peer: "1 megapixel", timings: took, mostTime: 12})
+		figures = append(figures, figure{work: "extraction, 10 megapixels of " + texture.name, peer: "1 megapixel", timings: took, maxTime: 12})
 	}
 	return figures, nil
 }
@@ -74,7 +74,7 @@ func timeStages(ctx context.Context, segmenter *core.Segmenter, name string) (de
 	if err != nil {
 		return 0, 0, 0, err
 	}
-	picture, err := scan.Decode(data)
+	picture, err := scan.DecodeYCbCr(data)
 	if err != nil {
 		return 0, 0, 0, err
 	}
@@ -91,7 +91,7 @@ func timeStages(ctx context.Context, segmenter *core.Segmenter, name string) (de
 	if err != nil {
 		return 0, 0, 0, err
 	}
-	editor, err := core.NewEditor(ctx, picture, p)
+	editor, err := core.NewEditor(ctx, scan.Luma(picture), p)
 	if err != nil {
 		return 0, 0, 0, err
 	}

@@ -46,9 +46,9 @@ func inProcess(work func() error) trial {
 type figure struct {
 	work, peer string
 	timings
-	leastSpeed float64 // our speed as a multiple of the peer's
-	mostTime   float64 // our time as a multiple of the peer's
-	memory     peaks   // in place of the times and their target
+	minSpeed float64 // our speed as a multiple of the peer's
+	maxTime  float64 // our time as a multiple of the peer's
+	memory   peaks   // in place of the times and their target
 }
 
 const tableHead = `| Work | Peer | Ours | Peer's | Ratio (range) | Target | Met |
@@ -56,19 +56,19 @@ const tableHead = `| Work | Peer | Ours | Peer's | Ratio (range) | Target | Met 
 `
 
 func (f figure) String() string {
-	if f.memory.most > 0 {
+	if f.memory.maxRatio > 0 {
 		return fmt.Sprintf("| %s | %s | %s |", f.work, f.peer, f.memory.columns())
 	}
 	ratios := make([]float64, len(f.ours))
 	for i := range ratios {
-		if ratios[i] = float64(f.theirs[i]) / float64(f.ours[i]); f.mostTime > 0 {
+		if ratios[i] = float64(f.theirs[i]) / float64(f.ours[i]); f.maxTime > 0 {
 			ratios[i] = 1 / ratios[i]
 		}
 	}
 	ratio := median(ratios)
-	of, target, met := "speed", fmt.Sprintf("≥ %g×", f.leastSpeed), ratio >= f.leastSpeed
-	if f.mostTime > 0 {
-		of, target, met = "time", fmt.Sprintf("≤ %g×", f.mostTime), ratio <= f.mostTime
+	of, target, met := "speed", fmt.Sprintf("≥ %g×", f.minSpeed), ratio >= f.minSpeed
+	if f.maxTime > 0 {
+		of, target, met = "time", fmt.Sprintf("≤ %g×", f.maxTime), ratio <= f.maxTime
 	}
 	return fmt.Sprintf("| %s | %s | %.0f ms | %.0f ms | %.2f× its %s (%.2f–%.2f) | %s | %s |",
 		f.work, f.peer, median(f.ours).Seconds()*1000, median(f.theirs).Seconds()*1000,

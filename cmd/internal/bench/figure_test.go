@@ -19,8 +19,8 @@ func TestSidesTakeTurnsAndRatiosArePaired(t *testing.T) {
 		t.Fatalf("ran %s, error %v", order, err)
 	}
 	for want, f := range map[string]figure{
-		"| w | p | 2000 ms | 4000 ms | 2.00× its speed (1.00–4.00) | ≥ 2.5× | no |": {work: "w", peer: "p", timings: took, leastSpeed: 2.5},
-		"| w | p | 2000 ms | 4000 ms | 0.50× its time (0.25–1.00) | ≤ 1× | yes |":   {work: "w", peer: "p", timings: took, mostTime: 1},
+		"| w | p | 2000 ms | 4000 ms | 2.00× its speed (1.00–4.00) | ≥ 2.5× | no |": {work: "w", peer: "p", timings: took, minSpeed: 2.5},
+		"| w | p | 2000 ms | 4000 ms | 0.50× its time (0.25–1.00) | ≤ 1× | yes |":   {work: "w", peer: "p", timings: took, maxTime: 1},
 		"| w | p | 39 MiB | 30 MiB | 1.30× its memory | ≤ 1.2× | no |":              {work: "w", peer: "p", memory: peaks{39, 30, 1.2}},
 	} {
 		if got := f.String(); got != want {

@@ -11,8 +11,8 @@ import (
 	"github.com/mistara-dev/mistara/models"
 )
 
-func largePageRow(ctx context.Context, l *lab) ([]figure, error) {
-	peak, err := l.segmentPeak(ctx, "--jobs", "2", "../shared/data/fullsize/htromance-lat.jpg")
+func largePageRow(ctx context.Context, ws *workspace) ([]figure, error) {
+	_, peak, err := ws.segmentCost(ctx, "--jobs", "2", "../shared/data/fullsize/htromance-lat.jpg")
 	if err != nil {
 		return nil, err
 	}
@@ -43,7 +43,7 @@ func dotted(picture *image.Gray, share float64) *image.Gray {
 }
 
 // growthRow checks that time grows no faster than the page.
-func growthRow(ctx context.Context, _ *lab) (figures []figure, err error) {
+func growthRow(ctx context.Context, _ *workspace) (figures []figure, err error) {
 	g, err := synth.New(synth.Options{Kind: synth.Plain})
 	if err != nil {
 		return nil, err
@@ -68,7 +68,7 @@ func growthRow(ctx context.Context, _ *lab) (figures []figure, err error) {
 		if err != nil {
 			return figures, err
 		}
-		figures = append(figures, figure{work: c.work, peer: c.peer, timings: took, mostTime: 12})
+		figures = append(figures, figure{work: c.work, peer: c.peer, timings: took, maxTime: 12})
 	}
 	return figures, nil
 }

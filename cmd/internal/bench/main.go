@@ -24,13 +24,14 @@ import (
 // A row measures one kind of work. Each has its own file.
 type row struct {
 	name    string
-	measure func(context.Context, *lab) ([]figure, error)
+	measure func(context.Context, *workspace) ([]figure, error)
 }
 
 func rows() []row {
 	return []row{
 		{"network", networkRow},
 		{"training", trainingRow},
+		{"kraken", krakenRow},
 		{"tesseract", tesseractRow},
 		{"onepage", onePageRow},
 		{"after", afterRow},
@@ -42,6 +43,7 @@ func rows() []row {
 		{"viewer-memory", viewerMemoryRow},
 		{"maxflow", maxFlowRow},
 		{"decode", decodeRow},
+		{"master", masterRow},
 		{"batch", batchRow},
 		{"cores", coresRow},
 		{"largepage", largePageRow},
@@ -88,12 +90,12 @@ func run(names []string, all bool) (complete bool) {
 	defer os.RemoveAll(dir) //nolint:errcheck // It holds only scratch files.
 
 	fmt.Print(tableHead)
-	l, complete := &lab{dir: dir, all: all}, true
+	ws, complete := &workspace{dir: dir, all: all}, true
 	for _, r := range rows() {
 		if !slices.Contains(names, r.name) {
 			continue
 		}
-		figures, err := r.measure(ctx, l)
+		figures, err := r.measure(ctx, ws)
 		for _, f := range figures {
 			fmt.Println(f)
 		}

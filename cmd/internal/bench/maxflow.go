@@ -40,9 +40,9 @@ func visionGrid() []cell {
 
 // maxFlowRow times the solving alone. Ours includes sorting the edges by node,
 // which Boost's compressed graph has done beforehand.
-func maxFlowRow(ctx context.Context, l *lab) ([]figure, error) {
+func maxFlowRow(ctx context.Context, ws *workspace) ([]figure, error) {
 	cells := visionGrid()
-	boost, err := startBoost(ctx, l, cells)
+	boost, err := startBoost(ctx, ws, cells)
 	if err != nil {
 		return nil, err
 	}
@@ -74,15 +74,15 @@ func maxFlowRow(ctx context.Context, l *lab) ([]figure, error) {
 		return nil, fmt.Errorf("our flow is %v and Boost's %v", flow, boost.check)
 	}
 	work := fmt.Sprintf("max-flow on a %d×%[1]d vision grid", gridSide)
-	return []figure{{work: work, peer: boost.name, timings: took, leastSpeed: 0.8}}, nil
+	return []figure{{work: work, peer: boost.name, timings: took, minSpeed: 0.8}}, nil
 }
 
-func startBoost(ctx context.Context, l *lab, cells []cell) (*peer, error) {
-	source, err := l.source("maxflow.cpp")
+func startBoost(ctx context.Context, ws *workspace, cells []cell) (*peer, error) {
+	source, err := ws.source("maxflow.cpp")
 	if err != nil {
 		return nil, err
 	}
-	program := filepath.Join(l.dir, "maxflow")
+	program := filepath.Join(ws.dir, "maxflow")
 	if _, err := execute(exec.CommandContext(ctx, "g++", "-O3", "-march=native", "-DNDEBUG", "-o", program, source)); err != nil {
 		return nil, fmt.Errorf("needs Debian's g++ and libboost-dev: %w", err)
 	}
@@ -90,7 +90,7 @@ func startBoost(ctx context.Context, l *lab, cells []cell) (*peer, error) {
 	if err != nil {
 		return nil, err
 	}
-	grid, err := l.write("grid", data)
+	grid, err := ws.write("grid", data)
 	if err != nil {
 		return nil, err
 	}

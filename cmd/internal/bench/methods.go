@@ -10,11 +10,11 @@ import (
 )
 
 // methodRow times a method against fcn, from pixels to lines in reading order.
-func methodRow(name string, mostTime float64) row {
-	return row{name, func(ctx context.Context, _ *lab) ([]figure, error) { return timeMethod(ctx, name, mostTime) }}
+func methodRow(name string, maxTime float64) row {
+	return row{name, func(ctx context.Context, _ *workspace) ([]figure, error) { return timeMethod(ctx, name, maxTime) }}
 }
 
-func timeMethod(ctx context.Context, name string, mostTime float64) ([]figure, error) {
+func timeMethod(ctx context.Context, name string, maxTime float64) ([]figure, error) {
 	generator, err := synth.New(synth.Options{})
 	if err != nil {
 		return nil, err
@@ -43,5 +43,5 @@ func timeMethod(ctx context.Context, name string, mostTime float64) ([]figure, e
 	if err != nil {
 		return nil, err
 	}
-	return []figure{{work: "`" + name + "` on four generated pages", peer: "`fcn`", timings: took, mostTime: mostTime}}, nil
+	return []figure{{work: "`" + name + "` on four generated pages", peer: "`fcn`", timings: took, maxTime: maxTime}}, nil
 }

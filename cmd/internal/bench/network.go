@@ -17,12 +17,12 @@ import (
 )
 
 // startPython starts a script of the folder peers, with a file that holds data.
-func startPython(ctx context.Context, l *lab, script string, data []byte, args ...string) (*peer, error) {
-	source, err := l.source(script)
+func startPython(ctx context.Context, ws *workspace, script string, data []byte, args ...string) (*peer, error) {
+	source, err := ws.source(script)
 	if err != nil {
 		return nil, err
 	}
-	file, err := l.write(script+".data", data)
+	file, err := ws.write(script+".data", data)
 	if err != nil {
 		return nil, err
 	}
@@ -43,12 +43,25 @@ func pattern(s nn.Shape, step int) nn.Tensor {
 	return t
 }
 
-func defaultGraph(input nn.Shape) (*nn.Graph, error) {
+// defaultGraph returns the default model's line network, and sets the channels of input to its own.
+func defaultGraph(input *nn.Shape) (*nn.Graph, error) {
 	model, err := onnx.Read(models.Default())
 	if err != nil {
 		return nil, err
 	}
-	return model.Graph(input)
+	input.C = model.Input.C
+	return model.Graph(*input)
+}
+
+// lineNetwork returns that network alone as an ONNX file with float weights, so that
+// a peer spends no time on unpacking them.
+func lineNetwork() (file []byte, channels int, _ error) {
+	input := nn.Shape{N: 1, H: 256, W: 256}
+	g, err := defaultGraph(&input)
+	if err == nil {
+		file, err = onnx.Write(g, onnx.WriteOptions{})
+	}
+	return file, input.C, err
 }
 
 // agree makes sure that both sides have done the same work.
@@ -60,17 +73,22 @@ func agree(ours float64, p *peer, tolerance float64) error {
 }
 
 // networkRow runs the shipped network on about a page.
-func networkRow(ctx context.Context, l *lab) ([]figure, error) {
-	x := pattern(nn.Shape{N: 1, H: 1280, W: 960, C: 1}, 97)
-	g, err := defaultGraph(x.Shape)
+func networkRow(ctx context.Context, ws *workspace) ([]figure, error) {
+	input := nn.Shape{N: 1, H: 1280, W: 960}
+	g, err := defaultGraph(&input)
 	if err != nil {
 		return nil, err
 	}
+	model, _, err := lineNetwork()
+	if err != nil {
+		return nil, err
+	}
+	x := pattern(input, 97)
 	runner, err := cpu.NewRunner(g, 1)
 	if err != nil {
 		return nil, err
 	}
-	p, err := startPython(ctx, l, "network.py", models.Default(), strconv.Itoa(x.H), strconv.Itoa(x.W))
+	p, err := startPython(ctx, ws, "network.py", model, strconv.Itoa(x.H), strconv.Itoa(x.W), strconv.Itoa(x.C))
 	if err != nil {
 		return nil, err
 	}
@@ -92,14 +110,14 @@ func networkRow(ctx context.Context, l *lab) ([]figure, error) {
 		return nil, err
 	}
 	work := fmt.Sprintf("the network on %d×%d, one thread, %s", x.W, x.H, cpu.Instructions())
-	return []figure{{work: work, peer: p.name, timings: took.warm(), leastSpeed: 1}}, nil
+	return []figure{{work: work, peer: p.name, timings: took.warm(), minSpeed: 1.5}}, nil
 }
 
 // trainingRow takes steps with the shipped network as the trainer has it: with
 // batch normalisation before each clamp, its loss, and AdamW.
-func trainingRow(ctx context.Context, l *lab) ([]figure, error) {
-	input := nn.Shape{N: 8, H: 256, W: 256, C: 1}
-	folded, err := defaultGraph(input)
+func trainingRow(ctx context.Context, ws *workspace) ([]figure, error) {
+	input := nn.Shape{N: 8, H: 256, W: 256}
+	folded, err := defaultGraph(&input)
 	if err != nil {
 		return nil, err
 	}
@@ -129,7 +147,7 @@ func trainingRow(ctx context.Context, l *lab) ([]figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	p, err := startPython(ctx, l, "training.py", description)
+	p, err := startPython(ctx, ws, "training.py", description)
 	if err != nil {
 		return nil, err
 	}
@@ -153,5 +171,5 @@ func trainingRow(ctx context.Context, l *lab) ([]figure, error) {
 	if err := agree(loss, p, 0.01); err != nil {
 		return nil, err
 	}
-	return []figure{{work: "a training step on eight 256×256 patches, one thread", peer: p.name, timings: took.warm(), leastSpeed: 0.8}}, nil
+	return []figure{{work: "a training step on eight 256×256 patches, one thread", peer: p.name, timings: took.warm(), minSpeed: 0.8}}, nil
 }

@@ -20,11 +20,11 @@ import (
 
 // realPages returns every so many pages of a folder of ../shared/data, or all of
 // them with the flag -all.
-func (l *lab) realPages(set string, every int) (files []string, err error) {
+func (ws *workspace) realPages(set string, every int) (files []string, err error) {
 	flat, _ := filepath.Glob(filepath.Join("../shared/data", set, "*.jpg"))
 	nested, _ := filepath.Glob(filepath.Join("../shared/data", set, "*", "*.jpg"))
 	for i, name := range append(flat, nested...) {
-		if l.all || i%every == 0 {
+		if ws.all || i%every == 0 {
 			files = append(files, name)
 		}
 	}
@@ -45,7 +45,7 @@ func eachFile(files []string, do func(name string) (time.Duration, error)) trial
 }
 
 // tesseractRow starts both programs anew for each page, from file to file.
-func tesseractRow(ctx context.Context, l *lab) (figures []figure, _ error) {
+func tesseractRow(ctx context.Context, ws *workspace) (figures []figure, _ error) {
 	version, err := exec.CommandContext(ctx, "tesseract", "--version").Output()
 	if err != nil {
 		return nil, fmt.Errorf("needs Debian's tesseract-ocr and tesseract-ocr-eng: %w", err)
@@ -59,32 +59,33 @@ func tesseractRow(ctx context.Context, l *lab) (figures []figure, _ error) {
 	for _, set := range []struct {
 		name  string
 		every int
-	}{{"dev", 10}, {"fullsize", 3}} {
-		files, err := l.realPages(set.name, set.every)
+		speed float64
+	}{{"dev", 10, 10}, {"fullsize", 3, 2}} {
+		files, err := ws.realPages(set.name, set.every)
 		if err != nil {
 			return figures, err
 		}
 		took, err := interleave(len(files), eachFile(files, func(name string) (time.Duration, error) {
-			line, err := l.segmentCommand(ctx, "--jobs", "1", "--backend", "cpu", name)
+			line, err := ws.segmentCommand(ctx, "--jobs", "1", "--backend", "cpu", name)
 			if err != nil {
 				return 0, err
 			}
 			return onOneCore(line...)
 		}), eachFile(files, func(name string) (time.Duration, error) {
-			return onOneCore("tesseract", name, filepath.Join(l.dir, "tesseract"), "hocr")
+			return onOneCore("tesseract", name, filepath.Join(ws.dir, "tesseract"), "hocr")
 		}))
 		if err != nil {
 			return figures, err
 		}
 		work := fmt.Sprintf("a whole page, one core (%d of data/%s)", len(files), set.name)
-		figures = append(figures, figure{work: work, peer: name + ", hOCR", timings: took, leastSpeed: 2})
+		figures = append(figures, figure{work: work, peer: name + ", hOCR", timings: took, minSpeed: set.speed})
 	}
 	return figures, nil
 }
 
 // onePageRow goes by the clock, and so needs two idle cores.
-func onePageRow(ctx context.Context, l *lab) ([]figure, error) {
-	files, err := l.realPages("dev", 4)
+func onePageRow(ctx context.Context, ws *workspace) ([]figure, error) {
+	files, err := ws.realPages("dev", 4)
 	if err != nil {
 		return nil, err
 	}
@@ -107,7 +108,7 @@ func onePageRow(ctx context.Context, l *lab) ([]figure, error) {
 		return nil, err
 	}
 	work := fmt.Sprintf("one page on two cores, by the clock (%d of data/dev)", len(files))
-	return []figure{{work: work, peer: "one core", timings: took.warm(), leastSpeed: 1.5}}, nil
+	return []figure{{work: work, peer: "one core", timings: took.warm(), minSpeed: 1.5}}, nil
 }
 
 // stages is the CPU time of one page. preparing is all that precedes a run of
@@ -126,7 +127,7 @@ func splitPage(ctx context.Context, s *core.Segmenter, name string) (t stages, _
 		now := cpuTime()
 		*stage, mark = *stage+now-mark, now
 	}
-	picture, err := scan.Decode(data)
+	picture, err := scan.DecodeYCbCr(data)
 	if err != nil {
 		return t, err
 	}
@@ -147,7 +148,7 @@ func splitPage(ctx context.Context, s *core.Segmenter, name string) (t stages, _
 }
 
 // afterRow also logs how a page's time is split.
-func afterRow(ctx context.Context, l *lab) (figures []figure, _ error) {
+func afterRow(ctx context.Context, ws *workspace) (figures []figure, _ error) {
 	s, err := core.New(core.Options{Model: models.Default(), Backend: "cpu", Threads: 1})
 	if err != nil {
 		return nil, err
@@ -158,7 +159,7 @@ func afterRow(ctx context.Context, l *lab) (figures []figure, _ error) {
 		name  string
 		every int
 	}{{"dev", 4}, {"fullsize", 1}} {
-		files, err := l.realPages(set.name, set.every)
+		files, err := ws.realPages(set.name, set.every)
 		if err != nil {
 			return figures, err
 		}
@@ -178,7 +179,7 @@ func afterRow(ctx context.Context, l *lab) (figures []figure, _ error) {
 		log.Printf("a mean page of data/%s takes %d ms to decode, %d to scale, %d in the network and %d after it",
 			set.name, mean(sum.decoding), mean(sum.preparing), mean(sum.network), mean(sum.after))
 		work := fmt.Sprintf("everything after the network (%d of data/%s)", len(files), set.name)
-		figures = append(figures, figure{work: work, peer: "the network", timings: took, mostTime: 1})
+		figures = append(figures, figure{work: work, peer: "the network", timings: took, maxTime: 1})
 	}
 	return figures, nil
 }

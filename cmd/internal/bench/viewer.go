@@ -34,9 +34,9 @@ func asTimings(seconds [][2]float64) (t timings) {
 const samplePage = "static/site/sample.jpg"
 
 // viewerRow times a correction, and a viewer that is left alone.
-func viewerRow(ctx context.Context, l *lab) ([]figure, error) {
+func viewerRow(ctx context.Context, ws *workspace) ([]figure, error) {
 	pattern := "../shared/data/dev/[a-c]*/001.jpg"
-	if l.all {
+	if ws.all {
 		pattern = "../shared/data/dev/*/*.jpg"
 	}
 	files, _ := filepath.Glob(pattern)
@@ -48,16 +48,16 @@ func viewerRow(ctx context.Context, l *lab) ([]figure, error) {
 		return nil, err
 	}
 	work := fmt.Sprintf("new polygons after a correction, in Chromium, on %d pages", len(files))
-	figures := []figure{{work: work, peer: "finding the page's lines", timings: asTimings(edits), mostTime: 0.1}}
+	figures := []figure{{work: work, peer: "finding the page's lines", timings: asTimings(edits), maxTime: 0.1}}
 	idle, err := inViewer(ctx, "idle", samplePage)
 	if err != nil {
 		return figures, err
 	}
-	return append(figures, figure{work: "Chromium with an idle viewer", peer: "one core", timings: asTimings(idle), mostTime: 0.02}), nil
+	return append(figures, figure{work: "Chromium with an idle viewer", peer: "one core", timings: asTimings(idle), maxTime: 0.02}), nil
 }
 
 // viewerMemoryRow opens, reads and looks at page after page.
-func viewerMemoryRow(ctx context.Context, _ *lab) ([]figure, error) {
+func viewerMemoryRow(ctx context.Context, _ *workspace) ([]figure, error) {
 	mib, err := inViewer(ctx, "memory", samplePage)
 	if err != nil {
 		return nil, err

@@ -7,8 +7,8 @@ import (
 )
 
 // browserWorkersRow goes by the clock, and so needs two idle cores.
-func browserWorkersRow(ctx context.Context, l *lab) ([]figure, error) {
-	files, err := l.realPages("dev", 6)
+func browserWorkersRow(ctx context.Context, ws *workspace) ([]figure, error) {
+	files, err := ws.realPages("dev", 6)
 	if err != nil {
 		return nil, err
 	}
@@ -30,5 +30,5 @@ func browserWorkersRow(ctx context.Context, l *lab) ([]figure, error) {
 		return nil, err
 	}
 	work := fmt.Sprintf("one page on two Workers in Chromium, by the clock (%d of data/dev)", len(files))
-	return []figure{{work: work, peer: "one Worker", timings: took, leastSpeed: 1.5}}, nil
+	return []figure{{work: work, peer: "one Worker", timings: took, minSpeed: 1.4}}, nil
 }

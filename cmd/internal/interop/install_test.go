@@ -64,6 +64,8 @@ func TestInstalls(t *testing.T) {
 		bin := t.TempDir()
 		for name, value := range map[string]string{
 			"GOBIN": bin, "GOPRIVATE": module, "GOCACHE": strings.TrimSpace(run(t, "go", "env", "GOCACHE")), "XDG_CACHE_HOME": t.TempDir(),
+			// The dependencies come from those that make fetched, so nothing leaves the machine.
+			"GOPROXY": "file://" + strings.TrimSpace(run(t, "go", "env", "GOMODCACHE")) + "/cache/download", "GOSUMDB": "off",
 			"GIT_CONFIG_COUNT": "1", "GIT_CONFIG_KEY_0": "url." + address + ".insteadOf", "GIT_CONFIG_VALUE_0": "https://" + module,
 		} {
 			t.Setenv(name, value)

@@ -23,9 +23,10 @@ func main() {
 	var input nn.Tensor
 	answer := func(request js.Value) any {
 		if runner == nil {
-			input = nn.NewTensor(nn.Shape{N: 1, H: request.Get("height").Int(), W: request.Get("width").Int(), C: 1})
+			model := must(onnx.Read(bytesOf(request.Get("model"))))
+			input = nn.NewTensor(nn.Shape{N: 1, H: request.Get("height").Int(), W: request.Get("width").Int(), C: model.Input.C})
 			must(binary.Decode(bytesOf(request.Get("input")), binary.LittleEndian, input.Data))
-			graph := must(must(onnx.Read(bytesOf(request.Get("model")))).Graph(input.Shape))
+			graph := must(model.Graph(input.Shape))
 			if request.Get("backend").String() == "webgpu" {
 				r := must(gpu.NewRunner(graph, gpu.Options{Software: true}))
 				runner = r

@@ -1,6 +1,6 @@
 """Segments pages with kraken's default model on one thread.
 
-    kraken_segment.py PAGES OUT FOLDER...
+    kraken_segment.py PAGES OUT FOLDER|PICTURE...
 
 PAGES/FOLDER/a.jpg gives OUT/FOLDER/a.xml, and a.cost with its CPU seconds and the process's peak bytes so far.
 A page that has both is not done again. The time leaves out starting Python and loading the model.
@@ -13,7 +13,9 @@ import warnings
 from pathlib import Path
 
 pages, out = Path(sys.argv[1]), Path(sys.argv[2])
-pictures = [p for folder in sys.argv[3:] for p in sorted((pages / folder).rglob("*")) if p.suffix in (".jpg", ".png")]
+# The first page of each folder comes first, so that a run that is cut short is still a fair sample.
+found = [sorted((pages / name).rglob("*"), key=lambda p: (p.name, p)) or [pages / name] for name in sys.argv[3:]]
+pictures = [p for group in found for p in group if p.suffix in (".jpg", ".png")]
 results = {p: out / p.relative_to(pages).with_suffix(".xml") for p in pictures}
 pictures = [p for p in pictures if not results[p].with_suffix(".cost").exists()]
 if not pictures:

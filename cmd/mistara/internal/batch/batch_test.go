@@ -203,8 +203,10 @@ func TestStopping(t *testing.T) {
 	for _, cause := range []error{context.Canceled, syscall.ENOSPC} {
 		opts := setUp(t, "page", "1.png", "2.png", "3.png", "4.png")
 		ctx, cancel := context.WithCancel(t.Context())
+		var first string // Any page may be the first to be decoded.
 		opts.Jobs, opts.Segment = 1, func(ctx context.Context, task Task) (*page.Page, error) {
-			if task.Picture.Name != "2.png" {
+			if first == "" {
+				first = task.Picture.Name
 				return oneLine(ctx, task)
 			}
 			if errors.Is(cause, context.Canceled) {
@@ -213,7 +215,7 @@ func TestStopping(t *testing.T) {
 			return nil, cause
 		}
 		contains(t, run(ctx, opts, "in"), "error: "+cause.Error()+"; 1 page done")
-		wrote(t, "1.xml")
+		wrote(t, strings.Replace(first, ".png", ".xml", 1))
 		cancel()
 	}
 }

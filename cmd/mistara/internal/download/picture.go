@@ -33,7 +33,7 @@ func (c *Client) Picture(ctx context.Context, canvas iiif.Canvas) (Picture, erro
 			return Picture{}, err
 		}
 	}
-	picture, err := fetch(ctx, c, canvas.Image, decode)
+	picture, err := fetch(ctx, c, canvas.Image, scan.DecodeYCbCr)
 	if err != nil {
 		return Picture{}, err
 	}
@@ -56,15 +56,6 @@ func fetch[T any](ctx context.Context, c *Client, address string, parse func([]b
 	return value, err
 }
 
-func decode(data []byte) (image.Image, error) {
-	d, err := scan.Open(data)
-	if err != nil {
-		return nil, err
-	}
-	defer d.Close() //nolint:errcheck // It is only read.
-	return d.YCbCr(0)
-}
-
 // fromService takes the first copy that the server does not refuse.
 func (c *Client) fromService(ctx context.Context, s *iiif.Service) (Picture, error) {
 	var refusal error
@@ -81,14 +72,14 @@ func (c *Client) fromService(ctx context.Context, s *iiif.Service) (Picture, err
 
 func (c *Client) assemble(ctx context.Context, wanted iiif.Copy) (image.Image, error) {
 	if len(wanted.Parts) == 1 {
-		return fetch(ctx, c, wanted.Parts[0].Address, decode)
+		return fetch(ctx, c, wanted.Parts[0].Address, scan.DecodeYCbCr)
 	}
 	whole := image.NewYCbCr(image.Rect(0, 0, wanted.Width, wanted.Height), image.YCbCrSubsampleRatio420)
 	neutral := bytes.Repeat([]byte{128}, len(whole.Cb))
 	copy(whole.Cb, neutral)
 	copy(whole.Cr, neutral)
 	for _, part := range wanted.Parts {
-		tile, err := fetch(ctx, c, part.Address, decode)
+		tile, err := fetch(ctx, c, part.Address, scan.DecodeYCbCr)
 		if err != nil {
 			return nil, err
 		}

@@ -17,33 +17,33 @@ import (
 //go:embed peers
 var peerSources embed.FS
 
-// A lab is what the rows share.
-type lab struct {
+// A workspace is what the rows share.
+type workspace struct {
 	dir string // for scratch files; removed at the end
 	all bool   // whether to use every real page
 }
 
 // write stores a scratch file and returns its path.
-func (l *lab) write(name string, data []byte) (string, error) {
-	path := filepath.Join(l.dir, name)
+func (ws *workspace) write(name string, data []byte) (string, error) {
+	path := filepath.Join(ws.dir, name)
 	return path, os.WriteFile(path, data, 0o600)
 }
 
 // source writes out a file of the folder peers, and returns its path.
-func (l *lab) source(name string) (string, error) {
+func (ws *workspace) source(name string) (string, error) {
 	data, err := peerSources.ReadFile("peers/" + name)
 	if err != nil {
 		return "", err
 	}
-	return l.write(name, data)
+	return ws.write(name, data)
 }
 
 // execute runs a command to its end, and returns its CPU time.
 func execute(cmd *exec.Cmd) (time.Duration, error) {
-	var complaints bytes.Buffer
-	cmd.Stderr = &complaints
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
 	if err := cmd.Run(); err != nil {
-		return 0, fmt.Errorf("%s: %w\n%s", filepath.Base(cmd.Path), err, &complaints)
+		return 0, fmt.Errorf("%s: %w\n%s", filepath.Base(cmd.Path), err, &stderr)
 	}
 	return cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime(), nil
 }
