@@ -78,7 +78,7 @@ resumes a batch; those whose picture has changed are reported as stale.`,
 	flags.StringVar((*string)(&f.core.Direction), "direction", "", "the `order` of columns, if not ltr or what a manifest says")
 	flags.StringVar(&f.angle, "angle", "", "the `degrees` by which the writing is turned clockwise, if known")
 	flags.BoolVar(&f.core.Toplines, "toplines", false, "letters hang from their line, as eScriptorium has it for Hebrew and Indic scripts")
-	flags.BoolVar(&f.batch.IgnoreOrientation, "ignore-orientation", false, "give coordinates of the stored pixels, as kraken reads them")
+	flags.BoolVar(&f.batch.IgnoreOrientation, "ignore-orientation", false, "give coordinates of the stored pixels, as OCR-D and older versions of kraken read them")
 	flags.StringVar(&f.lines, "lines", "", "keep the baselines of the PAGE or ALTO files at this `path`, and compute new polygons")
 	flags.BoolVar(&f.keepPolygons, "keep-polygons", false, "with --lines, keep the files' polygons too, as for crops or overlays of them")
 	flags.StringVar(&f.regions, "regions", "", "find lines only inside the regions of the PAGE or ALTO files at this `path`")

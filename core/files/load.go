@@ -26,7 +26,7 @@ type Loader struct {
 
 // Load returns the picture of a pair, as [scan.Document.YCbCr] does, and its result
 // in that picture's pixels. If the result describes the stored pixels of a picture
-// with an orientation tag, as kraken's do, the picture is not turned. Errors name
+// with an orientation tag, as OCR-D's do, the picture is not turned. Errors name
 // the file.
 func (l *Loader) Load(pair Pair) (image.Image, *page.Page, error) {
 	p, err := pair.Result.ReadPage()

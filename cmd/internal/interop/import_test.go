@@ -65,7 +65,7 @@ func TestKrakenOpensPagesOfDocumentsAndTurnedPhotos(t *testing.T) {
 	t.Chdir(t.TempDir())
 	run(t, tool("python"), script("documents.py"), filepath.Join(shared, "data/dev/nubis/001.jpg"), filepath.Join(shared, "data/dev/peraire/001.jpg"))
 	run(t, mistara, "segment", "--format", "page,alto,image", "--out", "out", "book.pdf", "book.tif", "turned.jpg")
-	run(t, mistara, "segment", "--ignore-orientation", "--out", ".", "turned.jpg")
+	run(t, mistara, "segment", "--out", ".", "turned.jpg") // This version of kraken applies the tag, as we do.
 	krakenCuts(t, append(glob(t, "out/*.xml"), "turned.xml"))
 }
 

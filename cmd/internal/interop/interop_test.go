@@ -35,13 +35,13 @@ func script(name string) string { return filepath.Join(root, "cmd/internal/inter
 // run runs a program on one thread, and returns what it prints to standard output.
 func run(t *testing.T, line ...string) string {
 	t.Helper()
-	var complaints bytes.Buffer
+	var stderr bytes.Buffer
 	cmd := exec.CommandContext(t.Context(), line[0], line[1:]...)
 	cmd.Env = append(os.Environ(), "OMP_NUM_THREADS=1", "OMP_THREAD_LIMIT=1", "PYTHONDONTWRITEBYTECODE=1")
-	cmd.Stderr = &complaints
+	cmd.Stderr = &stderr
 	out, err := cmd.Output()
 	if err != nil {
-		t.Fatalf("%s: %v\n%s%s", strings.Join(line, " "), err, out, &complaints)
+		t.Fatalf("%s: %v\n%s%s", strings.Join(line, " "), err, out[max(0, len(out)-2000):], &stderr)
 	}
 	return string(out)
 }

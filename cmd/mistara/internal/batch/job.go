@@ -194,7 +194,7 @@ func (j *job) turn() {
 	}
 	if !j.wants(Image.Name) {
 		j.turned.Do(func() {
-			j.warn("its orientation tag was applied, which kraken and OCR-D do not do: for them, add --ignore-orientation or the format image (this is said once)")
+			j.warn("its orientation tag was applied, which OCR-D and older versions of kraken do not do: for them, add --ignore-orientation or the format image (this is said once)")
 		})
 	}
 	j.picture = j.picture.Upright()
