@@ -18,6 +18,11 @@ const (
 	// or an accent. More of those stand above their line than below it.
 	markArea, markLift = 0.08, 0.04
 
+	// Ink amid the bodies of one line's letters costs any other line bodyCost more,
+	// so that a small line keeps its words beside a large one. That fades to nothing
+	// at bodyEdge times the way from the course to the bodies' edge.
+	bodyCost, bodyEdge = 1, 1.5
+
 	// Joining no line costs strayCost, or less for what is unlikely to be text.
 	strayCost           = 0.9
 	ruleCost            = 0.2       // for a pixel of a rule or a frame
@@ -43,10 +48,15 @@ func (l *labeller) measure(atoms []int32) {
 	}
 	for _, i := range atoms {
 		a := &l.atoms[i]
-		from := len(l.costs)
+		from, deepest := len(l.costs), 0.0
+		l.depths = l.depths[:0]
 		for _, v := range l.around(a) {
 			t := l.tracks[v.track]
 			above, beyond := t.locate(a.centre(), int(v.leg))
+			depth := 0.0
+			if beyond == 0 {
+				depth = min(1, max(0, bodyEdge-math.Abs(above)/t.body))
+			}
 			above -= float64(lift * t.spacing)
 			d := max(above*aboveCost, -above*belowCost)
 			if beyond > 0 {
@@ -55,7 +65,12 @@ func (l *labeller) measure(atoms []int32) {
 			}
 			if d < reach*t.spacing {
 				l.costs = append(l.costs, graphcut.Candidate{Label: int(v.track), Cost: d / t.spacing})
+				l.depths, deepest = append(l.depths, depth), max(deepest, depth)
 			}
+		}
+		for k, depth := range l.depths {
+			cost := &l.costs[from+k].Cost
+			*cost = min(reach, *cost+float64(bodyCost*(deepest-depth)))
 		}
 		if own := l.costs[from:]; len(own) > maxLines {
 			slices.SortStableFunc(own, func(a, b graphcut.Candidate) int { return cmp.Compare(a.Cost, b.Cost) })

@@ -216,7 +216,7 @@ func TestPolygonsHoldTheirOwnInkAndNoOther(t *testing.T) {
 // The digest is to be renewed whenever extraction changes. The test is worth
 // running under GOARCH=arm64 or wasm and GOAMD64=v3, where arithmetic may differ.
 func TestResultIsTheSameEverywhere(t *testing.T) {
-	const want = "37c1460c817ce91d"
+	const want = "49681e7deda733cc"
 	picture, guides := crowded(700, 500)
 	for _, threads := range []int{1, 2, 7} {
 		digest := fnv.New64a()

@@ -1,7 +1,6 @@
 package extract
 
 import (
-	"cmp"
 	"context"
 	"image"
 	"math"
@@ -36,8 +35,8 @@ type ink struct {
 	members       groups // the atoms of each component
 }
 
-// An atom is what one component has in one cell: the least that can be given
-// to a line.
+// An atom is what one component has in one cell: the smallest piece that can be
+// given to a line.
 type atom struct {
 	component   int32
 	column, row int32
@@ -99,16 +98,16 @@ func penWidth(runs []raster.Run, spacing float64) float64 {
 	return float64(width)
 }
 
-// dropDust renumbers the components of at least least pixels, gives the runs of
+// dropDust renumbers the components of at least minArea pixels, gives the runs of
 // the others −1, and returns how many are left.
-func dropDust(runs []raster.Run, component []int32, n int, least int32) int {
+func dropDust(runs []raster.Run, component []int32, n int, minArea int32) int {
 	area := make([]int32, n)
 	for i, r := range runs {
-		area[component[i]] = min(least, area[component[i]]+r.X1-r.X0)
+		area[component[i]] = min(minArea, area[component[i]]+r.X1-r.X0)
 	}
 	number, kept := area, int32(0)
 	for c := range area {
-		if area[c] < least {
+		if area[c] < minArea {
 			number[c] = -1
 			continue
 		}
@@ -203,13 +202,18 @@ func (j *joiner) runsOf(k *ink, atoms []int32) []page.Run {
 		a := &k.atoms[i]
 		left, top := a.column*int32(k.cell), a.row*int32(k.cell)
 		for _, s := range k.strokesOf(a) {
-			rows[s.y] = append(rows[s.y], page.Run{Y: top + int32(s.y), X0: left + int32(s.x0), X1: left + int32(s.x1)})
+			// Only the strokes of another atom of the same cell can be out of order.
+			run := page.Run{Y: top + int32(s.y), X0: left + int32(s.x0), X1: left + int32(s.x1)}
+			row := append(rows[s.y], run)
+			for m := len(row) - 1; m > 0 && row[m-1].X0 > run.X0; m-- {
+				row[m-1], row[m] = run, row[m-1]
+			}
+			rows[s.y] = row
 		}
 		if n+1 < len(atoms) && k.atoms[atoms[n+1]].row == a.row {
 			continue
 		}
 		for y, row := range rows[:k.cell] {
-			slices.SortFunc(row, func(a, b page.Run) int { return cmp.Compare(a.X0, b.X0) })
 			for m, r := range row {
 				if m > 0 && row[m-1].X1 == r.X0 {
 					all[len(all)-1].X1 = r.X1

@@ -22,9 +22,10 @@ type labeller struct {
 	loose      []int32              // the components that are whole sites
 	split      []int32              // the atoms that are sites
 
-	costs []graphcut.Candidate // for each atom of the component in hand
-	upTo  []int                // the end of each atom's costs
-	sums  []graphcut.Candidate
+	costs  []graphcut.Candidate // for each atom of the component in hand
+	upTo   []int                // the end of each atom's costs
+	sums   []graphcut.Candidate
+	depths []float64 // of the atom in hand within the bodies of each line near it, from 0 to 1
 }
 
 // What an atom that is in no site may be.

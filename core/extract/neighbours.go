@@ -17,16 +17,20 @@ func (k *ink) sibling(a *atom, dx, dy int) int32 {
 }
 
 // linkAtom ties a site that is an atom to the atoms beside it, by the width of
-// the strokes that run between them. So components part where they are thin.
+// the strokes that run between them. So components part where they are thin,
+// and more readily where the writing is small.
 func (l *labeller) linkAtom(i int32) {
-	a := &l.atoms[i]
+	a, spacing := &l.atoms[i], l.spacing
+	if c := cheapest(l.problem.Sites[l.site[i]]); c.Label != noLine {
+		spacing = min(spacing, l.tracks[c.Label].spacing)
+	}
 	for _, d := range [...][2]int{{1, 0}, {0, 1}, {-1, 0}, {0, -1}} {
 		j := l.sibling(a, d[0], d[1])
 		if j < 0 || j < i && l.site[j] != settled {
 			continue
 		}
 		if width := l.contact(&l.atoms[min(i, j)], &l.atoms[max(i, j)]); width > 0 {
-			l.link(i, j, float64(float64(width)*cutCost*l.spacing))
+			l.link(i, j, float64(float64(width)*cutCost*spacing))
 		}
 	}
 }

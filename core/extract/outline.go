@@ -140,6 +140,14 @@ func (o *outliner) paint(m *mask, k *ink, a *atom) {
 	if left < 0 || top < 0 || (left+k.cell)>>shift >= o.cells.X || (top+k.cell)>>shift >= o.cells.Y {
 		return
 	}
+	if x := left >> shift; x>>6 == (left+k.cell-1)>>shift>>6 { // as most are: within one word of each row
+		words, left := m.words[x>>6:], left-x&^63<<shift
+		for _, s := range k.strokesOf(a) {
+			first, last := (left+int(s.x0))>>shift&63, (left+int(s.x1)-1)>>shift&63
+			words[(top+int(s.y))>>shift*m.stride] |= 2<<last - 1<<first
+		}
+		return
+	}
 	for _, s := range k.strokesOf(a) {
 		m.fill((top+int(s.y))>>shift, (left+int(s.x0))>>shift, (left+int(s.x1)-1)>>shift)
 	}

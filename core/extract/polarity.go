@@ -2,7 +2,6 @@ package extract
 
 import (
 	"image"
-	"slices"
 
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/geom"
@@ -12,7 +11,7 @@ import (
 // writing the median grey is the paper's, and the ink draws the mean away from
 // it. Patches lie along guides or, without any, across the middle of the page.
 func isNegative(picture *image.Gray, guides []detect.Guide, spacing float64) bool {
-	const side, maxPatches, majority = 16, 512, 2
+	const side, maxPatches, majority = 16, 256, 2
 	size := picture.Rect.Size()
 	var centres []geom.Point
 	for _, c := range coursesOf(guides, size) {
@@ -25,15 +24,19 @@ func isNegative(picture *image.Gray, guides []detect.Guide, spacing float64) boo
 	}
 	lighter, darker, step := 0, 0, 1.5*spacing/side
 	for i := 0; i < len(centres) && !picture.Rect.Empty(); i += 1 + len(centres)/maxPatches {
-		var greys [side * side]uint8
+		var count [256]uint16
 		sum := 0
-		for k := range greys {
+		for k := range side * side {
 			p := centres[i].Add(geom.Pt(float64(k%side-side/2), float64(k/side-side/2)).Mul(step))
-			greys[k] = picture.GrayAt(min(max(int(p.X), 0), size.X-1), min(max(int(p.Y), 0), size.Y-1)).Y
-			sum += int(greys[k])
+			grey := picture.Pix[min(max(int(p.Y), 0), size.Y-1)*picture.Stride+min(max(int(p.X), 0), size.X-1)]
+			count[grey]++
+			sum += int(grey)
 		}
-		slices.Sort(greys[:])
-		skew := sum - len(greys)*int(greys[len(greys)/2])
+		median := 0
+		for seen := count[0]; seen <= side*side/2; seen += count[median] {
+			median++
+		}
+		skew := sum - side*side*median
 		lighter, darker = lighter+max(skew, 0), darker+max(-skew, 0)
 	}
 	return lighter > majority*darker

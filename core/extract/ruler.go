@@ -11,7 +11,7 @@ import (
 func isRuler(picture *image.Gray, course geom.Polyline, spacing float64) bool {
 	const (
 		maxSamples, minTicks  = 512, 12
-		maxPeriod             = 32 // samples, and one spacing or more
+		minPeriod, maxPeriod  = 3, 32 // samples; the latter is one spacing or more
 		minCorrelationPercent = 80
 	)
 	stations := course.Resample(max(1, spacing/maxPeriod, course.Length()/(4*maxSamples)))
@@ -28,12 +28,21 @@ func isRuler(picture *image.Gray, course geom.Polyline, spacing float64) bool {
 		steps[i] -= steps[i+2]
 	}
 	steps = steps[:len(steps)-2]
-	for period := 3; period <= min(maxPeriod, len(steps)/minTicks); period++ {
-		var alike, energy int64
-		for i, b := range steps[period:] {
-			alike, energy = alike+2*steps[i]*b, energy+steps[i]*steps[i]+b*b
+	var energy int64 // of the steps that are compared, each counted as often as it is
+	for _, v := range steps {
+		energy += 2 * v * v
+	}
+	for period := 1; period <= min(maxPeriod, len(steps)/minTicks); period++ {
+		first, last := steps[period-1], steps[len(steps)-period]
+		if energy -= first*first + last*last; period < minPeriod {
+			continue
 		}
-		if 100*alike > minCorrelationPercent*energy {
+		var alike int64
+		later := steps[period:]
+		for i, a := range steps[:len(later)] {
+			alike += a * later[i]
+		}
+		if 200*alike > minCorrelationPercent*energy {
 			return true
 		}
 	}

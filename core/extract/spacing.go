@@ -103,6 +103,7 @@ func (s *Extractor) lineSpacings(guides []detect.Guide, wanted []bool) []float64
 // on line; 0 if they are too few to be its text.
 func (k *ink) letterHeight(line geom.Polyline) float64 {
 	const rise, maxAtoms = 2, 4096 // cells
+	const withDescenders = 1.2     // times the part above line: more is ink of the next line
 	cell := float64(k.cell)
 	stations := line.Resample(max(cell, line.Length()/maxPoints))
 	heights := map[int32]float64{}
@@ -119,7 +120,7 @@ func (k *ink) letterHeight(line geom.Polyline) float64 {
 					d := k.atoms[b].centre().Dot(up)
 					low, high = min(low, d), max(high, d)
 				}
-				heights[c] = high - low + cell
+				heights[c] = max(1, min(high-low, (high-p.Dot(up))*withDescenders)+cell)
 			}
 			votes = append(votes, vote{heights[c], 1})
 		}

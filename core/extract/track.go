@@ -53,6 +53,10 @@ func (s *Extractor) newTrack(g detect.Guide, spacing float64) *track {
 		return t
 	}
 	middle := p.middle(expected)
+	if expected != 0 { // The letters are on their side of a baseline, however dark the next line is.
+		const minRise, maxRise = 0.05, 0.3
+		middle = math.Copysign(min(max(middle*math.Copysign(1, expected), minRise), maxRise), expected)
+	}
 	foot, head := p.bodies(middle)
 	t.body = min(max((head-foot)/2, 0.1), 0.25) * spacing
 	t.paper, t.darkest = p.paper, p.ink(middle)

@@ -1,6 +1,8 @@
 package extract_test
 
 import (
+	"image"
+	"image/color"
 	"os"
 	"path/filepath"
 	"strings"
@@ -63,6 +65,53 @@ func TestTrueBlobLinesGiveTheTrueLines(t *testing.T) {
 		t.Logf("%s: Line IU %.4f, Pixel IU %.4f", set.pages, got.LineIU, got.PixelIU)
 		if got.LineIU < set.lineIU || got.PixelIU < set.pixelIU {
 			t.Errorf("%s: want at least %v and %v", set.pages, set.lineIU, set.pixelIU)
+		}
+	}
+}
+
+// In drafts small lines are squeezed between large ones, and touch them.
+func TestEachLineKeepsTheLettersOnItsBaseline(t *testing.T) {
+	names, _ := filepath.Glob(filepath.Join(testenv.Shared(t, "data/dev/cremma-20"), "*.xml"))
+	if len(names) == 0 {
+		t.Fatal("there are no pages")
+	}
+	for _, name := range names {
+		truth, picture := decode(t, name, format.Read), decode(t, strings.TrimSuffix(name, "xml")+"jpg", scan.Decode)
+		var guides []detect.Guide
+		for _, l := range truth.Lines {
+			guides = append(guides, detect.Guide{Baseline: l.Baseline})
+		}
+		extractor, err := extract.NewExtractor(t.Context(), picture, guides, extract.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		lines, _, err := extractor.Cut(t.Context(), guides)
+		if err != nil {
+			t.Fatal(err)
+		}
+		owner := image.NewGray16(picture.Rect)
+		for i, l := range lines {
+			for _, run := range l.Ink {
+				for x := run.X0; x < run.X1; x++ {
+					owner.SetGray16(int(x), int(run.Y), color.Gray16{uint16(i + 1)})
+				}
+			}
+		}
+		for i, l := range lines {
+			const bodyHeight = 10 // pixels, of the smallest letters
+			lost, all := 0, 0
+			for _, foot := range l.Baseline.Resample(1) {
+				for y := int(foot.Y) - bodyHeight; y < int(foot.Y); y++ {
+					if other := int(owner.Gray16At(int(foot.X), y).Y); other != 0 {
+						if all++; other != i+1 {
+							lost++
+						}
+					}
+				}
+			}
+			if 5*lost > all {
+				t.Errorf("%s: other lines have %d of the %d pixels of ink on baseline %d", name, lost, all, i+1)
+			}
 		}
 	}
 }
