@@ -79,6 +79,7 @@ func (s *Site) addAssets(built func(name string) []byte, models []Model) {
 	script := bytes.NewBufferString(assetsHeader)
 	for _, asset := range []struct{ export, stem, extension string }{
 		{"engine", "engine", ".wasm"},
+		{"reader", "reader", ".wasm"},
 		{"viewer", "viewer", ".wasm"},
 		{"pdfium", "pdfium", ".wasm"},
 		{"pdfiumScript", "pdfium", ".js"},

@@ -11,6 +11,8 @@
 
   const greetingTime = 20_000; // milliseconds that a loaded frame has to answer in
   const downloadTime = 120_000;
+  const themeNames = ["background", "backdrop", "surface", "text", "muted", "border", "accent", "on-accent", "font", "heading-font", "color-scheme"];
+  const darkScheme = matchMedia("(prefers-color-scheme: dark)");
   const styles = new CSSStyleSheet();
   styles.replaceSync(`
     :host { display: block; height: min(80vh, 720px); }
@@ -21,33 +23,54 @@
   /** @type {Set<string>} The origins that the host's policy has refused to connect to. */
   const refused = new Set();
   window.addEventListener("securitypolicyviolation", ({ effectiveDirective, blockedURI, disposition }) => {
-    if (effectiveDirective === "connect-src" && disposition === "enforce" && URL.canParse(blockedURI)) refused.add(new URL(blockedURI).origin);
+    if (effectiveDirective === "connect-src" && disposition === "enforce") refused.add(parse(blockedURI)?.origin ?? "");
   });
 
   /**
+   * Safari has URL.canParse only from version 17.
    * @param {string} address
-   * @param {AbortSignal} signal
    */
-  async function download(address, signal) {
-    const url = new URL(address);
-    if (!/^(https?|blob):$/.test(url.protocol)) throw new Error(`${address}: not a web address`);
-    const timeout = AbortSignal.timeout(downloadTime);
-    let why;
+  function parse(address) {
     try {
-      const response = await fetch(url, { signal: AbortSignal.any([signal, timeout]) });
-      if (response.ok) return await response.blob();
-      why = `the server answered ${response.status}`;
+      return new URL(address, document.baseURI);
     } catch {
-      await new Promise((resolve) => setTimeout(resolve, 100)); // A policy's report follows the failure.
-      if (timeout.aborted) why = "the server took too long";
-      else if (refused.has(url.origin)) why = `this page's Content-Security-Policy needs connect-src ${url.origin}`;
-      else why = `${url.origin} is out of reach, or does not let ${location.origin} read it (CORS)`;
+      return undefined;
     }
-    throw new Error(`${address}: ${why}`);
   }
 
+  /**
+   * @param {string} address
+   * @param {AbortController} control
+   * @returns {Promise<{ value?: Blob, error?: string, status?: number }>}
+   */
+  async function download(address, control) {
+    const url = parse(address);
+    if (!url || !/^(https?|blob):$/.test(url.protocol)) return { error: `${address}: not a web address` };
+    let why;
+    const timer = setTimeout(() => control.abort((why = "the server took too long")), downloadTime);
+    try {
+      const response = await fetch(url, { signal: control.signal });
+      if (response.ok) return { value: await response.blob() };
+      return { error: `${address}: the server answered ${response.status}`, status: response.status };
+    } catch {
+      if (!control.signal.aborted) await new Promise((resolve) => setTimeout(resolve, 100)); // A policy's report follows the failure.
+      if (refused.has(url.origin)) why = `this page's Content-Security-Policy needs connect-src ${url.origin}`;
+      else if (!navigator.onLine) why = "this computer is offline";
+      return { error: `${address}: ${why ?? `${url.origin} is out of reach, or does not let ${location.origin} read it (CORS)`}` };
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  /**
+   * An element and those around it, through shadow roots too.
+   * @param {Element | undefined} element
+   * @returns {Element[]}
+   */
+  const lineage = (element) => (element ? [element, ...lineage(element.parentElement ?? /** @type {ShadowRoot} */ (element.getRootNode()).host)] : []);
+
   class MistaraViewer extends HTMLElement {
-    static observedAttributes = ["src", "manifest", "lines", "method", "model", "page", "readonly"];
+    static observedAttributes = ["src", "manifest", "iiif-content", "lines", "method", "model", "page", "line", "readonly"];
 
     #root = this.attachShadow({ mode: "open" });
     #watcher = new IntersectionObserver((entries) => entries.some((entry) => entry.isIntersecting) && this.#start(), { rootMargin: "200px" });
@@ -55,10 +78,24 @@
     /** @type {AbortController | undefined} Ends all that belongs to the present frame. */ #life;
     /** @type {Map<number, { resolve(value: any): void, reject(error: Error): void }>} */ #calls = new Map();
     /** @type {Map<number, AbortController>} */ #downloads = new Map();
+    /** @type {Set<string>} The attributes that have changed since the frame was last told. */ #changed = new Set();
+    /** @type {Map<number, object>} The corrected pages, for the next frame if the element is moved. */ #kept = new Map();
+    /** @type {number | undefined} The page that was shown first, which is the one that a single `lines` is for. */ #firstPage;
+    /** @type {number | undefined} That of the event which is being dispatched. */ #eventPage;
+    /** @type {Record<string, unknown> | undefined} */ #words;
+    #look = "";
     #lastCall = 0;
-    #stale = false;
+    /** Counts the sources that were opened. Each event says of which it is, since one may arrive late. */
+    #opening = 0;
     #page = 0;
     #pageCount = 0;
+
+    constructor() {
+      super();
+      // A script may have set it before this one ran.
+      const { words } = this;
+      if (Object.hasOwn(this, "words") && Reflect.deleteProperty(this, "words")) this.#words = words;
+    }
 
     get page() {
       return this.#page;
@@ -66,6 +103,15 @@
 
     get pageCount() {
       return this.#pageCount;
+    }
+
+    get words() {
+      return this.#words;
+    }
+
+    set words(words) {
+      this.#words = words;
+      this.#sendLook();
     }
 
     /** @param {number} page */
@@ -78,13 +124,26 @@
       return this.#call("selectLine", id ?? null);
     }
 
-    export(format = "page") {
-      return this.#call("export", format);
+    /**
+     * @param {string} [format]
+     * @param {{ page?: number }} [options]
+     */
+    export(format = "page", { page = this.#eventPage } = {}) {
+      return this.#call("export", format, page);
+    }
+
+    contentState() {
+      return this.#call("contentState");
     }
 
     connectedCallback() {
       this.#root.adoptedStyleSheets = [styles];
       this.#watcher.observe(this);
+    }
+
+    /** With moveBefore(), the frame lives on. */
+    connectedMoveCallback() {
+      this.#sendLook();
     }
 
     disconnectedCallback() {
@@ -100,13 +159,35 @@
      * @param {string | null} value
      */
     attributeChangedCallback(name, before, value) {
-      if (!this.#channel || (before === value && name !== "page")) return;
-      if (name === "readonly") this.#tell("readonly", value !== null);
-      else if (name === "page") this.#stale || this.#tell("goToPage", Number(value ?? 1));
-      else if (!this.#stale) {
-        this.#stale = true; // Attributes that change together are opened once.
-        queueMicrotask(() => this.#stale && this.#open());
-      }
+      if (before === value && name !== "page" && name !== "line") return;
+      this.#changed.add(name);
+      queueMicrotask(() => this.#channel && this.#update()); // Attributes that change together are taken together.
+    }
+
+    /** @param {boolean} [newFrame] */
+    #update(newFrame = false) {
+      const changed = this.#changed;
+      this.#changed = new Set();
+      const hasChanged = (/** @type {string[]} */ ...names) => names.some((name) => changed.has(name));
+      const newSource = hasChanged("src", "manifest", "iiif-content", "lines");
+      if (newSource) [this.#kept, this.#firstPage] = [new Map(), undefined];
+      if (newFrame) this.#sendLook();
+      if (newFrame || hasChanged("readonly")) this.#tell("readonly", this.hasAttribute("readonly"));
+
+      const page = this.hasAttribute("page") ? Number(this.getAttribute("page")) : undefined;
+      if (newFrame || newSource || hasChanged("method", "model")) this.#open(newSource || hasChanged("page") ? page : this.#page || page);
+      else if (hasChanged("page")) this.#tell("goToPage", page ?? 1);
+      if (hasChanged("line")) this.#tell("selectLine", this.getAttribute("line") || null);
+    }
+
+    /** Gives the frame the host's language, words, colours and font, if they have changed. */
+    #sendLook() {
+      if (!this.#channel) return;
+      const style = getComputedStyle(this);
+      const theme = Object.fromEntries(themeNames.map((name) => [name, style.getPropertyValue(`--mistara-${name}`).trim()]));
+      const lang = lineage(this).find((element) => element.getAttribute("lang"))?.getAttribute("lang");
+      const look = JSON.stringify({ languages: lang ? [lang] : navigator.languages, words: this.#words, theme });
+      if (look !== this.#look) this.#tell("look", JSON.parse((this.#look = look)));
     }
 
     #start() {
@@ -139,24 +220,34 @@
         this.#receive(data, port1);
       };
       this.#root.replaceChildren(frame);
-      this.#tell("readonly", this.hasAttribute("readonly"));
-      this.#open();
+
+      const observer = new MutationObserver(() => this.#sendLook());
+      for (const element of lineage(this)) observer.observe(element, { attributes: true });
+      signal.addEventListener("abort", () => observer.disconnect());
+      darkScheme.addEventListener("change", () => this.#sendLook(), { signal });
+      this.#look = "";
+      this.#update(true);
     }
 
-    #open() {
-      this.#stale = false;
+    /** @param {number | undefined} page */
+    #open(page) {
       this.#page = this.#pageCount = 0;
       /** @param {string} name */
       const value = (name) => this.getAttribute(name) || undefined;
       /** @param {string | undefined} address */
-      const whole = (address) => (address && URL.canParse(address, document.baseURI) ? new URL(address, document.baseURI).href : address);
+      const whole = (address) => address && (parse(address)?.href ?? address);
       const model = value("model");
+      this.#opening++;
       this.#tell("open", {
+        serial: this.#opening,
         address: whole(value("manifest") ?? value("src")),
+        contentState: value("iiif-content"),
         lines: whole(value("lines"))?.replaceAll("%7Bpage%7D", "{page}"),
-        page: Number(value("page") ?? 1),
+        linesPage: this.#firstPage,
+        page,
         method: value("method"),
         model: model && /\/|\.onnx$/.test(model) ? whole(model) : model,
+        kept: [...this.#kept.values()],
       });
     }
 
@@ -164,23 +255,35 @@
      * @param {any} message
      * @param {MessagePort} port
      */
-    async #receive({ event, detail, call, name, args, value, error }, port) {
+    async #receive({ event, detail, serial, call, name, args, value, error }, port) {
       if (name === "abort") {
         this.#downloads.get(args[0])?.abort();
       } else if (name === "download") {
         const control = new AbortController();
         this.#downloads.set(call, control);
-        port.postMessage(await download(args[0], control.signal).then((value) => ({ call, value }), ({ message }) => ({ call, error: message })));
+        port.postMessage({ call, ...(await download(args[0], control)) });
         this.#downloads.delete(call);
       } else if (event) {
-        if (event === "ready") this.#pageCount = detail.pages;
-        if (event === "pagechange") this.#page = detail.page;
-        if (event !== "connected") this.dispatchEvent(new CustomEvent(event, { detail }));
+        if (serial === this.#opening) this.#dispatch(event, detail);
       } else {
         if (error) this.#calls.get(call)?.reject(new Error(error));
         else this.#calls.get(call)?.resolve(value);
         this.#calls.delete(call);
       }
+    }
+
+    /**
+     * @param {string} event
+     * @param {any} detail
+     */
+    #dispatch(event, detail) {
+      if (event === "keep") return void this.#kept.set(detail.page, detail);
+      if (event === "ready") this.#pageCount = detail.pages;
+      if (event === "pagechange") this.#page = detail.page;
+      if (event === "pagechange") this.#firstPage ??= detail.page;
+      this.#eventPage = event === "result" || event === "change" ? detail.page : undefined;
+      this.dispatchEvent(new CustomEvent(event, { detail }));
+      this.#eventPage = undefined;
     }
 
     /**
@@ -194,7 +297,7 @@
         if (!this.isConnected) throw new Error("the viewer is not in a page");
         this.#start();
         this.#life?.signal.throwIfAborted();
-        if (this.#stale) this.#open();
+        if (this.#changed.size > 0) this.#update();
         this.#calls.set(++this.#lastCall, { resolve, reject });
         this.#channel?.port1.postMessage({ call: this.#lastCall, name, args });
       });

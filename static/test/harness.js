@@ -167,7 +167,7 @@ export async function launch(t, ...flags) {
 export async function visit(t, browser, url, options) {
   const context = await browser.newContext(options);
   t.after(() => context.close());
-  context.setDefaultTimeout(180_000); // Only a hang should fail, however busy the machine.
+  context.setDefaultTimeout(Number(process.env.WAIT ?? 180_000)); // Only a hang should fail, however busy the machine.
   /** @type {import("playwright-core").Request[]} */
   const requests = [];
   /** @type {Error[]} */

@@ -53,7 +53,7 @@ export async function serveIIIF(t, version, pixels) {
       };
     }
     const service = { id: `${base}image`, type: "ImageService3", profile: "level0" };
-    const painted = [{ type: "AnnotationPage", items: [{ type: "Annotation", motivation: "painting", body: { id: logo, type: "Image", service: [service] } }] }];
+    const painted = [{ type: "AnnotationPage", items: [{ type: "Annotation", motivation: "painting", body: { id: `${base}image/full/${width / 16},${Math.ceil(height / 16)}/0/default.jpg`, type: "Image", service: [service] } }] }];
     const items = [painted, [], painted].map((items, i) => ({ id: `${base}canvas/${i + 1}`, type: "Canvas", label: { none: [`f. ${i + 1}`] }, ...size, items }));
     return {
       "/image/info.json": { ...image, ...service },

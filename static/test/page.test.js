@@ -21,12 +21,12 @@ test("an existing file is corrected by keyboard alone, and keeps its ids, types 
   const xml = (await readFile(truth, "utf8"))
     .replace(/<TextEquiv>.*?<\/TextEquiv>/gs, "")
     .replace(/<TextLine [^>]*>/g, () => `<TextLine id="own${++number}" custom="structure {type:Verse;}">`)
-    .replaceAll("</TextLine>", "<TextEquiv><Unicode>&lt;b&gt;café</Unicode></TextEquiv></TextLine>");
+    .replaceAll("</TextLine>", "<TextEquiv><Unicode>&lt;b&gt;café au lait</Unicode></TextEquiv></TextLine>");
   await writeFile(path.join(folder, "page", "f1.xml"), xml);
   const { page, errors } = await openViewer(t, browser, site.url);
   await drop(page, folder);
   await status(page, new RegExp(`^${number} lines`));
-  assert.equal(await page.textContent("#line-0 .text"), "<b>café");
+  assert.equal(await page.textContent("#line-0 .text"), "<b>café au lait");
   const before = await linesOf(page);
 
   const press = async (...keys) => {
@@ -37,7 +37,8 @@ test("an existing file is corrected by keyboard alone, and keeps its ids, types 
   };
   const [first, second] = before.lines;
   let lines = await press("n", "n", "s", "Enter");
-  assert.deepEqual(lines.slice(1, 3).map(({ id, type, text }) => [id, type, text]), [[second.id, "Verse", "<b>café"], ["drawn1", "Verse", undefined]]);
+  assert.deepEqual(lines.slice(1, 3).map(({ id, type, text }) => [id, type, text]), [[second.id, "Verse", "<b>café"], [lines[2].id, "Verse", "au lait"]]);
+  assert.ok(!before.lines.some(({ id }) => id === lines[2].id));
   lines = await press("j", "Enter");
   assert.deepEqual([lines.length, lines[1].baseline.at(-1)], [number, second.baseline.at(-1)]);
   lines = await press("p", ",", "Shift+ArrowRight", "Shift+ArrowRight");
@@ -57,7 +58,7 @@ test("an existing file is corrected by keyboard alone, and keeps its ids, types 
     await status(page, new RegExp(`^${number} lines`));
     const [drawn] = (await linesOf(page)).lines;
     const top = ({ polygon }) => Math.min(...polygon.map(([, y]) => y));
-    assert.ok(drawn.id === "drawn1" && Math.abs(top(drawn) - top(first)) < 12, JSON.stringify(drawn));
+    assert.ok(drawn.id !== first.id && Math.abs(top(drawn) - top(first)) < 12, JSON.stringify(drawn));
   });
 
   await t.test("the view moves by keyboard, wheel and mouse", async () => {
@@ -89,7 +90,7 @@ test("an existing file is corrected by keyboard alone, and keeps its ids, types 
   assert.deepEqual(errors, []);
 });
 
-test("axe-core finds no serious problem, light or dark", async (t) => {
+test("axe-core finds no fault, light or dark", async (t) => {
   const { page } = await openViewer(t, browser, site.url);
   await assertAccessible(page, "welcome");
   await drop(page, picture, truth);
@@ -116,7 +117,7 @@ test("on a phone, fingers select, pinch and turn, and nothing overflows", async 
   const result = await linesOf(page);
   const [x, y] = result.lines[2].baseline[0];
   await page.touchscreen.tap(...(await onScreen(page, result))([x + 30, y - 5]));
-  await page.locator("#line-name", { hasText: "Line 3 of" }).waitFor();
+  await page.locator("#selection-name", { hasText: "Line 3 of" }).waitFor();
   const outside = await page.locator("button:visible").evaluateAll((all) => all.filter((b) => b.getBoundingClientRect().right > innerWidth).length);
   assert.equal(outside, 0);
   await assertAccessible(page, "phone");
@@ -163,7 +164,7 @@ test("a turned photograph and the pages of a PDF are shown as the engine reads t
     assert.ok(Math.abs(at([result.width, 0])[0] - at([0, 0])[0] - shown.width) < 1, name);
   }
   await page.locator("#page-list small", { hasText: /lines?/ }).nth(4).waitFor();
-  const { data } = await exported(page, "alto", { all: true });
+  const { data } = await exported(page, "alto", { pages: "all" });
   for (const name of ["jbig2-globals.png", "multipage-tiny.p0003.png", "multipage-tiny.p0003.alto.xml"]) assert.ok(data.includes(name), name);
   assert.deepEqual(errors, []);
 });
@@ -204,6 +205,7 @@ test("siamese fetches its model only when chosen, and shows its pseudo-colour pi
   const { page, requests, errors } = await openViewer(t, browser, site.url);
   await drop(page, picture);
   await status(page, /\d+ lines/);
+  await page.click("#layers summary");
   const [layer, fetched] = [page.getByLabel("Pseudo-colour"), () => requests.some((request) => request.url().includes("/siamese-"))];
   assert.deepEqual([await layer.isVisible(), fetched()], [false, false]);
 

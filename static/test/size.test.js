@@ -7,16 +7,16 @@ import test from "node:test";
 import { gzipSync } from "node:zlib";
 import { mistara, scratch } from "./harness.js";
 
-test("compressed, the engine and its model are within 6 MB, and the viewer within 3.5 MB more", async (t) => {
+test("compressed, the engine and its model are within 6 MB, and the viewer within 3.5 MB more, beside the reader", async (t) => {
   const folder = await scratch(t);
   await mistara("site", folder);
-  const megabytes = { engine: 0, viewer: 0, optional: 0 };
+  const megabytes = { engine: 0, viewer: 0, reader: 0, optional: 0 };
   for (const entry of await readdir(folder, { recursive: true, withFileTypes: true })) {
     if (!entry.isFile() || /\.(gz|br)$/.test(entry.name)) continue;
     const file = path.join(entry.parentPath, entry.name);
     const name = path.relative(folder, file);
     // The reader of PDF files and the other models are not needed for a first page.
-    const part = /^(pdfium|models.(?!default-))/.test(name) ? "optional" : /^(engine|models|mistara\.js|result\.js|wasm_exec\.js)/.test(name) ? "engine" : "viewer";
+    const part = /^(pdfium|models.(?!default-))/.test(name) ? "optional" : /^(engine|models|mistara\.js|result\.js|wasm_exec\.js)/.test(name) ? "engine" : name.startsWith("reader") ? "reader" : "viewer";
     megabytes[part] += gzipSync(await readFile(file)).length / 1e6;
   }
   t.diagnostic(Object.entries(megabytes).map(([part, size]) => `${part} ${size.toFixed(2)} MB`).join(", "));

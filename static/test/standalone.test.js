@@ -24,7 +24,7 @@ test("open three real pages, correct a line, undo, reload, export and validate",
   await settled(page);
   const found = await linesOf(page);
   assertSameLines(found, JSON.parse(String(await mistara("segment", "--format", "json", files[0]))));
-  assert.match((await page.textContent("#detail")) ?? "", /fcn on this computer's CPU/);
+  assert.match((await page.textContent("#detail")) ?? "", /fcn \(default.*\) on this computer's CPU/);
 
   // The longest line loses its last third.
   const at = await onScreen(page, found);
@@ -81,6 +81,7 @@ test("open three real pages, correct a line, undo, reload, export and validate",
       return data.filter((value, i) => i % 4 === 2 && value > data[i - 2] + 110).length;
     };
     const before = await blue();
+    await page.click("#layers summary");
     await page.check("[name=ink]");
     let tries = 0;
     while ((await lastDrawn()) !== (await lastDrawn()) || (await blue()) <= before + 50) assert.ok(++tries < 30, "it never rests, or shows no ink");
@@ -97,7 +98,7 @@ test("open three real pages, correct a line, undo, reload, export and validate",
 
   const folder = await scratch(t);
   const [archive, out] = [path.join(folder, "pages.zip"), path.join(folder, "out")];
-  await writeFile(archive, (await exported(page, "page", { all: true })).data);
+  await writeFile(archive, (await exported(page, "page", { pages: "all" })).data);
   execFileSync("unzip", ["-q", archive, "-d", out]);
   assert.deepEqual(await readdir(out), ["001.jpg", "001.xml", "002.jpg", "002.xml", "003.jpg", "003.xml"]);
   assert.deepEqual(await readFile(path.join(out, "002.jpg")), await readFile(files[1]));

@@ -53,7 +53,7 @@ test("work saved by version 1 opens, and a button forgets it", async (t) => {
   await status(page, /^2 lines, 1 doubtful$/);
   assert.deepEqual([await page.isChecked("[name=regions]"), await page.isChecked("[name=polygons]")], [true, false]);
   await page.getByRole("button", { name: "Next doubtful" }).click();
-  assert.equal(await page.textContent("#line-name"), "Line 2 of 2, doubtful");
+  assert.equal(await page.textContent("#selection-name"), "Line 2 of 2, doubtful");
   assert.deepEqual((await linesOf(page)).lines.map(({ text }) => text), ["Incipit", undefined]);
 
   await page.click("#open");
@@ -64,7 +64,7 @@ test("work saved by version 1 opens, and a button forgets it", async (t) => {
 });
 
 test("work saved by a newer version is refused and left alone", async (t) => {
-  const page = await withFixture(t, 2);
+  const page = await withFixture(t, 3);
   assert.match(await page.innerText("#notices"), /from a newer Mistara/);
   await drop(page, picture, picture.replace(/jpg$/, "xml"));
   await status(page, /\d+ lines/);

@@ -56,13 +56,18 @@ export async function drop(page, ...files) {
  * Exports through the dialog.
  * @param {Page} page
  * @param {string} format
+ * @param {{ pages?: "one" | "all" | "checked" | "work" }} [options]
  */
-export async function exported(page, format, { all = false } = {}) {
-  await page.getByRole("button", { name: "Export" }).click();
+export async function exported(page, format, { pages = "one" } = {}) {
+  await page.click("#export-button");
   await page.selectOption("#format", format);
-  await page.check(all ? "#export-all" : "#export-one");
-  const failure = page.locator("#export-error:not(:empty)").textContent({ timeout: 0 }).then((text) => assert.fail(text ?? ""));
-  const [download] = await Promise.race([Promise.all([page.waitForEvent("download"), page.click("#download")]), failure]);
+  await page.check(`#export-${pages}`);
+  const saved = page.waitForEvent("download");
+  saved.catch(() => {}); // A failure is reported below.
+  await page.click("#download");
+  await page.locator("#export-error:not(:empty), #export:not([open])").first().waitFor({ state: "attached" });
+  assert.equal(await page.textContent("#export-error"), "");
+  const download = await saved;
   return { name: download.suggestedFilename(), data: await readFile(await download.path()) };
 }
 
@@ -128,15 +133,14 @@ export async function pixelsOf(page, file) {
 }
 
 /**
- * Fails on any problem that axe-core rates as serious or critical.
+ * Fails on any fault that axe-core finds.
  * @param {Page | Frame} page
  * @param {string} state
  */
 export async function assertAccessible(page, state) {
   await page.evaluate(await readFile(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8"));
   const { violations, passes } = await page.evaluate(() => /** @type {any} */ (globalThis).axe.run({ iframes: false }));
-  const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-  assert.deepEqual(serious.map(({ id, nodes }) => `${id}: ${nodes.map(({ target }) => target).join(", ")}`), [], state);
+  assert.deepEqual(violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ target }) => target).join(", ")}`), [], state);
   assert.ok(passes.length > 10, "axe-core checked nothing");
 }
 

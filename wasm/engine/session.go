@@ -8,98 +8,102 @@ import (
 	"errors"
 	"fmt"
 	"image"
-	"syscall/js"
-	"time"
 
 	"golang.org/x/image/bmp"
 
 	"github.com/mistara-dev/mistara/core"
 	"github.com/mistara-dev/mistara/core/format"
 	"github.com/mistara-dev/mistara/core/page"
+	"github.com/mistara-dev/mistara/wasm/internal/message"
 )
 
 // A session answers the requests of static/site/engine/engine.js. It keeps the
-// last segmenter and the last file, since the next request mostly wants them.
+// last segmenter, file and editor, since the next request mostly wants them.
 type session struct {
 	settings  settings
 	segmenter *core.Segmenter
 	source    source
+	editor    openEditor
 	tiles     tileRunner
 }
 
 // settings are what a segmenter was made from.
 type settings struct {
 	method, backend, layout, direction string
-	modelKey                           float64
+	modelKey                           int
+	angle                              int // or -1 to estimate it
+	toplines                           bool
 }
 
-func (s *session) answer(ctx context.Context, request js.Value) (reply object, err error) {
-	op := text(request, "op")
+func (s *session) answer(ctx context.Context, r request) (answer reply, err error) {
+	op := r.Text("op")
 	if op == "prepare" || op == "segment" || op == "colours" {
-		if err := s.prepare(request); err != nil {
+		if err := s.prepare(r); err != nil {
 			return nil, err
 		}
 	}
 	switch op {
 	case "tile":
-		return s.tiles.run(ctx, request)
+		return s.tiles.run(ctx, r)
+	case "editor":
+		return s.edit(ctx, r)
+	case "pair":
+		return pair(ctx, r)
 	case "describe":
-		reply = describe()
+		return describe()
 	case "prepare":
-		reply = object{"device": s.segmenter.Device(), "method": s.segmenter.Producer().Method}
+		answer = reply{"device": s.segmenter.Device(), "method": s.segmenter.Producer().Method}
 	case "segment":
-		reply, err = s.segment(ctx, request)
+		answer, err = s.segment(ctx, r)
 	case "colours":
-		reply, err = s.colours(ctx, request)
+		answer, err = s.colours(ctx, r)
 	case "count":
-		reply, err = s.count(request)
+		answer, err = s.count(r)
 	case "picture":
-		reply, err = s.display(request)
+		answer, err = s.display(r)
 	case "read":
-		reply, err = readResult(request)
+		answer, err = r.ReadResult()
+	case "resize":
+		answer, err = resize(r)
 	case "refit":
-		reply, err = s.refit(ctx, request)
-	case "edit":
-		reply, err = s.edit(ctx, request)
+		answer, err = s.refit(ctx, r)
+	case "follow":
+		answer, err = s.follow(ctx, r)
 	case "export":
-		reply, err = s.export(request)
+		answer, err = s.export(r)
 	default:
 		err = fmt.Errorf("unknown request %q", op)
 	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", text(request, "name"), err)
-	}
-	return reply, nil
+	return answer, r.Named(err)
 }
 
-func describe() object {
-	return object{
-		"version": core.Version,
-		"methods": toArray(core.Methods(), func(m core.Method) object {
-			layouts := toArray(m.Layouts, func(name string) string { return name })
-			return object{"name": m.Name, "summary": m.Summary, "needsModel": m.NeedsModel, "layouts": layouts}
-		}),
-		"formats": toArray(format.All(), func(f format.Format) object {
-			return object{"name": f.Name, "extension": f.Extension, "mediaType": f.MediaType, "needsPicture": needsPicture(f)}
-		}),
+func describe() (reply, error) {
+	var methods, formats []reply
+	for _, m := range core.Methods() {
+		methods = append(methods, reply{"name": m.Name, "summary": m.Summary, "needsModel": m.NeedsModel, "layouts": append([]string{}, m.Layouts...)})
 	}
+	for _, f := range format.All() {
+		formats = append(formats, reply{"name": f.Name, "extension": f.Extension, "mediaType": f.MediaType, "needsPicture": needsPicture(f)})
+	}
+	return message.JSON(reply{"version": core.Version, "methods": methods, "formats": formats})
 }
 
-func needsPicture(f format.Format) bool { return f.Name == "overlay" || f.Name == "crops" }
-
-func (s *session) prepare(request js.Value) error {
-	wanted := settings{
-		text(request, "method"), text(request, "backend"), text(request, "layout"), text(request, "direction"),
-		number(request, "modelKey"),
+func (s *session) prepare(r request) error {
+	wanted := settings{r.Text("method"), r.Text("backend"), r.Text("layout"), r.Text("direction"), r.Number("modelKey"), -1, r.Has("toplines")}
+	if err := r.Decode("angle", &wanted.angle); err != nil {
+		return err
 	}
 	if s.segmenter != nil && s.settings == wanted {
 		return nil
 	}
-	options := core.Options{Method: wanted.method, Backend: wanted.backend, Layout: wanted.layout, Direction: page.Direction(wanted.direction)}
+	options := core.Options{Method: wanted.method, Backend: wanted.backend, Layout: wanted.layout, Direction: page.Direction(wanted.direction), Toplines: wanted.toplines}
+	if wanted.angle != -1 {
+		options.Angle = &wanted.angle
+	}
 	var segmenter *core.Segmenter
 	var err error
 	if wanted.modelKey != 0 {
-		if options.Model, err = read(request, "model"); err == nil && len(options.Model) == 0 {
+		if options.Model, err = r.File("model"); err == nil && len(options.Model) == 0 {
 			err = errors.New("the file is empty")
 		}
 	}
@@ -108,7 +112,7 @@ func (s *session) prepare(request js.Value) error {
 	}
 	if err != nil {
 		if wanted.modelKey != 0 && !errors.Is(err, core.ErrOption) {
-			err = fmt.Errorf("%s: %w", text(request, "modelName"), err)
+			err = fmt.Errorf("%s: %w", r.Text("modelName"), err)
 		}
 		return err
 	}
@@ -119,46 +123,54 @@ func (s *session) prepare(request js.Value) error {
 	return err
 }
 
-func (s *session) segment(ctx context.Context, request js.Value) (object, error) {
-	request.Call("progress", "decode", 0)
-	picture, err := s.source.gray(request)
+func (s *session) segment(ctx context.Context, r request) (reply, error) {
+	r.Call("progress", "decode", 0)
+	picture, err := s.source.decode(r)
 	if err != nil {
 		return nil, err
 	}
-	p, err := s.segmenter.Segment(ctx, picture)
+	var p *page.Page
+	var regions []page.Region
+	if err = r.Decode("regions", &regions); err == nil && regions != nil {
+		p, err = s.segmenter.SegmentRegions(ctx, picture, regions)
+	} else if err == nil {
+		p, err = s.segmenter.Segment(ctx, picture)
+	}
 	if err != nil {
 		return nil, err
 	}
-	if p.Image = text(request, "name"); s.source.document.Pages() > 1 && !request.Get("named").Truthy() {
+	if p.Image = r.Text("name"); s.source.document.Pages() > 1 && !r.Has("named") {
 		p.Image += fmt.Sprintf("#page=%d", s.source.page) // as the command line does
 	}
-	return object{"result": packPage(p), "device": s.segmenter.Device()}, nil
+	answer, err := message.Result(p, nil)
+	answer["device"] = s.segmenter.Device()
+	return answer, err
 }
 
-func (s *session) colours(ctx context.Context, request js.Value) (object, error) {
-	picture, err := s.source.gray(request)
+func (s *session) colours(ctx context.Context, r request) (reply, error) {
+	picture, err := s.source.decode(r)
 	if err != nil {
 		return nil, err
 	}
 	return bitmap(s.segmenter.PseudoColour(ctx, picture))
 }
 
-func (s *session) count(request js.Value) (object, error) {
-	if err := s.source.open(request); err != nil {
+func (s *session) count(r request) (reply, error) {
+	if err := s.source.open(r); err != nil {
 		return nil, err
 	}
-	return object{"pages": s.source.document.Pages()}, nil
+	return reply{"pages": s.source.document.Pages()}, nil
 }
 
-func (s *session) display(request js.Value) (object, error) {
-	if err := s.source.open(request); err != nil {
+func (s *session) display(r request) (reply, error) {
+	if err := s.source.open(r); err != nil {
 		return nil, err
 	}
 	return bitmap(s.source.document.Colour(s.source.page - 1))
 }
 
 // bitmap returns a picture as BMP, which costs no more than a copy.
-func bitmap(picture image.Image, err error) (object, error) {
+func bitmap(picture image.Image, err error) (reply, error) {
 	if err != nil {
 		return nil, err
 	}
@@ -167,73 +179,51 @@ func bitmap(picture image.Image, err error) (object, error) {
 	if err := bmp.Encode(&file, picture); err != nil {
 		return nil, err
 	}
-	return object{"bytes": pack(file.Bytes()), "type": "image/bmp"}, nil
+	return reply{"bytes": message.Pack(file.Bytes()), "type": "image/bmp"}, nil
 }
 
-func readResult(request js.Value) (object, error) {
-	data, err := read(request, "file")
+func resize(r request) (reply, error) {
+	p, err := r.Page("result")
 	if err != nil {
 		return nil, err
 	}
-	p, err := format.Read(data)
-	if width, height := int(number(request, "width")), int(number(request, "height")); err == nil && width > 0 && height > 0 {
-		p, err = p.Resize(width, height)
-	}
-	return result(p, err)
+	return message.Result(r.Resized(p))
 }
 
-func (s *session) refit(ctx context.Context, request js.Value) (object, error) {
-	picture, err := s.source.gray(request)
+// pictureAndPage returns the request's picture, and its result at that size.
+func (s *session) pictureAndPage(r request, field string) (image.Image, *page.Page, error) {
+	picture, err := s.source.decode(r)
+	if err != nil {
+		return nil, nil, err
+	}
+	p, err := r.Page(field)
+	if err == nil {
+		p, err = p.Resize(picture.Bounds().Dx(), picture.Bounds().Dy())
+	}
+	return picture, p, err
+}
+
+func (s *session) refit(ctx context.Context, r request) (reply, error) {
+	picture, p, err := s.pictureAndPage(r, "result")
 	if err != nil {
 		return nil, err
 	}
-	p, err := unpackPage(request.Get("result")).Resize(picture.Rect.Dx(), picture.Rect.Dy())
+	return message.Result(core.Refit(ctx, picture, p))
+}
+
+// follow makes polygons follow the baselines that differ between two results.
+func (s *session) follow(ctx context.Context, r request) (reply, error) {
+	picture, before, err := s.pictureAndPage(r, "before")
 	if err != nil {
 		return nil, err
 	}
-	return result(core.Refit(ctx, picture, p))
-}
-
-func (s *session) edit(ctx context.Context, request js.Value) (object, error) {
-	if _, err := s.source.gray(request); err != nil {
-		return nil, err
-	}
-	return result(s.source.edit(ctx, unpackPage(request.Get("before")), unpackPage(request.Get("result"))))
-}
-
-func result(p *page.Page, err error) (object, error) {
+	after, err := r.Page("result")
 	if err != nil {
 		return nil, err
 	}
-	return object{"result": packPage(p)}, nil
-}
-
-func (s *session) export(request js.Value) (object, error) {
-	var chosen format.Format
-	for _, f := range format.All() {
-		if f.Name == text(request, "format") {
-			chosen = f
-		}
-	}
-	var options format.Options
-	if t := request.Get("time"); !t.IsUndefined() {
-		options.Time = time.UnixMilli(int64(t.Float()))
-	}
-	if c := request.Get("canvas"); c.Truthy() {
-		options.Canvas = format.Canvas{ID: text(c, "id"), Width: int(number(c, "width")), Height: int(number(c, "height"))}
-	}
-	if needsPicture(chosen) {
-		if !request.Get("file").Truthy() {
-			return nil, errors.New(chosen.Name + " needs the picture")
-		}
-		var err error
-		if options.Picture, err = s.source.gray(request); err != nil {
-			return nil, err
-		}
-	}
-	var file bytes.Buffer
-	if err := format.Write(&file, text(request, "format"), unpackPage(request.Get("result")), options); err != nil {
+	editor, err := core.NewEditor(ctx, picture, before)
+	if err != nil {
 		return nil, err
 	}
-	return object{"bytes": pack(file.Bytes()), "type": chosen.MediaType}, nil
+	return message.Result(editor.Apply(ctx, after))
 }

@@ -9,41 +9,42 @@ import (
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/cpu"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
+	"github.com/mistara-dev/mistara/wasm/internal/message"
 )
 
 // A tileRunner runs tiles of a page that another Worker is segmenting.
 type tileRunner struct {
-	modelKey float64
+	modelKey int
 	runner   nn.Runner
 	input    []float32
 }
 
 // run loads the request's model, and runs it on the tile if there is one.
-func (l *tileRunner) run(ctx context.Context, request js.Value) (object, error) {
-	if err := l.load(request); err != nil {
+func (t *tileRunner) run(ctx context.Context, r request) (reply, error) {
+	if err := t.load(r); err != nil {
 		return nil, err
 	}
-	tile := request.Get("tile")
+	tile := r.Get("tile")
 	if !tile.Truthy() {
-		return object{}, nil
+		return reply{}, nil
 	}
 	shape := nn.Shape{N: 1, H: tile.Get("h").Int(), W: tile.Get("w").Int(), C: tile.Get("c").Int()}
-	if cap(l.input) < shape.Len() {
-		l.input = make([]float32, shape.Len())
+	if cap(t.input) < shape.Len() {
+		t.input = make([]float32, shape.Len())
 	}
-	input := nn.Tensor{Shape: shape, Data: l.input[:shape.Len()]}
-	js.CopyBytesToGo(bytesOf(input.Data), tile.Get("data"))
-	out, err := l.runner.Run(ctx, input)
-	return object{"h": out.H, "w": out.W, "c": out.C, "data": pack(out.Data)}, err
+	input := nn.Tensor{Shape: shape, Data: t.input[:shape.Len()]}
+	js.CopyBytesToGo(message.Bytes(input.Data), tile.Get("data"))
+	out, err := t.runner.Run(ctx, input)
+	return reply{"h": out.H, "w": out.W, "c": out.C, "data": message.Pack(out.Data)}, err
 }
 
-func (l *tileRunner) load(request js.Value) error {
-	key := number(request, "modelKey")
-	if key == l.modelKey {
+func (t *tileRunner) load(r request) error {
+	key := r.Number("modelKey")
+	if key == t.modelKey {
 		return nil
 	}
-	*l = tileRunner{}
-	data, err := read(request, "model")
+	*t = tileRunner{}
+	data, err := r.File("model")
 	if err != nil {
 		return err
 	}
@@ -51,9 +52,9 @@ func (l *tileRunner) load(request js.Value) error {
 	if err != nil {
 		return err
 	}
-	l.runner, err = model.Runner(nn.Shape{N: 1, H: 256, W: 256, C: 1}, func(g *nn.Graph) (nn.Runner, error) { return cpu.NewRunner(g, 1) })
+	t.runner, err = model.Runner(nn.Shape{N: 1, H: 256, W: 256, C: max(1, model.Input.C)}, func(g *nn.Graph) (nn.Runner, error) { return cpu.NewRunner(g, 1) })
 	if err == nil {
-		l.modelKey = key
+		t.modelKey = key
 	}
 	return err
 }

@@ -3,58 +3,49 @@
 package main
 
 import (
-	"encoding/binary"
-	"math"
+	"encoding/json"
 	"syscall/js"
 	"time"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/page"
-	"github.com/mistara-dev/mistara/wasm/viewer/internal/edit"
 	"github.com/mistara-dev/mistara/wasm/viewer/internal/stage"
 )
 
 // A bridge converts between the page's values and the stage's. The other side
-// is described by the types Canvas and Host in static/site/viewer/canvas.js.
+// is described by the types Stage and Host in static/site/viewer/canvas.js.
 type bridge struct {
-	host    js.Value
-	painter painter
-	stage   stage.Stage
-	tiles   []tile
-	drawn   time.Time // when the last frame of a glide was drawn; zero at rest
-	state   state
-}
-
-// state is what the page shows of the stage outside the canvas.
-type state struct {
-	selected, cursor string
-	tool             stage.Tool
+	host   js.Value
+	stage  stage.Stage
+	tiles  []tile
+	drawn  time.Time // when the last frame of a glide was drawn; zero at rest
+	cursor string    // as last reported
 }
 
 type args = []js.Value
 
 func newBridge(host js.Value, p painter) *bridge {
-	b := &bridge{host: host, painter: p}
+	b := &bridge{host: host}
 	s, c := &b.stage, &b.stage.Camera
-	s.OnEdit = b.edited
-	s.Open(geom.Point{})
+	s.OnGesture = func(g stage.Gesture) {
+		if text, err := json.Marshal(g); err == nil {
+			host.Call("gestured", string(text))
+		}
+	}
 
 	api := map[string]any{}
 	for name, call := range map[string]func(args){
 		"open":      func(a args) { s.Open(point(a)); b.tiles = nil },
+		"extend":    func(a args) { c.Extend(geom.Rect{Min: point(a), Max: point(a[2:])}) },
 		"resize":    func(a args) { c.Resize(point(a)) },
-		"show":      func(a args) { s.Show(content(a[0])) },
-		"layers":    func(a args) { s.Layers = layers(a[0]) },
-		"editable":  func(a args) { s.Editable = a[0].Bool(); s.Use(s.Tool()) },
-		"use":       func(a args) { s.Use(stage.Tool(a[0].String())) },
-		"select":    func(a args) { s.Choose(a[0].String()); s.Reveal() },
-		"command":   func(a args) { s.Do(a[0].String()) },
+		"show":      func(a args) { s.Show(decode[stage.Update](a[0])) },
+		"set":       func(a args) { s.Set(*decode[stage.Controls](a[0])) },
+		"reveal":    func(args) { s.Reveal() },
+		"arrow":     func(a args) { s.Arrow(point(a)) },
 		"nudge":     func(a args) { s.Nudge(point(a)) },
 		"down":      func(a args) { s.Down(pointer(a[0])) },
 		"up":        func(a args) { s.Up(pointer(a[0])) },
 		"abandon":   func(args) { s.Abandon() },
 		"leave":     func(args) { s.Leave() },
-		"pan":       func(a args) { c.Fling(geom.Point{}); c.Pan(point(a)) },
 		"zoom":      func(a args) { c.Fling(geom.Point{}); c.Zoom(a[2].Float(), point(a)) },
 		"turn":      func(a args) { c.TurnStep(a[0].Float()) },
 		"fit":       func(args) { c.Fit() },
@@ -65,26 +56,34 @@ func newBridge(host js.Value, p painter) *bridge {
 	} {
 		api[name] = js.FuncOf(func(_ js.Value, a args) any {
 			call(a)
-			b.report(true)
-			return nil
+			return b.report(true)
 		})
 	}
-	api["move"] = js.FuncOf(func(_ js.Value, a args) any {
-		b.report(c.Ready() && s.Move(pointer(a[0])))
-		return nil
-	})
+	api["move"] = js.FuncOf(func(_ js.Value, a args) any { return b.report(c.Ready() && s.Move(pointer(a[0]))) })
+	api["key"] = js.FuncOf(func(_ js.Value, a args) any { return b.report(c.Ready() && s.Key(a[0].String())) })
 	host.Call("started", api)
 	return b
 }
 
-func (b *bridge) report(redraw bool) {
-	if redraw {
+// report asks for a frame if anything has changed, and returns changed.
+func (b *bridge) report(changed bool) bool {
+	if changed {
 		b.host.Call("redraw")
 	}
-	if now := (state{b.stage.Selected(), b.stage.Cursor(), b.stage.Tool()}); now != b.state {
-		b.state = now
-		b.host.Call("changed", now.selected, string(now.tool), now.cursor)
+	if cursor := b.stage.Cursor(); cursor != b.cursor {
+		b.cursor = cursor
+		b.host.Call("pointed", cursor)
 	}
+	return changed
+}
+
+// decode reads a string of JSON.
+func decode[T any](text js.Value) *T {
+	value := new(T)
+	if err := json.Unmarshal([]byte(text.String()), value); err != nil {
+		js.Global().Get("console").Call("error", err.Error())
+	}
+	return value
 }
 
 // frame advances the camera, and asks for another frame only while it moves.
@@ -114,66 +113,19 @@ func (b *bridge) frame() frame {
 	return frame{m, b.tiles, b.stage.Scene()}
 }
 
-func (b *bridge) edited(name string, lines edit.Lines) {
-	out := make([]any, len(lines))
-	for i, l := range lines {
-		baseline := make([]any, len(l.Baseline))
-		for k, p := range l.Baseline {
-			baseline[k] = []any{p.X, p.Y}
-		}
-		out[i] = map[string]any{"id": l.ID, "region": l.Region, "type": l.Type, "text": l.Text, "baseline": baseline}
-	}
-	b.host.Call("edited", name, out)
-}
-
 func point(a args) geom.Point { return geom.Pt(a[0].Float(), a[1].Float()) }
 
 func pointer(v js.Value) stage.Pointer {
 	return stage.Pointer{
 		ID: v.Get("id").Int(), At: geom.Pt(v.Get("x").Float(), v.Get("y").Float()), Time: v.Get("time").Float(),
-		Touch: v.Get("touch").Bool(), Pans: v.Get("pans").Bool(),
+		Touch: v.Get("touch").Bool(), Middle: v.Get("middle").Bool(), Shift: v.Get("shift").Bool(),
 	}
-}
-
-func layers(v js.Value) stage.Layers {
-	on := func(name string) bool { return v.Get(name).Truthy() }
-	return stage.Layers{
-		Baselines: on("baselines"), Polygons: on("polygons"), Regions: on("regions"), Order: on("order"), BlobLines: on("blobLines"),
-	}
-}
-
-func content(v js.Value) stage.Content {
-	c := stage.Content{Direction: page.Direction(v.Get("direction").String()), Looks: map[string]stage.Look{}}
-	for l := range each(v.Get("lines")) {
-		id := l.Get("id").String()
-		c.Lines = append(c.Lines, page.Line{
-			ID: id, Region: l.Get("region").String(), Type: l.Get("type").String(), Text: l.Get("text").String(),
-			Baseline: points(l.Get("baseline")), Polygon: points(l.Get("polygon")), BlobLine: points(l.Get("blobLine")),
-		})
-		c.Looks[id] = stage.Look{Colour: uint32(l.Get("colour").Int()), Doubtful: l.Get("doubtful").Bool()}
-	}
-	for r := range each(v.Get("regions")) {
-		c.Regions = append(c.Regions, page.Region{Polygon: points(r)})
-	}
-	return c
 }
 
 func tiles(v js.Value) (out []tile) {
 	for t := range each(v) {
 		at := func(i int) geom.Point { return geom.Pt(t.Index(i).Float(), t.Index(i+1).Float()) }
 		out = append(out, tile{t.Index(0).Int(), geom.Rect{Min: at(1), Max: at(3)}})
-	}
-	return out
-}
-
-// points reads the bytes of a Float64Array of x, y pairs. One copy is far
-// quicker than a call into JavaScript for each number.
-func points(v js.Value) []geom.Point {
-	data := bytesOf(v)
-	number := func(i int) float64 { return math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:])) }
-	out := make([]geom.Point, len(data)/16)
-	for i := range out {
-		out[i] = geom.Pt(number(2*i), number(2*i+1))
 	}
 	return out
 }

@@ -163,7 +163,7 @@ func (p *glPainter) flush(screen *ebiten.Image) {
 func (p *glPainter) drawLabel(screen *ebiten.Image, l scene.Label) {
 	w, h := int(math.Ceil(digitWidth*p.density)), int(math.Ceil(digitHeight*p.density))
 	if p.digits == nil {
-		p.digits = p.letter(w, h)
+		p.digits = p.renderDigits(w, h)
 	}
 	left, top := math.Round(l.At.X*p.density-float64(w*len(l.Text))/2), math.Round(l.At.Y*p.density-float64(h)/2)
 	for i, digit := range l.Text {
@@ -174,16 +174,16 @@ func (p *glPainter) drawLabel(screen *ebiten.Image, l scene.Label) {
 	}
 }
 
-// letter has the browser write the ten digits, which spares the download of a font.
-func (p *glPainter) letter(w, h int) *ebiten.Image {
-	pen := js.Global().Get("OffscreenCanvas").New(10*w, h).Call("getContext", "2d")
-	pen.Call("scale", p.density, p.density)
-	pen.Set("font", labelFont)
-	pen.Set("textAlign", "center")
+// renderDigits has the browser write the ten digits, which spares the download of a font.
+func (p *glPainter) renderDigits(w, h int) *ebiten.Image {
+	context := js.Global().Get("OffscreenCanvas").New(10*w, h).Call("getContext", "2d")
+	context.Call("scale", p.density, p.density)
+	context.Set("font", labelFont)
+	context.Set("textAlign", "center")
 	for digit := range 10 {
-		pen.Call("fillText", digit, (float64(digit)+0.5)*float64(w)/p.density, digitHeight/2+labelDrop, digitWidth)
+		context.Call("fillText", digit, (float64(digit)+0.5)*float64(w)/p.density, digitHeight/2+labelDrop, digitWidth)
 	}
-	pixels := bytesOf(pen.Call("getImageData", 0, 0, 10*w, h).Get("data"))
+	pixels := bytesOf(context.Call("getImageData", 0, 0, 10*w, h).Get("data"))
 	for i := range pixels {
 		pixels[i] = pixels[i|3] // white, premultiplied
 	}

@@ -1,8 +1,8 @@
 //go:build js && wasm
 
-// Viewer draws a page and its lines, and turns gestures into corrections. It
+// Viewer draws a page and its lines, and reports gestures. It
 // runs in a frame of its own (static/site/canvas.html), since Ebitengine takes
-// over its document. The page around it keeps the input, the files and the history.
+// over its document. The page around it keeps the input and the files.
 package main
 
 import (

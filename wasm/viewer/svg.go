@@ -63,14 +63,14 @@ func (p *svgPainter) drawTiles(f frame) {
 	density := js.Global().Get("devicePixelRatio").Float()
 	p.canvas.Set("width", math.Round(p.canvas.Get("clientWidth").Float()*density))
 	p.canvas.Set("height", math.Round(p.canvas.Get("clientHeight").Float()*density))
-	pen, m := p.canvas.Call("getContext", "2d"), f.toScreen
-	pen.Call("scale", density, density)
-	pen.Call("transform", m.X.X, m.X.Y, m.Y.X, m.Y.Y, m.Origin.X, m.Origin.Y)
+	context, m := p.canvas.Call("getContext", "2d"), f.toScreen
+	context.Call("scale", density, density)
+	context.Call("transform", m.X.X, m.X.Y, m.Y.X, m.Y.Y, m.Origin.X, m.Origin.Y)
 	overlap := 0.5 / m.X.Len() / density // hides the seam between smoothed edges
 	for _, t := range f.tiles {
 		if img, ok := p.tiles[t.id]; ok {
 			size := t.area.Max.Sub(t.area.Min)
-			pen.Call("drawImage", img, t.area.Min.X, t.area.Min.Y, size.X+overlap, size.Y+overlap)
+			context.Call("drawImage", img, t.area.Min.X, t.area.Min.Y, size.X+overlap, size.Y+overlap)
 		}
 	}
 }

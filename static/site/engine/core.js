@@ -1,4 +1,4 @@
-// Starts wasm/engine, and turns its exit into an error.
+// Starts wasm/engine or wasm/reader, and turns its exit into an error.
 
 import "../wasm_exec.js";
 import { simdImports } from "./simd.js";

@@ -1,6 +1,6 @@
-// Fetches the engine and the models, each once for all Workers.
+// Fetches the WebAssembly modules and the models, each once for all Workers.
 
-import * as assets from "../assets.js";
+/** @import { Asset } from "../assets.js" */
 
 /** @type {Map<string, Promise<any>>} */
 const loaded = new Map();
@@ -36,11 +36,10 @@ function fileName(url) {
 async function get(url, integrity) {
   // fetch does not tell these causes apart.
   const response = await fetch(url, { integrity }).catch((cause) => {
+    if (!navigator.onLine) throw new Error("this computer is offline, and the file has not been fetched before", { cause });
     const causes = integrity ? "it is missing or does not match its checksum, " : "";
-    throw new Error(
-      `cannot be loaded: ${causes}${url.origin} is out of reach, or CORS or a Content-Security-Policy (connect-src) blocks it`,
-      { cause },
-    );
+    const blockers = `${url.origin === self.origin ? "" : "CORS or "}a Content-Security-Policy (connect-src)`;
+    throw new Error(`cannot be loaded: ${causes}${url.origin} is out of reach, or ${blockers} blocks it`, { cause });
   });
   if (!response.ok) throw new Error(`the server answered ${response.status}`);
   return response;
@@ -55,10 +54,13 @@ export function download(url, integrity) {
   return once(url, async () => new File([await (await get(url, integrity)).blob()], fileName(url)));
 }
 
-/** @returns {Promise<WebAssembly.Module>} */
-export function compileEngine() {
-  return once(assets.engine.url, async () => {
-    const response = await get(assets.engine.url, assets.engine.integrity);
+/**
+ * @param {Asset} module
+ * @returns {Promise<WebAssembly.Module>}
+ */
+export function compile({ url, integrity }) {
+  return once(url, async () => {
+    const response = await get(url, integrity);
     // Browsers cache the machine code only of a streamed module, and stream only the right media type.
     return response.headers.get("Content-Type") === "application/wasm"
       ? WebAssembly.compileStreaming(response)

@@ -5,7 +5,7 @@ import * as assets from "../assets.js";
 import { download } from "./download.js";
 import { Queue } from "./queue.js";
 
-/** @import { Direction, Progress, Result } from "../result.js" */
+/** @import { Direction, Progress, Region, Result } from "../result.js" */
 
 /**
  * @typedef {object} Settings
@@ -14,6 +14,8 @@ import { Queue } from "./queue.js";
  * @property {"auto" | "cpu" | "gpu"} [backend]
  * @property {string} [layout] One of the method's layouts.
  * @property {Direction} [direction]
+ * @property {0 | 90 | 180 | 270} [angle] That of the writing, if it is known.
+ * @property {boolean} [toplines] Lines hang from their line.
  */
 
 /**
@@ -31,7 +33,8 @@ import { Queue } from "./queue.js";
 /**
  * @typedef {object} Context What some formats need besides the result.
  * @property {Blob} [file] The picture.
- * @property {{ id: string, width: number, height: number }} [canvas] What "iiif" annotates.
+ * @property {{ id: string, width: number, height: number, place?: number[] }} [canvas] What "iiif" annotates.
+ * @property {number[]} [size] The width and height to scale the lines to.
  */
 
 /**
@@ -48,6 +51,7 @@ import { Queue } from "./queue.js";
  * usable whatever happens. Errors are one line that starts with the file's name.
  */
 export class Engine {
+  closed = false;
   #queue;
 
   /** @param {{ workers?: number }} [options] With more than 1, further Workers share the network's work on each page. */
@@ -55,7 +59,7 @@ export class Engine {
     if (!Number.isInteger(workers) || workers < 1 || workers > 16) {
       throw new RangeError(`workers must be from 1 to 16, not ${workers}`);
     }
-    this.#queue = new Queue(workers);
+    this.#queue = new Queue(assets.engine, workers);
   }
 
   /** @returns {Promise<Description>} */
@@ -78,11 +82,11 @@ export class Engine {
   /**
    * Finds the lines of a page, and tells which device ran the network.
    * @param {Blob} file
-   * @param {Settings & Source & Control} [options]
+   * @param {Settings & Source & Control & { regions?: Region[] }} [options] With regions, it looks only in those.
    * @returns {Promise<{ result: Result, device: string }>}
    */
   async segment(file, options = {}) {
-    const request = { op: "segment", ...source(file, options), named: options.name !== undefined };
+    const request = { op: "segment", ...source(file, options), named: options.name !== undefined, regions: options.regions };
     return this.#queue.run(
       settings(options).then((chosen) => ({ ...request, ...chosen })),
       options,
@@ -130,7 +134,27 @@ export class Engine {
    */
   async read(file, options = {}) {
     const { width, height } = options;
-    return (await this.#queue.run({ op: "read", ...source(file, options), width, height }, options)).result;
+    return (await this.#queue.run({ op: "read", ...source(file, options), sizes: width && height ? [[width, height]] : [] }, options)).result;
+  }
+
+  /**
+   * Scales a result to another size of its picture.
+   * @param {Result} result
+   * @param {number[]} size
+   * @returns {Promise<Result>}
+   */
+  async resize(result, size) {
+    return (await this.#queue.run({ op: "resize", result, name: result.image, sizes: [size] })).result;
+  }
+
+  /**
+   * Tells which picture each file of lines describes. One of another kind gets neither a picture nor an error.
+   * @param {{ path: string, file: Blob }[]} results
+   * @param {string[]} pictures Their paths.
+   * @returns {Promise<{ picture?: string, page?: number, error?: string, noPicture?: boolean }[]>}
+   */
+  async pair(results, pictures) {
+    return (await this.#queue.run({ op: "pair", results, pictures })).pairings;
   }
 
   /**
@@ -147,8 +171,7 @@ export class Engine {
   /**
    * Cuts again around the baselines that were added, moved or deleted between
    * `before` and `after`, matched by id. A new line needs only an id and a
-   * baseline. The first edit of a Blob analyses the page and later ones are
-   * quick; an edit from a result to itself does that analysis ahead of time.
+   * baseline. Each call analyses the page, which an Editor does only once.
    * @param {Blob} file
    * @param {Result} before
    * @param {Result} after
@@ -156,7 +179,17 @@ export class Engine {
    * @returns {Promise<Result>}
    */
   async edit(file, before, after, options = {}) {
-    return (await this.#queue.run({ op: "edit", ...source(file, options), before, result: after }, options)).result;
+    return (await this.#queue.run({ op: "follow", ...source(file, options), before, result: after }, options)).result;
+  }
+
+  /**
+   * Carries a call of an Editor to the Worker.
+   * @param {object} request
+   * @param {Blob | undefined} file
+   * @param {Source} options
+   */
+  editor(request, file, options) {
+    return this.#queue.run({ op: "editor", name: options.name, ...(file && source(file, options)), ...request });
   }
 
   /**
@@ -164,16 +197,18 @@ export class Engine {
    * @param {Result} result
    * @param {string} format
    * @param {Source & Control & Context} [options]
-   * @returns {Promise<Blob>}
+   * @returns {Promise<Blob & { warning?: string }>} The warning names what the format could not hold of a file that was read.
    */
   async export(result, format, options = {}) {
     const picture = options.file && source(options.file, options);
     const request = { op: "export", ...picture, name: result.image, result, format, canvas: options.canvas };
-    return (await this.#queue.run({ ...request, time: Date.now() }, options)).blob;
+    const { blob, warning } = await this.#queue.run({ ...request, sizes: options.size && [options.size], time: Date.now() }, options);
+    return warning ? Object.assign(blob, { warning }) : blob;
   }
 
   /** Ends the Worker and frees its memory. Waiting and later calls are rejected. */
   close() {
+    this.closed = true;
     this.#queue.close();
   }
 }
@@ -205,8 +240,8 @@ function source(file, { page = 1, name }) {
 /**
  * @param {Settings} options
  */
-async function settings({ method, model, backend, layout, direction }) {
-  const chosen = { method, backend, layout, direction };
+async function settings({ method, model, backend, layout, direction, angle, toplines }) {
+  const chosen = { method, backend, layout, direction, angle, toplines };
   if (method && !assets.methodsWithModel.includes(method)) return chosen;
   const file = await modelFile(model ?? assets.models.find((offered) => offered.method === method)?.name ?? "default");
   const modelName = /** @type {File} */ (file).name ?? "model";

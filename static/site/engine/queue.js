@@ -2,14 +2,15 @@
 // without shared memory, so a cancel ends the Worker and the next request
 // starts another from the module that is already compiled.
 
-import { compileEngine } from "./download.js";
+import { compile } from "./download.js";
 
-/** @import { Result } from "../result.js" */
+/** @import { Asset } from "../assets.js" */
+/** @import { Command, Result } from "../result.js" */
 /** @import { Control } from "./engine.js" */
 
 /**
- * A call of wasm/engine, whose file session.go reads the fields.
- * @typedef {{ op: string, name?: string, result?: Result, before?: Result, [field: string]: unknown }} Request
+ * A call of wasm/engine or wasm/reader.
+ * @typedef {{ op: string, name?: string, result?: Result, before?: Result, commands?: Command[], [field: string]: unknown }} Request
  */
 
 /**
@@ -29,11 +30,16 @@ export class Queue {
   #jobs = [];
   /** @type {Worker[]} The first takes the requests, and the others are its tile Workers. */
   #workers = [];
+  #module;
   #size;
   #closed = false;
 
-  /** @param {number} size How many Workers to start. */
-  constructor(size) {
+  /**
+   * @param {Asset} module
+   * @param {number} [size] How many Workers to start.
+   */
+  constructor(module, size = 1) {
+    this.#module = module;
     this.#size = size;
   }
 
@@ -65,7 +71,7 @@ export class Queue {
   /** @param {Job} job */
   async #start(job) {
     try {
-      const [request, module] = await Promise.all([job.request, compileEngine()]);
+      const [request, module] = await Promise.all([job.request, compile(this.#module)]);
       if (job !== this.#jobs[0]) return;
       if (this.#workers.length === 0) this.#startWorkers(module);
       this.#workers[0].postMessage({ request });

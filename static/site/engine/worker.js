@@ -4,8 +4,8 @@
 import "./pdf.js";
 import { startCore } from "./core.js";
 import { TileWorkers, serveTiles } from "./tile-workers.js";
-import { packResult, unpackResult } from "./packing.js";
 import { read } from "./read.js";
+import { complete, packCommand, packResult } from "./wire.js";
 
 /** @type {ReturnType<typeof startCore>} */
 let starting;
@@ -34,16 +34,18 @@ async function answer(request) {
   try {
     tileWorkers.follow(request);
     const core = await starting;
-    const { error, bytes, type, ...reply } = await core.call({
+    const { error, bytes, type, json, ink, ...reply } = await core.call({
       ...request,
       result: request.result && packResult(request.result),
       before: request.before && packResult(request.before),
+      commands: request.commands?.map(packCommand),
       read,
       progress: (/** @type {string} */ stage, /** @type {number} */ done) =>
         self.postMessage({ progress: { stage, done } }),
     });
     if (bytes) reply.blob = new Blob([bytes], { type });
-    if (reply.result) reply.result = unpackResult(reply.result);
+    if (json) Object.assign(reply, JSON.parse(json));
+    if (ink) complete(reply.result ?? reply.edit, ink);
     return { error, reply, crashed: tileWorkers.failed, memory: core.memory.buffer.byteLength };
   } catch (error) {
     const name = request.name ?? request.modelName ?? "mistara";

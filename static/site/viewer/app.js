@@ -1,42 +1,54 @@
-// The parts of the viewer, joined. The stand-alone page and the embedded viewer are two faces of this.
+// The parts of the viewer, joined. The stand-alone page and the embedded viewer both build on this.
 
 import { Engine } from "../engine/engine.js";
+import { Reader } from "../engine/reader.js";
 import { Canvas } from "./canvas.js";
-import { Pictures } from "./picture/pictures.js";
+import { withRetries } from "./download.js";
 import { Emitter } from "./emitter.js";
-import { PageList } from "./state/page-list.js";
-import { Cutter } from "./state/cutter.js";
-import { PageEditor } from "./state/page-editor.js";
+import { Pictures } from "./picture/pictures.js";
+import { Corrections } from "./state/corrections.js";
 import { Exporter } from "./state/exporter.js";
-import { pageNamed, pagesOfFile, sort } from "./state/inputs.js";
+import { GivenLines } from "./state/given-lines.js";
+import { PageEditor } from "./state/page-editor.js";
+import { PageList } from "./state/page-list.js";
+import { PageView } from "./state/page-view.js";
 import { Pool } from "./state/pool.js";
+import { Search } from "./state/search.js";
+import { Selection } from "./state/selection.js";
+import { Types } from "./state/types.js";
 
-/** @import { Description } from "../engine/engine.js" */
+/** @import { Description, Settings } from "../engine/engine.js" */
 /** @import { Download } from "./download.js" */
 /** @import { PageEntry } from "./state/page-list.js" */
-/** @import { InputFile, Page } from "./state/inputs.js" */
 /** @import { Store } from "./state/store.js" */
 
 export class App {
   /** @type {Emitter<Error>} */ failed = new Emitter();
-  /** @type {Emitter<{ file: File, method: string }>} A model file was opened and works. */ modelOpened = new Emitter();
-  /** For errands: reading, counting, converting and writing. */
+  /** @type {Emitter} The settings for finding lines have changed. */ configured = new Emitter();
+  /** @type {Emitter<File>} A model file was opened and works. */ modelOpened = new Emitter();
+  /** For short jobs: counting, pairing, converting and writing. */
   engine = new Engine();
+  reader = new Reader();
+  types = new Types();
   /** @type {Promise<Description> | undefined} */
   #description;
 
   /** @param {{ frame: HTMLIFrameElement, download: Download, store?: Store }} options */
   constructor({ frame, download, store }) {
-    this.download = download;
+    this.download = withRetries(download);
     this.store = store;
     this.canvas = new Canvas(frame);
     this.pageList = new PageList(store);
-    this.pictures = new Pictures(this.engine, download);
-    this.pool = new Pool(this.pageList, this.pictures, download);
-    this.cutter = new Cutter(this.pictures);
+    this.pictures = new Pictures(this);
+    this.givenLines = new GivenLines(this);
+    this.corrections = new Corrections(this);
+    this.pool = new Pool(this);
+    this.view = new PageView(this);
+    this.selection = new Selection(this.view);
     this.editor = new PageEditor(this);
+    this.search = new Search(this);
     this.exporter = new Exporter(this);
-    for (const part of [this.canvas, this.pageList, this.editor]) part.failed.on(this.report);
+    for (const failed of [this.canvas.failed, this.pageList.failed, this.view.failed, this.pool.refused]) failed.on(this.report);
   }
 
   /** @param {unknown} error */
@@ -48,83 +60,81 @@ export class App {
     return this.#description;
   }
 
+  /**
+   * Keeps a setting for the next visit, or forgets it.
+   * @param {string} name
+   * @param {unknown} value
+   */
+  remember(name, value) {
+    this.store?.write([["settings", name, value]]).catch(this.report);
+  }
+
+  /**
+   * Changes how lines are found from now on.
+   * @param {Settings} changes
+   */
+  configure(changes) {
+    this.pool.settings = { ...this.pool.settings, ...changes };
+    this.remember("finding", this.pool.settings);
+    this.configured.emit();
+  }
+
+  /**
+   * Has an ONNX file find the lines from now on, unless it fails to load.
+   * @param {File} file
+   */
+  async useModel(file) {
+    const { method } = await this.engine.prepare({ model: file });
+    this.configure({ method, layout: undefined, model: file });
+    this.modelOpened.emit(file);
+  }
+
+  /** The pages that a person has marked as checked. */
+  get checkedPages() {
+    return this.pageList.entries.filter(({ summary }) => summary?.checked);
+  }
+
+  /** Finds anew, with the settings as they are now, the lines that neither a person nor a file has set. */
+  findUnchecked() {
+    const entries = this.pageList.entries.filter(({ summary }) => summary && !summary.corrected);
+    this.pool.cancel(entries);
+    this.pool.request(entries, { anew: true });
+  }
+
   /** The place of the page in view, from 0. */
   get place() {
-    return this.editor.entry ? this.pageList.entries.indexOf(this.editor.entry) : -1;
+    return this.view.entry ? this.pageList.entries.indexOf(this.view.entry) : -1;
   }
 
   /** @param {number} place */
   turnTo(place) {
     const entry = this.pageList.entries[place];
-    if (entry && entry !== this.editor.entry) this.editor.open(entry);
+    if (entry && entry !== this.view.entry) this.view.open(entry);
   }
 
   /**
-   * Finds a page's lines anew, with the settings as they are now.
+   * Waits until a page is shown with its lines.
    * @param {PageEntry} entry
-   * @param {Blob} [given] A result to read instead.
+   * @throws Once it is clear that it will not be.
    */
-  redo(entry, given) {
-    this.pool.cancel([entry]);
-    entry.given = given;
-    this.pool.request([entry]);
-    this.pool.prioritise(entry);
+  async shown(entry) {
+    const { view } = this;
+    await this.until(() => view.entry !== entry || view.loadError || (view.picture && !entry.job && (view.result || !entry.summary)));
+    if (view.entry !== entry) throw new Error("the page was turned");
+    if (!view.result) throw new Error(view.loadError ?? entry.error ?? "this page has no lines");
+    return view.result;
   }
 
   /**
-   * Opens pictures, results and models. A file that fails is reported, and the rest go on.
-   * @param {InputFile[]} inputs
+   * Waits until the pages or the view meet a condition.
+   * @param {() => unknown} isMet
    */
-  async openFiles(inputs) {
-    const { pictures, results, models } = sort(inputs);
-    if (pictures.length + results.length + models.length === 0) this.report(new Error("There are no pictures in that folder."));
-    for (const { file } of models.slice(-1)) {
-      await this.engine.prepare({ model: file }).then(({ method }) => this.modelOpened.emit({ file, method }), this.report);
+  async until(isMet) {
+    while (!isMet()) {
+      /** @type {(() => void)[]} */
+      let stops = [];
+      await new Promise((resolve) => (stops = [this.pageList.changed, this.pageList.pagesChanged, this.view.changed].map((emitter) => emitter.on(resolve))));
+      stops.forEach((stop) => stop());
     }
-
-    let first = true;
-    /** @param {Page[]} pages */
-    const begin = (pages) => {
-      const entries = this.pageList.add(pages);
-      this.pool.request(entries);
-      if (first && entries.length > 0) this.editor.open(entries[0]);
-      first &&= entries.length === 0;
-    };
-    // Pages begin as they come, unless they have to wait for their results.
-    /** @type {Page[]} */
-    const pages = [];
-    for (const input of pictures) {
-      await pagesOfFile(input, this.engine).then((found) => (results.length > 0 ? pages.push(...found) : begin(found)), this.report);
-    }
-    const alone = results.length === 1 && pictures.length <= 1;
-    for (const input of results) await this.#pair(input, pages, alone).catch(this.report);
-    begin(pages);
-  }
-
-  /**
-   * Gives a result to its picture: one of the new pages, or else one that is open.
-   * @param {InputFile} input
-   * @param {Page[]} pages
-   * @param {boolean} alone Nothing else was opened with it that it could be meant for.
-   */
-  async #pair({ path, file }, pages, alone) {
-    const { entry } = this.editor;
-    const open = [...(entry ? [entry] : []), ...this.pageList.entries];
-    /** @param {string} name */
-    const find = (name) => (pages.length > 0 ? pageNamed(name, pages) : pageNamed(name, open));
-    let page = find(path);
-    if (!page) {
-      const { image } = await this.engine.read(file);
-      page = find(path.replace(/[^/]*$/, "") + image) ?? (alone ? (pages[0] ?? entry) : undefined);
-      if (!page) throw new Error(`${path}: open it together with its picture${image ? `, ${image}` : ""}`);
-    }
-    if (pages.includes(page)) {
-      page.given ??= file;
-      return;
-    }
-    // In view, the lines that it replaces can be had back by undoing.
-    const target = /** @type {PageEntry} */ (page);
-    if (target.summary?.corrected && target !== entry) throw new Error(`${path}: ${target.label} has corrections; turn to it first to replace them`);
-    this.redo(target, file);
   }
 }

@@ -3,36 +3,77 @@
 /** @typedef {(address: string, signal?: AbortSignal) => Promise<Blob>} Download */
 
 const timeLimit = 120_000; // milliseconds for one file
+/** The seconds to wait before each further attempt, by the server's answer. */
+const pauses = new Map([[429, [1, 2, 4, 8, 16, 32, 60]], [500, [1]], [502, [1]], [504, [1]]]);
+
+/** A request that failed. */
+export class DownloadError extends Error {
+  /**
+   * @param {string} message
+   * @param {number} [status] The server's answer, if there was one.
+   */
+  constructor(message, status = 0) {
+    super(message);
+    this.status = status;
+  }
+}
 
 /** @type {Download} */
 export async function download(address, signal) {
   const url = webAddress(address);
-  const timeout = AbortSignal.timeout(timeLimit);
+  signal?.throwIfAborted();
+  // Safari before 17.4 has no AbortSignal.any.
+  const control = new AbortController();
+  const abort = () => control.abort();
+  const timer = setTimeout(abort, timeLimit);
+  signal?.addEventListener("abort", abort);
+  let status = 0;
   try {
-    const response = await fetch(url, {
-      referrerPolicy: "no-referrer",
-      signal: signal ? AbortSignal.any([signal, timeout]) : timeout,
-    });
+    const response = await fetch(url, { referrerPolicy: "no-referrer", signal: control.signal });
     if (response.ok) return await response.blob();
-    throw new RangeError(`the server answered ${response.status}`);
-  } catch (cause) {
+    ({ status } = response);
+  } catch {
     signal?.throwIfAborted();
-    let why = `${url.origin} is out of reach, or does not let other sites read it (CORS)`;
-    if (cause instanceof RangeError) why = cause.message;
-    else if (timeout.aborted) why = "the server took too long";
-    else if (url.protocol === "http:" && location.protocol === "https:") why = "a secure page may not read an http: address";
-    throw new Error(`${address}: ${why}`, { cause });
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener("abort", abort);
   }
+  let why = `${url.origin} is out of reach, or does not let other sites read it (CORS)`;
+  if (status) why = `the server answered ${status}`;
+  else if (control.signal.aborted) why = "the server took too long";
+  else if (!navigator.onLine) why = "this computer is offline";
+  else if (url.protocol === "http:" && location.protocol === "https:") why = "a secure page may not read an http: address";
+  throw new DownloadError(`${address}: ${why}`, status);
 }
+
+/**
+ * Tries again after a server's passing fault, and waits ever longer for one that asks for less haste.
+ * @param {Download} fetchOnce
+ * @returns {Download}
+ */
+export const withRetries = (fetchOnce) => async (address, signal) => {
+  for (let attempt = 0; ; attempt++) {
+    try {
+      return await fetchOnce(address, signal);
+    } catch (error) {
+      const seconds = error instanceof DownloadError && pauses.get(error.status)?.[attempt];
+      if (!seconds) throw error;
+      await new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
+    }
+  }
+};
 
 /**
  * @param {string} address
  * @throws Unless it is a whole http or https address.
  */
 export function webAddress(address) {
-  const url = URL.canParse(address) ? new URL(address) : undefined;
-  if (!url || !/^https?:$/.test(url.protocol)) throw new Error(`${address}: not a web address`);
-  return url;
+  try {
+    if (/^https?:/i.test(address)) return new URL(address);
+  } catch {
+    // It is reported below.
+  }
+  throw new Error(`${address}: not a web address`);
 }
 
 /**

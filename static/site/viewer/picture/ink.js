@@ -1,22 +1,20 @@
 // Colours each line's ink in a tile of the picture.
 
-import { colourOf } from "../state/lines.js";
-
-/** @import { Line } from "../../result.js" */
 /** @import { Area } from "./pyramid.js" */
+
+/** @typedef {{ ink: Int32Array, colour: number }} Ink That of one line. */
 
 /**
  * A pixel takes a line's colour by the share of it that the line's ink covers.
  * @param {{ data: Uint8ClampedArray, width: number, height: number }} pixels
  * @param {Area} area What they show of the page.
- * @param {Pick<Line, "ink">[]} lines
+ * @param {Ink[]} lines
  */
 export function tint({ data, width, height }, [left, top, right, bottom], lines) {
   const [scaleX, scaleY] = [width / (right - left), height / (bottom - top)];
   const covered = new Float32Array(width * height);
   const owner = new Int32Array(width * height);
-  lines.forEach(({ ink }, index) => {
-    const colour = colourOf(index);
+  lines.forEach(({ ink, colour }) => {
     for (let run = 0; run < ink.length && ink[run] < bottom; run += 3) {
       if (ink[run] + 1 <= top) continue;
       const y0 = Math.max(0, (ink[run] - top) * scaleY);

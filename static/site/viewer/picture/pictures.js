@@ -1,15 +1,16 @@
 // Gets a page's pixels, from a file or from a IIIF server: tiles to show, a
 // thumbnail, and the file in which the engine finds lines.
 
-import { parseJSON } from "../iiif/manifest.js";
-import { ImageService } from "../iiif/service.js";
+import { DownloadError } from "../download.js";
 import { ImageWorker } from "./image-worker.js";
-import { halvings, scaled } from "./pyramid.js";
+import { halvings } from "./pyramid.js";
+import { SharedRequests } from "./shared-requests.js";
 
 /** @import { Engine } from "../../engine/engine.js" */
+/** @import { Copy, Reader, Service } from "../../engine/reader.js" */
 /** @import { Download } from "../download.js" */
 /** @import { PageEntry } from "../state/page-list.js" */
-/** @import { Pyramid, Tile } from "./pyramid.js" */
+/** @import { Area, Pyramid, Tile } from "./pyramid.js" */
 
 /**
  * @typedef {object} Picture
@@ -17,108 +18,107 @@ import { halvings, scaled } from "./pyramid.js";
  * @property {number} height
  * @property {Pyramid} pyramid
  * @property {(tile: Tile) => Promise<ImageData>} pixels
- * @property {() => void} close
  */
 
 const tileSide = 512;
 const thumbnailSide = 240;
+/** Lines are found in a copy no longer than this, which spares the library's server and the reader's time. */
+const workingSide = 4200;
 const keptTiles = 150; // compressed ones, of a IIIF image
+/** A server that answers so may yet give the image in tiles, or smaller. */
+const refusals = [400, 403, 404, 501];
 
 export class Pictures {
   #tileWorker = new ImageWorker();
   #backgroundWorker = new ImageWorker(); // for work that must not hold up the tiles
   #lastPicture = 0;
-  /** @type {WeakMap<PageEntry, Promise<ImageService>>} */
-  #services = new WeakMap();
-  /** @type {WeakMap<PageEntry, Promise<Blob>>} */
-  #fetching = new WeakMap();
-  #engine;
-  #download;
+  /** @type {SharedRequests<PageEntry, { service: Service, copies: Copy[] }>} */
+  #services = new SharedRequests();
+  /** @type {SharedRequests<PageEntry, Blob>} */
+  #files = new SharedRequests();
+  #parts;
 
-  /**
-   * @param {Engine} engine Decodes what the browser cannot.
-   * @param {Download} download
-   */
-  constructor(engine, download) {
-    this.#engine = engine;
-    this.#download = download;
+  /** @param {{ engine: Engine, reader: Reader, download: Download }} parts The engine decodes what the browser cannot. */
+  constructor(parts) {
+    this.#parts = parts;
   }
 
   /**
    * @param {PageEntry} entry
+   * @param {AbortSignal} signal Closes the picture, and drops its requests.
    * @returns {Promise<Picture>}
    */
-  async open(entry) {
+  async open(entry, signal) {
     // Without the network, the copy that was kept will do.
-    const service = await this.#service(entry).catch((error) => (entry.file ? undefined : Promise.reject(error)));
-    if (service?.pyramid.levels.length) return this.#tiled(service);
-
+    const iiif = await this.#service(entry, signal).catch((error) => (entry.file && !signal.aborted ? undefined : Promise.reject(error)));
+    if (iiif?.service.levels?.length) {
+      const { width, height } = entry.file ? await this.#backgroundWorker.run("size", entry.file) : iiif.copies[0];
+      return { width, height, pyramid: { ...iiif.service, levels: iiif.service.levels }, pixels: this.#tileSource(iiif.service, signal) };
+    }
     const id = ++this.#lastPicture;
-    const size = await this.#decode(entry, (file) => this.#tileWorker.run("open", id, file));
-    return {
-      ...size,
-      pyramid: { ...size, levels: halvings(size.width, size.height, tileSide) },
-      pixels: (tile) => this.#tileWorker.run("cut", id, tile),
-      close: () => void this.#tileWorker.run("close", id),
-    };
+    const size = await this.#decode(entry, signal, (file) => this.#tileWorker.run("open", id, file));
+    const close = () => void this.#tileWorker.run("close", id);
+    if (signal.aborted) close();
+    signal.addEventListener("abort", close);
+    return { ...size, pyramid: { ...size, levels: halvings(size.width, size.height, tileSide) }, pixels: (tile) => this.#tileWorker.run("cut", id, tile) };
   }
 
   /**
-   * @param {ImageService} service
-   * @returns {Picture}
+   * @param {Service} service
+   * @param {AbortSignal} signal
+   * @returns {Picture["pixels"]}
    */
-  #tiled(service) {
-    const closed = new AbortController();
+  #tileSource(service, signal) {
+    const { reader, download } = this.#parts;
     /** @type {Map<string, Blob>} */
     const kept = new Map();
-    const { width, height } = service.copy();
-    return {
-      width,
-      height,
-      pyramid: service.pyramid,
-      pixels: async (tile) => {
-        const address = service.address(tile);
-        const file = kept.get(address) ?? (await this.#download(address, closed.signal));
-        kept.set(address, file);
-        if (kept.size > keptTiles) kept.delete([...kept.keys()][0]);
-        return this.#tileWorker.run("pixels", file, tile.width, tile.height).catch(notAPicture(address));
-      },
-      close: () => closed.abort(),
+    return async (tile) => {
+      const address = await reader.tileAddress(service, tile);
+      const file = kept.get(address) ?? (await download(address, signal));
+      const pixels = await this.#tileWorker.run("pixels", file, tile.width, tile.height).catch(notAPicture(address));
+      kept.set(address, file);
+      if (kept.size > keptTiles) kept.delete([...kept.keys()][0]);
+      return pixels;
     };
   }
 
   /**
    * The file that the engine reads. One from the web is fetched once, and becomes the page's.
    * @param {PageEntry} entry
+   * @param {AbortSignal} [signal]
    */
-  async file(entry) {
-    return (entry.file ??= await remember(this.#fetching, entry, async () => {
-      const service = await this.#service(entry);
-      if (service) return this.#copy(service);
+  async file(entry, signal) {
+    return (entry.file ??= await this.#files.get(entry, signal, async (signal) => {
+      const iiif = await this.#service(entry, signal);
+      if (iiif) return this.#copy(iiif.copies, signal, iiif.copies[0]);
       if (!entry.image) throw new Error(`${entry.label}: this page has no image`);
-      return this.#download(entry.image);
+      return this.#parts.download(entry.image, signal);
     }));
   }
 
   /**
-   * The size in which a page's lines are measured.
+   * The sizes to which a file's lines are scaled in turn: that of the full-size
+   * picture, and then that in which the page's lines are measured.
    * @param {PageEntry} entry
+   * @param {AbortSignal} [signal]
    */
-  async size(entry) {
-    const { width, height, close } = await this.open(entry);
-    close();
-    return { width, height };
+  async sizes(entry, signal) {
+    const control = new AbortController();
+    signal?.addEventListener("abort", () => control.abort(), { signal: control.signal });
+    const { width, height } = await this.open(entry, control.signal).finally(() => control.abort());
+    return [entry.fullSize ?? [width, height], [width, height]];
   }
 
   /**
    * @param {PageEntry} entry
+   * @param {AbortSignal} [signal]
    * @param {number} [side]
    */
-  async thumbnail(entry, side = thumbnailSide) {
+  async thumbnail(entry, signal, side = thumbnailSide) {
     /** @param {Blob} file */
     const shrink = (file) => this.#backgroundWorker.run("convert", file, side, "image/jpeg");
-    const service = entry.file ? undefined : await this.#service(entry);
-    return service ? shrink(await this.#copy(service, 2 * side)) : this.#decode(entry, shrink);
+    const iiif = entry.file ? undefined : await this.#service(entry, signal);
+    return iiif ? shrink(await this.#copy(await this.#parts.reader.copies(iiif.service, 2 * side), signal)) : this.#decode(entry, signal, shrink);
   }
 
   /**
@@ -126,40 +126,46 @@ export class Pictures {
    * @param {PageEntry} entry
    */
   png(entry) {
-    return this.#decode(entry, (file) => this.#backgroundWorker.run("convert", file, Infinity, "image/png"));
+    return this.#decode(entry, undefined, (file) => this.#backgroundWorker.run("convert", file, Infinity, "image/png"));
   }
 
-  /** @param {PageEntry} entry */
-  async #service(entry) {
-    const address = entry.service;
+  /**
+   * @param {PageEntry} entry
+   * @param {AbortSignal} [signal]
+   */
+  async #service(entry, signal) {
+    const [address, { reader, download }] = [entry.service, this.#parts];
     if (!address) return undefined;
-    return remember(this.#services, entry, async () => {
-      const file = await this.#download(address);
-      try {
-        const service = new ImageService(await parseJSON(file), address);
-        entry.fullSize = [service.pyramid.width, service.pyramid.height];
-        return service;
-      } catch (cause) {
-        throw new Error(`${address}: ${/** @type {Error} */ (cause).message}`, { cause });
-      }
+    return this.#services.get(entry, signal, async (signal) => {
+      const service = await reader.service(await download(address, signal), address);
+      entry.fullSize = [service.width, service.height];
+      return { service, copies: await reader.copies(service, workingSide) };
     });
   }
 
   /**
-   * @param {ImageService} service
-   * @param {number} [side]
+   * Fetches the first of the copies that the server does not refuse.
+   * @param {Copy[]} copies
+   * @param {AbortSignal} [signal]
+   * @param {{ width: number, height: number }} [size] To scale it to.
+   * @returns {Promise<Blob>}
    */
-  async #copy(service, side) {
-    const { width, height, parts } = service.copy(side);
+  async #copy([copy, ...others], signal, size = copy) {
+    const [scaleX, scaleY] = [size.width / copy.width, size.height / copy.height];
     const fetched = [];
-    for (let first = 0; first < parts.length; first += 6) {
-      const batch = parts.slice(first, first + 6).map(async (part) => ({
-        file: await this.#download(service.address(part)),
-        area: scaled(part.area, width / service.pyramid.width, height / service.pyramid.height),
-      }));
-      fetched.push(...(await Promise.all(batch)));
+    try {
+      for (let first = 0; first < copy.parts.length; first += 4) {
+        const batch = copy.parts.slice(first, first + 4).map(async ({ address, x, y, width, height }) => ({
+          file: await this.#parts.download(address, signal),
+          area: /** @type {Area} */ ([x * scaleX, y * scaleY, (x + width) * scaleX, (y + height) * scaleY]),
+        }));
+        fetched.push(...(await Promise.all(batch)));
+      }
+    } catch (error) {
+      if (others.length > 0 && error instanceof DownloadError && refusals.includes(error.status)) return this.#copy(others, signal, size);
+      throw error;
     }
-    return this.#backgroundWorker.run("stitch", fetched, width, height).catch(notAPicture(service.address(parts[0])));
+    return this.#backgroundWorker.run("stitch", fetched, size.width, size.height).catch(notAPicture(copy.parts[0].address));
   }
 
   /**
@@ -167,11 +173,12 @@ export class Pictures {
    * and else the engine, whose errors also name the cause.
    * @template T
    * @param {PageEntry} entry
+   * @param {AbortSignal | undefined} signal
    * @param {(file: Blob) => Promise<T>} use
    */
-  async #decode(entry, use) {
-    const file = await this.file(entry);
-    const viaEngine = async () => use(await this.#engine.picture(file, { page: entry.page, name: entry.name }));
+  async #decode(entry, signal, use) {
+    const file = await this.file(entry, signal);
+    const viaEngine = async () => use(await this.#parts.engine.picture(file, { page: entry.page, name: entry.name }));
     return (await browserDecodes(file)) ? use(file).catch(viaEngine) : viaEngine();
   }
 }
@@ -191,17 +198,3 @@ export async function browserDecodes(file) {
 const notAPicture = (address) => (/** @type {unknown} */ cause) => {
   throw new Error(`${address}: the server's answer is not a picture`, { cause });
 };
-
-/**
- * Shares one attempt among callers, and forgets it if it fails.
- * @template T
- * @param {WeakMap<PageEntry, Promise<T>>} attempts
- * @param {PageEntry} entry
- * @param {() => Promise<T>} attempt
- */
-function remember(attempts, entry, attempt) {
-  const promise = attempts.get(entry) ?? attempt();
-  attempts.set(entry, promise);
-  promise.catch(() => attempts.delete(entry));
-  return promise;
-}

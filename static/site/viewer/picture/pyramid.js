@@ -62,3 +62,11 @@ export const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[
  * @returns {Area}
  */
 export const scaled = ([left, top, right, bottom], x, y) => [left * x, top * y, right * x, bottom * y];
+
+/**
+ * @param {Area} area
+ * @param {number} x
+ * @param {number} y
+ * @returns {Area}
+ */
+export const shifted = ([left, top, right, bottom], x, y) => [left + x, top + y, right + x, bottom + y];

@@ -1,12 +1,13 @@
 // Draws one line of the page as if it had been written straight.
 
+import { baselineOf, boundsOf } from "../state/results.js";
 import { levelFor, scaled, tilesOf } from "./pyramid.js";
 
 /** @import { Line, Point } from "../../result.js" */
 /** @import { Picture } from "./pictures.js" */
 /** @import { Area, Tile } from "./pyramid.js" */
 
-const slice = 6; // pixels of the strip that are pageOpened as one
+const slice = 6; // pixels of the strip that are turned as one
 const maxSide = 4000;
 const keptTiles = 12;
 
@@ -20,7 +21,7 @@ const recent = new WeakMap();
  * @param {number} maxHeight
  */
 export async function straighten(picture, line, maxWidth, maxHeight) {
-  const baseline = new MeasuredLine(line.baseline.length > 1 ? line.baseline : fallbackBaseline(line.polygon));
+  const baseline = new MeasuredLine(baselineOf(line));
   const heights = line.polygon.map((point) => baseline.heightOf(point));
   const above = 1.1 * heights.reduce((a, b) => Math.max(a, b), 8);
   const below = 1.1 * heights.reduce((a, b) => Math.max(a, -b), above / 4);
@@ -132,26 +133,4 @@ function pixelsOf(picture, tile) {
 function newContext(width, height) {
   const canvas = Object.assign(document.createElement("canvas"), { width: Math.ceil(width), height: Math.ceil(height) });
   return /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d", { willReadFrequently: true }));
-}
-
-/**
- * @param {Point[]} points
- * @returns {Area}
- */
-function boundsOf(points) {
-  return points.reduce(
-    ([left, top, right, bottom], [x, y]) => [Math.min(left, x), Math.min(top, y), Math.max(right, x), Math.max(bottom, y)],
-    /** @type {Area} */ ([Infinity, Infinity, -Infinity, -Infinity]),
-  );
-}
-
-/**
- * Stands in for the baseline of a line that has only a polygon.
- * @param {Point[]} polygon
- * @returns {Point[]}
- */
-function fallbackBaseline(polygon) {
-  const [left, top, right, bottom] = boundsOf(polygon);
-  const y = bottom - (bottom - top) / 4;
-  return [[left, y], [right, y]];
 }

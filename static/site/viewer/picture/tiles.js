@@ -1,10 +1,10 @@
 // Keeps the canvas supplied with the tiles that are in view.
 
 import { tint } from "./ink.js";
-import { levelFor, overlap, scaled, tilesOf } from "./pyramid.js";
+import { levelFor, overlap, scaled, shifted, tilesOf } from "./pyramid.js";
 
-/** @import { Line } from "../../result.js" */
-/** @import { Stage, View } from "../canvas.js" */
+/** @import { Canvas, View } from "../canvas.js" */
+/** @import { Ink } from "./ink.js" */
 /** @import { Picture } from "./pictures.js" */
 /** @import { Area, Tile } from "./pyramid.js" */
 
@@ -32,30 +32,33 @@ function multiply(pixels, [left, top, right, bottom], colours) {
 export class Tiles {
   /**
    * What the canvas holds, the most recently seen last.
-   * @type {Map<string, { id: number, tile: Tile, ink: Line[] | undefined, overlay: ImageBitmap | undefined }>}
+   * @type {Map<string, { id: number, tile: Tile, ink: Ink[] | undefined, overlay: ImageBitmap | undefined }>}
    */
   #held = new Map();
   /** @type {Set<string>} */ #loading = new Set();
   /** @type {Set<string>} */ #failed = new Set();
   /** @type {Tile[]} */ #wanted = [];
   /** @type {Area} */ #seen = [0, 0, 0, 0];
-  /** @type {Line[] | undefined} */ #ink;
+  /** @type {Ink[] | undefined} */ #ink;
   /** @type {ImageBitmap | undefined} */ #overlay;
   #shown = "";
   #closed = false;
   #picture;
-  #stage;
+  #canvas;
+  #place;
   #overview;
   #report;
 
   /**
    * @param {Picture} picture
-   * @param {Stage} stage
+   * @param {Canvas} canvas
    * @param {(error: Error) => void} report Hears of the first tile that fails.
+   * @param {Area} [place] That the picture fills, if it is not the page but one that faces it.
    */
-  constructor(picture, stage, report) {
+  constructor(picture, canvas, report, place = [0, 0, picture.width, picture.height]) {
     this.#picture = picture;
-    this.#stage = stage;
+    this.#canvas = canvas;
+    this.#place = place;
     this.#report = report;
     const { pyramid } = picture;
     this.#overview = tilesOf(pyramid, pyramid.levels[pyramid.levels.length - 1], [0, 0, Infinity, Infinity]);
@@ -69,8 +72,9 @@ export class Tiles {
 
   /** @param {View} view */
   setView({ area, scale, moving }) {
-    const { pyramid, width, height } = this.#picture;
-    const seen = (this.#seen = scaled(area, pyramid.width / width, pyramid.height / height));
+    const [{ pyramid }, [left, top, right, bottom]] = [this.#picture, this.#place];
+    const [width, height] = [right - left, bottom - top];
+    const seen = (this.#seen = scaled(shifted(area, -left, -top), pyramid.width / width, pyramid.height / height));
     // Levels that a glide only passes through are not worth fetching.
     const level = levelFor(pyramid, ((scale * devicePixelRatio * width) / pyramid.width) * (moving ? 0.6 : 1));
     /** @param {Tile} tile */
@@ -79,22 +83,29 @@ export class Tiles {
     this.#update();
   }
 
-  /** @param {Line[] | undefined} lines Whose ink is to be coloured. */
+  /** @param {Ink[] | undefined} lines Whose ink is to be coloured. */
   colour(lines) {
     this.#ink = lines;
     this.#update();
   }
 
-  /** @param {ImageBitmap | undefined} colours That cover the page, and are to stain its paper. */
+  /** @param {ImageBitmap | undefined} colours That cover the page, and are multiplied with it. */
   overlay(colours) {
     if (colours === this.#overlay) return;
     this.#overlay = colours;
     this.#update();
   }
 
+  /** Asks again for the tiles that failed. */
+  retry() {
+    this.#failed.clear();
+    this.#update();
+  }
+
   close() {
+    this.#canvas.showTiles(this, []);
     this.#closed = true;
-    for (const { id } of this.#held.values()) this.#stage.dropTile(id);
+    for (const { id } of this.#held.values()) this.#canvas.stage?.dropTile(id);
   }
 
   #update() {
@@ -109,7 +120,7 @@ export class Tiles {
     for (const [key, { id }] of this.#held) {
       if (this.#held.size <= needed.length + spareTiles) break;
       this.#held.delete(key);
-      this.#stage.dropTile(id);
+      this.#canvas.stage?.dropTile(id);
     }
     this.#show();
   }
@@ -125,13 +136,13 @@ export class Tiles {
     const ids = shown.map(({ id }) => id).sort().join();
     if (ids === this.#shown) return; // or each frame would ask for another
     this.#shown = ids;
-    this.#stage.showTiles(shown.map(({ id, tile }) => [id, ...this.#onPage(tile)]));
+    this.#canvas.showTiles(this, shown.map(({ id, tile }) => [id, ...this.#onPage(tile)]));
   }
 
   /** @param {Tile} tile */
   #onPage({ area }) {
-    const { pyramid, width, height } = this.#picture;
-    return scaled(area, width / pyramid.width, height / pyramid.height);
+    const [{ pyramid }, [left, top, right, bottom]] = [this.#picture, this.#place];
+    return shifted(scaled(area, (right - left) / pyramid.width, (bottom - top) / pyramid.height), left, top);
   }
 
   /** @param {Tile} tile */
@@ -147,7 +158,7 @@ export class Tiles {
       }
       const id = this.#held.get(tile.key)?.id ?? ++lastId;
       this.#held.set(tile.key, { id, tile, ink: this.#ink, overlay: this.#overlay });
-      this.#stage.putTile(id, pixels);
+      this.#canvas.stage?.putTile(id, pixels);
     } catch (error) {
       if (this.#failed.size === 0 && !this.#closed) this.#report(/** @type {Error} */ (error));
       this.#failed.add(tile.key);

@@ -9,7 +9,7 @@
 const pictures = new Map();
 
 /**
- * White paper to draw on, which shows through a transparent picture.
+ * A white canvas, which shows through a transparent picture.
  * @param {number} width
  * @param {number} height
  */
@@ -58,6 +58,9 @@ export const operations = {
     pictures.set(id, [bitmap]);
     return { width: bitmap.width, height: bitmap.height };
   },
+
+  /** @param {Blob} file */
+  size: (file) => decoded(file, ({ width, height }) => ({ width, height })),
 
   /** @param {number} id */
   async close(id) {

@@ -1,29 +1,44 @@
 // Writes one page's lines as a file, or many pages' as a zip.
 
-import { stemOf } from "./inputs.js";
-import { placed } from "./lines.js";
+import { t } from "../words.js";
+import { baseName, extensionOf, stemOf } from "./inputs.js";
 import { zip } from "./zip.js";
 
 /** @import { Description, Engine } from "../../engine/engine.js" */
-/** @import { Result } from "../../result.js" */
 /** @import { Pictures } from "../picture/pictures.js" */
+/** @import { Corrections } from "./corrections.js" */
 /** @import { PageEntry } from "./page-list.js" */
-/** @import { Cutter } from "./cutter.js" */
-/** @import { PageEditor } from "./page-editor.js" */
+/** @import { Types } from "./types.js" */
 
 /** @typedef {Description["formats"][number]} Format */
+/** @typedef {{ file: File, warnings: string[] }} Export */
 
 /**
- * A result in pixels of the full-size picture, which for IIIF is larger than the copy that was read.
- * @param {PageEntry} entry
- * @param {Result} result
+ * Gives each page a stem of its own. Pictures whose names differ only in the
+ * extension keep it, as in "folio 1.tif.xml". Those of one name are numbered.
+ * @param {Pick<PageEntry, "name" | "page">[]} entries
  */
-export const atFullSize = ({ fullSize }, result) => (fullSize ? placed(result, [0, 0, ...fullSize]) : result);
+export function distinctStems(entries) {
+  /** @type {Map<string, Set<string>>} */
+  const names = new Map();
+  for (const entry of entries) {
+    const key = stemOf(entry).toLowerCase();
+    names.set(key, (names.get(key) ?? new Set()).add(entry.name.toLowerCase()));
+  }
+  const taken = new Set();
+  return entries.map((entry) => {
+    const shared = Number(names.get(stemOf(entry).toLowerCase())?.size) > 1;
+    let stem = stemOf(entry, shared);
+    for (let copy = 2; taken.has(stem.toLowerCase()); copy++) stem = `${stemOf(entry)}_${copy}`;
+    taken.add(stem.toLowerCase());
+    return stem;
+  });
+}
 
 export class Exporter {
   #parts;
 
-  /** @param {{ engine: Engine, pictures: Pictures, cutter: Cutter, editor: PageEditor }} parts */
+  /** @param {{ engine: Engine, pictures: Pictures, corrections: Corrections, types: Types }} parts */
   constructor(parts) {
     this.#parts = parts;
   }
@@ -31,9 +46,11 @@ export class Exporter {
   /**
    * @param {PageEntry} entry
    * @param {Format} format
+   * @returns {Promise<Export>}
    */
   async one(entry, format) {
-    return new File([await this.#write(entry, format)], stemOf(entry).replace(/.*\//, "") + format.extension, { type: format.mediaType });
+    const blob = await this.#write(entry, format);
+    return { file: new File([blob], baseName(stemOf(entry)) + format.extension, { type: format.mediaType }), warnings: blob.warning ? [blob.warning] : [] };
   }
 
   /**
@@ -41,28 +58,27 @@ export class Exporter {
    * @param {Format} format
    * @param {{ withPictures: boolean, signal: AbortSignal, onProgress(done: number): void }} options
    *   With its pictures, a zip of PAGE or ALTO is what `mistara train` reads.
+   * @returns {Promise<Export>}
    */
   async all(entries, format, { withPictures, signal, onProgress }) {
     const { pictures } = this.#parts;
-    const files = [];
-    const taken = new Set();
+    const [files, warnings, stems] = [/** @type {{ name: string, file: Blob }[]} */ ([]), new Set(), distinctStems(entries)];
     for (const [index, entry] of entries.entries()) {
       signal.throwIfAborted();
-      let stem = stemOf(entry);
-      for (let copy = 2; taken.has(stem.toLowerCase()); copy++) stem = `${stemOf(entry)}_${copy}`;
-      taken.add(stem.toLowerCase());
-
+      const [stem, extension] = [stems[index], extensionOf(entry.name)];
       let picture;
       if (withPictures) {
-        const extension = entry.name.match(/\.[^./]+$/)?.[0] ?? "";
         const whole = !entry.page && extension && !/pdf/i.test(extension);
-        picture = whole ? { name: stem + extension, file: await pictures.file(entry) } : { name: `${stem}.png`, file: await pictures.png(entry) };
-        files.push(picture);
+        picture = whole ? { name: stem === entry.name ? stem : stem + extension, file: await pictures.file(entry) } : { name: `${stem}.png`, file: await pictures.png(entry) };
+        if (picture.name !== stem + format.extension) files.push(picture);
       }
-      files.push({ name: stem + format.extension, file: await this.#write(entry, format, picture?.name.replace(/.*\//, "")) });
+      const file = await this.#write(entry, format, picture && baseName(picture.name));
+      files.push({ name: stem + format.extension, file });
+      if (file.warning) warnings.add(file.warning);
+      if (stem !== stemOf(entry)) warnings.add(t("Two pages would share a name, so {page} is exported as {file}.", { page: entry.label, file: stem + format.extension }));
       onProgress((index + 1) / entries.length);
     }
-    return new File([await zip(files)], `mistara-${format.name}.zip`, { type: "application/zip" });
+    return { file: new File([await zip(files)], `mistara-${format.name}.zip`, { type: "application/zip" }), warnings: [...warnings] };
   }
 
   /**
@@ -71,18 +87,17 @@ export class Exporter {
    * @param {string} [beside] The name of a picture that goes with it, and that it has to fit.
    */
   async #write(entry, format, beside) {
-    const { engine, pictures, cutter, editor } = this.#parts;
-    const draft = await editor.draft(entry);
+    const { engine, pictures, corrections, types } = this.#parts;
+    await corrections.idle();
+    const draft = await corrections.draft(entry);
     if (!draft) throw new Error(`${entry.label}: its lines have not been found yet`);
     const ofPixels = format.needsPicture || format.name === "labels";
-    await (ofPixels ? cutter.ink(entry, draft) : cutter.cut(entry, draft));
-
-    const { canvas } = entry;
-    let { result } = draft;
-    if (format.name === "iiif" && canvas?.place) result = placed(result, canvas.place, [canvas.width, canvas.height]);
-    else if (beside) result = { ...result, image: beside };
-    else if (!ofPixels) result = atFullSize(entry, result);
-    const file = format.needsPicture ? await pictures.file(entry) : undefined;
-    return engine.export(result, format.name, { file, page: entry.page, canvas });
+    const result = types.declaredIn(format.name === "labels" ? await corrections.withInk(entry, draft.result) : draft.result);
+    return engine.export({ ...result, image: !beside || baseName(result.image) === beside ? result.image : beside }, format.name, {
+      file: format.needsPicture ? await pictures.file(entry) : undefined,
+      page: entry.page,
+      canvas: entry.canvas,
+      size: ofPixels || beside ? undefined : entry.fullSize,
+    });
   }
 }

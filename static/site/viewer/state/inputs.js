@@ -1,20 +1,16 @@
 // Turns files and addresses into pages.
 
 import { fileNameOf } from "../download.js";
-import { parseJSON, readManifest } from "../iiif/manifest.js";
-import { isImageService } from "../iiif/service.js";
 import { browserDecodes } from "../picture/pictures.js";
 
 /** @import { Engine } from "../../engine/engine.js" */
-/** @import { Download } from "../download.js" */
-/** @import { Collection } from "../iiif/manifest.js" */
+/** @import { Collection, Manifest, Reader } from "../../engine/reader.js" */
 /** @import { PageEntry } from "./page-list.js" */
 
 /** @typedef {{ path: string, file: File }} InputFile `path` has folders if a folder was opened. */
 /** @typedef {Omit<PageEntry, "id">} Page */
 
-const picturePattern = /\.(jpe?g|png|tiff?|webp|jp2|j2k|jpx|jpf|pdf|bmp|gif)$/i;
-const resultPattern = /\.(xml|json)$/i;
+const pictureExtension = /\.(jpe?g|jpe|jfif|png|tiff?|webp|jp2|j2k|jpx|jpf|pdf|bmp|gif)$/i;
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 /**
@@ -22,80 +18,86 @@ const byName = new Intl.Collator("en", { numeric: true }).compare;
  * @param {InputFile[]} inputs
  */
 export function sort(inputs) {
-  const visible = inputs.filter(({ path }) => !/\/(\.|__MACOSX\/)/.test(path)).sort((a, b) => byName(a.path, b.path));
-  const results = visible.filter(({ path }) => resultPattern.test(path) && !/(^|\/)(mets|metadata|doc)\.xml$|\.iiif\.json$/i.test(path));
-  const models = visible.filter(({ path }) => /\.onnx$/i.test(path));
-  const pictures = visible.filter(({ path }) =>
-    path.includes("/") ? picturePattern.test(path) && !/\.(overlay|labels)\.png$/.test(path) : !/\.(xml|json|onnx)$/i.test(path),
-  );
-  // Where a picture has several results, XML is the one that holds a transcription.
-  return { pictures, models, results: results.sort((a, b) => Number(/json$/i.test(a.path)) - Number(/json$/i.test(b.path))) };
+  const visible = inputs.filter(({ path }) => !/(^|\/)__MACOSX\/|\/\./.test(path)).sort((a, b) => byName(a.path, b.path));
+  return {
+    pictures: visible.filter(({ path }) =>
+      path.includes("/") ? pictureExtension.test(path) && !/\.(overlay|labels)\.(png|jpg)$/.test(path) : !/\.(xml|json|onnx)$/i.test(path),
+    ),
+    models: visible.filter(({ path }) => /\.onnx$/i.test(path)),
+    results: visible.filter(({ path }) => /\.(xml|json)$/i.test(path) && !/\/.*\.iiif\.json$/i.test(path)),
+  };
 }
 
 /**
  * The pages of a picture file.
- * @param {Omit<InputFile, "file"> & { file: Blob }} input
+ * @param {{ path: string, file: Blob }} input
  * @param {Engine} engine
  * @returns {Promise<Page[]>}
  */
 export async function pagesOfFile({ path, file }, engine) {
-  const label = path.replace(/.*\//, "");
+  const label = baseName(path);
   const count = (await browserDecodes(file)) ? 1 : await engine.countPages(file, { name: path });
   if (count === 1) return [{ name: path, label, file }];
   return Array.from({ length: count }, (_, index) => ({ name: path, label: `${label}, page ${index + 1}`, file, page: index + 1 }));
 }
 
+/** @param {string} path */
+export const baseName = (path) => path.replace(/.*\//s, "");
+
+/**
+ * With its dot. The number of "Cod. 12" is none.
+ * @param {string} name Of a picture.
+ */
+export const extensionOf = (name) => name.match(pictureExtension)?.[0] ?? "";
+
 /**
  * A page's path without its extension, and with its number if its file has several.
  * @param {Pick<PageEntry, "name" | "page">} entry
+ * @param {boolean} [keepExtension]
  */
-export const stemOf = ({ name, page }) =>
-  name.replace(/(\.(alto|page2013))?\.[^./]*$/, "") + (page ? `.p${String(page).padStart(4, "0")}` : "");
+export const stemOf = ({ name, page }, keepExtension = false) =>
+  (keepExtension ? name : name.replace(pictureExtension, "")) + (page ? `.p${String(page).padStart(4, "0")}` : "");
 
 /**
- * Finds the page that a result's name means. Of several with that name, it is the one in the nearest folder.
- * @template {Pick<PageEntry, "name" | "page">} T
- * @param {string} path
- * @param {T[]} pages
+ * The pages of a IIIF manifest, a IIIF info.json or a picture file.
+ * @param {Blob} file
+ * @param {string} address Where it came from.
+ * @param {{ engine: Engine, reader: Reader }} parts
+ * @param {readonly string[]} languages
+ * @returns {Promise<{ pages: Page[], start: number, collection?: Collection }>} `start` is the index of the page to show first.
  */
-export function pageNamed(path, pages) {
-  /** @param {Pick<PageEntry, "name" | "page">} page */
-  const key = (page) => stemOf(page).replace(/.*[/\\]/, "").normalize().toLowerCase();
-  /** @param {T} page */
-  const shared = ({ name }) => [...name].findIndex((letter, index) => letter !== [...path][index]);
-  const wanted = key({ name: path });
-  return pages.filter((page) => key(page) === wanted).sort((a, b) => shared(b) - shared(a))[0];
+export async function pagesIn(file, address, { engine, reader }, languages) {
+  const head = (await file.slice(0, 256).text()).trimStart();
+  const name = safeName(fileNameOf(address));
+  if (head.startsWith("<")) throw new Error(`${address}: this is a web page; give the address of its IIIF manifest or of a picture`);
+  if (!head.startsWith("{")) return { pages: await pagesOfFile({ path: name, file }, engine), start: 0 };
+  const { manifest, collection } = await reader.iiif(file, address, languages);
+  if (collection) return { pages: [], start: 0, collection };
+  if (manifest) return { pages: pagesOfManifest(manifest, address), start: manifest.start };
+  return { pages: [{ name: `${stemOf({ name })}.jpg`, label: fileNameOf(address), service: address }], start: 0 };
 }
 
 /**
- * The pages behind the address of a IIIF manifest, a IIIF info.json or a picture file.
+ * @param {Manifest} manifest
  * @param {string} address
- * @param {Download} download
- * @param {Engine} engine
- * @returns {Promise<Page[] | Collection>}
+ * @returns {Page[]}
  */
-export async function pagesAt(address, download, engine) {
-  const file = await download(address);
-  const start = (await file.slice(0, 256).text()).trimStart();
-  if (start.startsWith("<")) throw new Error(`${address}: this is a web page; give the address of its IIIF manifest or of a picture`);
-  if (!start.startsWith("{")) return pagesOfFile({ path: safeName(fileNameOf(address)), file }, engine);
-  try {
-    const json = await parseJSON(file);
-    if (isImageService(json)) return [{ name: nameOf({ service: address }), label: fileNameOf(address), service: address }];
-    const manifest = readManifest(json, address, navigator.languages);
-    if (manifest.type === "collection") return manifest;
-    const { label: title, credit, direction } = manifest;
-    return manifest.canvases.map(({ label, image, service, ...canvas }) => {
-      return { name: nameOf({ image, service }), label, image, service, canvas, title, credit, direction };
-    });
-  } catch (cause) {
-    throw new Error(`${address}: ${/** @type {Error} */ (cause).message}`, { cause });
+export function pagesOfManifest({ label: title, credit, direction, paged, canvases, contents }, address) {
+  /** @type {Page[]} */
+  const pages = canvases.map(({ id, label, name, width, height, place, image, service, lines }) => ({
+    name: safeName(name) + ((!service && extensionOf(fileNameOf(image ?? ""))) || ".jpg"),
+    links: lines?.map(({ address, data }) => address ?? JSON.stringify(data)),
+    canvas: { id, width, height, place },
+    manifest: address,
+    label, image, service, title, credit, direction,
+  }));
+  contents?.forEach(({ label, depth, canvas }, order) => (pages[canvas].chapters ??= []).push({ label, depth, order }));
+  // The first leaf stands alone. One that is "non-paged" does too, and takes no side.
+  const leaves = paged ? [...canvases.keys()].filter((index) => !canvases[index].nonPaged) : [];
+  for (let leaf = 1; leaf + 1 < leaves.length; leaf += 2) {
+    if (leaves[leaf + 1] === leaves[leaf] + 1) [pages[leaves[leaf]].facing, pages[leaves[leaf + 1]].facing] = [1, -1];
   }
-}
-
-/** @param {{ image?: string, service?: string }} source */
-function nameOf({ image = "", service }) {
-  return safeName(service ? `${fileNameOf(service).replace(picturePattern, "")}.jpg` : fileNameOf(image));
+  return pages;
 }
 
 /** @param {string} name From a stranger's address, and bound for a zip. */

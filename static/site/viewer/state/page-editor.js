@@ -1,226 +1,172 @@
-// The one page that is being looked at: its picture, its lines and their history.
+// The tools. It turns the canvas's gestures into commands for the page in view.
 
-import { Tiles } from "../picture/tiles.js";
 import { Emitter } from "../emitter.js";
-import { History } from "./history.js";
-import { isDoubtful, withEdit } from "./lines.js";
 
-/** @import { Line } from "../../result.js" */
-/** @import { Canvas, EditedLine, Layers, Tool } from "../canvas.js" */
-/** @import { Picture, Pictures } from "../picture/pictures.js" */
-/** @import { PageList, Draft, PageEntry } from "./page-list.js" */
-/** @import { Cutter } from "./cutter.js" */
-/** @import { Pool } from "./pool.js" */
+/** @import { Command } from "../../result.js" */
+/** @import { Canvas, Gesture, Tool } from "../canvas.js" */
+/** @import { Action, Corrections } from "./corrections.js" */
+/** @import { PageView } from "./page-view.js" */
+/** @import { Selection } from "./selection.js" */
+/** @import { Kind } from "./types.js" */
 
-const rememberedPages = 4; // whose edits can still be undone after turning back to them
+/** These act once on the selection, and give way to "select". */
+const briefTools = ["split", "join", "subtract"];
 
 export class PageEditor {
-  /** @type {PageEntry | undefined} */ entry;
-  /** @type {Picture | undefined} */ picture;
-  /** @type {string | undefined} Why there is no picture. */ loadError;
-  /** @type {Tiles | undefined} */ tiles;
-  /** @type {Layers} */
-  layers = { baselines: true, polygons: true, ink: false, regions: false, order: false, blobLines: false, pseudoColour: false };
   /** @type {Tool} */ tool = "select";
-  selected = "";
-  readonly = false;
+  /** Whether the selected line's handles are on its polygon. */
+  polygon = false;
+  /** @type {Emitter} */ changed = new Emitter();
+  /** @type {Emitter<Error>} An edit could not be made. */ refused = new Emitter();
 
-  /** @type {Emitter} Another entry, or none, lies on the editor. */ pageOpened = new Emitter();
-  /** @type {Emitter} Anything above has changed, or the lines. */ changed = new Emitter();
-  /** @type {Emitter<string>} A correction, by its name. */ edited = new Emitter();
-  /** @type {Emitter<{ entry: PageEntry, draft: Draft }>} Polygons fit again after a correction, an undo or a redo. */ settled = new Emitter();
-  /** @type {Emitter<Error>} */ failed = new Emitter();
-
-  /** @type {Map<PageEntry, History<Draft>>} */ #histories = new Map();
-  /** @type {Set<PageEntry>} */ #settling = new Set();
-  #turns = 0;
+  /** What the last step did, if the next of the same sort is to be undone with it. */
+  #run = "";
+  /** The shape that the order tool clicked last. */
+  #lastInOrder = "";
   #parts;
 
-  /** @param {{ pageList: PageList, pool: Pool, pictures: Pictures, cutter: Cutter, canvas: Canvas }} parts */
+  /** @param {{ view: PageView, selection: Selection, corrections: Corrections, canvas: Canvas }} parts */
   constructor(parts) {
-    const { pageList, pool, canvas } = (this.#parts = parts);
-    canvas.started.on(() => this.#stage());
-    canvas.viewed.on((view) => this.tiles?.setView(view));
-    canvas.edited.on(({ name, lines }) => this.#edit(name, lines));
-    canvas.changed.on(({ selected, tool }) => {
-      if (selected === this.selected && tool === this.tool) return;
-      Object.assign(this, { selected, tool });
-      if (this.entry && this.result && this.editable && (selected || tool !== "select")) parts.cutter.warm(this.entry, this.result);
-      this.changed.emit();
+    const { view, selection, canvas, corrections } = (this.#parts = parts);
+    canvas.gestured.on((gesture) => this.#interpret(gesture));
+    view.pageOpened.on(() => this.use("select"));
+    view.changed.on(() => this.#sync());
+    selection.changed.on(({ reveal }) => {
+      if (selection.ids.length === 0 && briefTools.includes(this.tool)) this.tool = "select";
+      this.polygon &&= Boolean(selection.line);
+      this.#sync();
+      if (reveal) canvas.stage?.reveal();
+      if (selection.ids.length > 0) this.#prepare();
     });
-    pool.found.on(({ entry, draft }) => {
-      if (this.#histories.has(entry)) this.#histories.get(entry)?.push(draft);
-      else if (entry === this.entry) this.#histories.set(entry, new History(draft));
-      if (entry === this.entry) this.#show();
+    corrections.applied.on(({ entry, edit, action }) => {
+      const [first] = typeof action === "string" ? [] : action;
+      // These leave the person where they are, which may be elsewhere by now.
+      if (entry !== view.entry || this.tool === "order" || (first && ["setText", "setType", "setPage", "sort", "replacePage", "replaceLines"].includes(first.op))) return;
+      const ids = selection.kind === "lines" ? edit.selectLines : edit.selectRegions;
+      // An undo also touches the neighbours whose polygons followed, so it is shown only where that is plain.
+      if (ids && (first || ids.length === 1)) selection.set(ids, { reveal: !first });
     });
-    pageList.changed.on((entry) => entry === this.entry && !entry.job?.done && canvas.stage?.editable(this.editable));
-    pageList.pagesChanged.on(() => [...this.#histories.keys()].forEach((entry) => pageList.entries.includes(entry) || this.#histories.delete(entry)));
   }
 
-  get history() {
-    return this.entry && this.#histories.get(this.entry);
+  /** @param {Tool} tool */
+  use(tool) {
+    this.tool = tool;
+    this.#lastInOrder = "";
+    this.#sync();
+    if (tool !== "select") this.#prepare();
   }
 
-  get result() {
-    return this.history?.present.result;
+  /** @param {Kind} kind */
+  workOn(kind) {
+    const { selection } = this.#parts;
+    if (kind === selection.kind) return;
+    // The region of the selected line is what a person most likely wants next.
+    const region = selection.line?.region;
+    this.#lastInOrder = "";
+    selection.set(region ? [region] : [], { kind });
   }
 
-  get line() {
-    return this.result?.lines.find(({ id }) => id === this.selected);
+  togglePolygon() {
+    this.polygon = !this.polygon;
+    this.use("select");
   }
 
-  /** Lines that are about to be replaced cannot be corrected. */
-  get editable() {
-    return !this.readonly && Boolean(this.result && this.picture) && !this.entry?.job;
-  }
-
-  /** @param {PageEntry | undefined} entry */
-  async open(entry) {
-    const { pageList, pool, pictures } = this.#parts;
-    const turn = ++this.#turns;
-    this.picture?.close();
-    Object.assign(this, { entry, picture: undefined, loadError: undefined, selected: "" });
-    this.#stage();
-    this.pageOpened.emit();
-    if (!entry) return;
-
-    // The pages of a manifest are not fetched until they are looked at.
-    if (!entry.summary && !entry.error && entry.wanted === undefined) pool.request([entry]);
-    pool.prioritise(entry);
+  /**
+   * Corrects the page in view.
+   * @param {Command | Action} action
+   * @param {string} [run] Steps that follow each other with the same run are undone as one.
+   */
+  async apply(action, run = "") {
+    const { view, corrections } = this.#parts;
+    if (!view.entry || !view.editable) return view.show();
+    const key = run && `${view.entry.id} ${run}`;
+    const amend = Boolean(key) && key === this.#run;
+    this.#run = key;
     try {
-      const draft = this.#histories.has(entry) ? undefined : await pageList.draft(entry);
-      if (turn !== this.#turns) return;
-      const history = this.#histories.get(entry) ?? (draft && new History(draft));
-      this.#histories.delete(entry);
-      if (history) this.#histories.set(entry, history);
-      for (const old of [...this.#histories.keys()].slice(0, -rememberedPages)) this.#histories.delete(old);
-
-      const picture = await pictures.open(entry);
-      if (turn !== this.#turns) return picture.close();
-      this.picture = picture;
-      if (history?.present.before) this.#settle(entry, history);
+      const edit = await corrections.run(view.entry, typeof action === "string" || Array.isArray(action) ? action : [{ ...action, amend }]);
+      if (!edit.lines && !edit.regions && !edit.lineOrder && !edit.regionOrder && !amend) this.#run = "";
     } catch (error) {
-      if (turn !== this.#turns) return;
-      this.loadError = /** @type {Error} */ (error).message;
+      this.#run = "";
+      view.show(); // without what the gesture had drawn
+      this.refused.emit(/** @type {Error} */ (error));
     }
-    this.#stage();
-  }
-
-  /** @param {string} id Of a line, or "" for none. */
-  select(id) {
-    this.selected = id;
-    this.#parts.canvas.stage?.select(id);
-    if (this.entry && this.result && this.editable && id) this.#parts.cutter.warm(this.entry, this.result);
-    this.changed.emit();
   }
 
   /**
-   * Selects the next or the previous line of a kind, going round the page.
-   * @param {-1 | 1} step
-   * @param {(line: Line) => boolean} [suits]
+   * Corrects the selection.
+   * @param {Command} command
    */
-  step(step, suits = () => true) {
-    const lines = step > 0 ? (this.result?.lines ?? []) : (this.result?.lines.toReversed() ?? []);
-    const after = lines.findIndex(({ id }) => id === this.selected) + 1;
-    const next = lines.slice(after).find(suits) ?? lines.find(suits);
-    if (next) this.select(next.id);
+  applyToSelection(command) {
+    return this.apply({ ...command, ...this.#parts.selection.targets });
   }
 
-  get doubtful() {
-    return this.result?.lines.filter(isDoubtful).length ?? 0;
-  }
-
-  /** @param {Partial<Pick<PageEditor, "layers" | "readonly">>} changes */
-  set(changes) {
-    Object.assign(this, changes);
-    this.#show();
-  }
-
-  /** @param {-1 | 1} step Undo or redo. */
-  travel(step) {
-    if (!this.entry || !this.history?.can(step)) return;
-    this.history.go(step);
-    this.#keep(this.entry, this.history);
+  /** @param {Gesture} gesture */
+  #interpret({ kind, ids, points, add, nudge }) {
+    const { selection } = this.#parts;
+    const one = selection.kind === "lines" ? { line: ids[0] } : { region: ids[0] };
+    const run = nudge ? `nudge ${ids}` : "";
+    if (kind === "pick") this.#pick(ids[0], points[0], add);
+    else if (kind === "move") this.apply({ op: "move", [selection.kind]: ids, by: points[0] }, run);
+    else if (kind === "baseline") this.apply({ op: "setBaseline", ...one, points }, run);
+    else if (kind === "polygon") this.apply({ op: "setPolygon", ...one, points }, run);
+    else if (kind === "enclose") selection.set([...new Set([...(add ? selection.ids : []), ...ids])]);
+    else if (this.tool === "scissors") this.apply({ op: "cut", points });
+    else if (this.tool === "subtract") this.apply({ op: "subtract", regions: ids, points });
+    else this.apply({ op: selection.kind === "lines" ? "addLine" : "addRegion", points });
+    if ((kind === "stroke" && this.tool === "subtract") || (kind === "enclose" && this.tool === "lasso")) this.use("select");
   }
 
   /**
-   * A page's lines as they stand, which may be newer here than in the store.
-   * @param {PageEntry} entry
+   * @param {string | undefined} id
+   * @param {[number, number]} at
+   * @param {boolean} add
    */
-  async draft(entry) {
-    return this.#histories.get(entry)?.present ?? this.#parts.pageList.draft(entry);
-  }
-
-  /**
-   * @param {string} name
-   * @param {EditedLine[]} lines
-   */
-  #edit(name, lines) {
-    const { entry, history } = this;
-    if (!entry || !history) return;
-    const old = history.present;
-    const draft = { ...old, result: withEdit(old.result, lines), before: old.before ?? old.result, corrected: true };
-    history.push(draft, name === "nudge" ? `nudge ${this.selected}` : undefined);
-    this.#keep(entry, history);
-    this.edited.emit(name);
-  }
-
-  /**
-   * @param {PageEntry} entry
-   * @param {History<Draft>} history
-   */
-  #keep(entry, history) {
-    this.#parts.pageList.save(entry, history.present);
-    this.#show();
-    this.#settle(entry, history);
-  }
-
-  /**
-   * Cuts until the polygons have caught up. Edits that come meanwhile are cut together.
-   * @param {PageEntry} entry
-   * @param {History<Draft>} history
-   */
-  async #settle(entry, history) {
-    if (this.#settling.has(entry)) return;
-    this.#settling.add(entry);
-    try {
-      while (history.present.before) {
-        const draft = history.present;
-        await this.#parts.cutter.cut(entry, draft);
-        if (history.present === draft) this.#parts.pageList.save(entry, draft);
-      }
-      if (entry === this.entry) this.#show();
-      this.settled.emit({ entry, draft: history.present });
-    } catch (error) {
-      this.failed.emit(/** @type {Error} */ (error));
+  #pick(id, at, add) {
+    const { selection, view } = this.#parts;
+    const { tool } = this;
+    if (!id) {
+      const { facing } = view;
+      if (facing && at[0] > facing.place[0] && at[0] < facing.place[2] && at[1] > 0 && at[1] < facing.place[3]) view.open(facing.entry);
+      else if (tool === "select" && !add) selection.set([]);
+    } else if (tool === "order") {
+      this.takeInOrder(id);
+    } else if (add) {
+      selection.toggle(id);
+    } else if (tool === "split") {
+      this.apply({ op: "split", line: id, at });
+      this.use("select");
+    } else if (tool === "join") {
+      if (selection.ids.includes(id)) return;
+      this.apply({ op: selection.kind === "lines" ? "join" : "merge", [selection.kind]: [...selection.ids, id] });
+      this.use("select");
+    } else {
+      selection.set([id]);
     }
-    this.#settling.delete(entry);
   }
 
-  /** Sets the canvas up from nothing. */
-  #stage() {
-    const { stage } = this.#parts.canvas;
-    this.tiles?.close();
-    stage?.open(this.picture?.width ?? 0, this.picture?.height ?? 0);
-    this.tiles = stage && this.picture && new Tiles(this.picture, stage, (error) => this.failed.emit(error));
-    this.#show();
-    stage?.select(this.selected);
+  /**
+   * Makes a line or a region the next to be read after the one that was taken before.
+   * @param {string} id
+   */
+  takeInOrder(id) {
+    const { selection } = this.#parts;
+    const after = this.#lastInOrder;
+    this.#lastInOrder = id;
+    selection.set([id]);
+    if (after && after !== id) this.apply({ op: "reorder", [selection.kind]: [id], after });
   }
 
-  #show() {
-    const { canvas, cutter } = this.#parts;
-    const { entry, layers } = this;
-    const draft = this.picture && this.history?.present;
-    canvas.show(draft?.result);
-    canvas.stage?.layers(layers);
-    canvas.stage?.editable(this.editable);
-    if (!draft?.before || !layers.ink) this.tiles?.colour(layers.ink ? draft?.result.lines : undefined);
-    if (entry && draft?.inkless && !draft.before && layers.ink) {
-      cutter.ink(entry, draft).then(
-        () => this.#show(),
-        (error) => this.failed.emit(error),
-      );
-    }
+  #prepare() {
+    const { view, corrections } = this.#parts;
+    if (view.entry && view.editable) corrections.prepare(view.entry);
+  }
+
+  #sync() {
+    const { view, selection, canvas } = this.#parts;
+    if (view.readonly) this.tool = "select";
+    const { tool, polygon } = this;
+    const layers = { ...view.layers, order: view.layers.order || tool === "order" };
+    canvas.set({ tool, polygon, layers, regions: selection.kind === "regions", selected: selection.ids, editable: view.editable });
     this.changed.emit();
   }
 }

@@ -1,12 +1,22 @@
-// Finds the lines of many pages, a page to a Worker.
+// Gets the lines of many pages, a page to a Worker: from the files that come with them, or else by finding them.
 
 import { Engine } from "../../engine/engine.js";
 import { Emitter } from "../emitter.js";
 
 /** @import { Settings } from "../../engine/engine.js" */
+/** @import { Region } from "../../result.js" */
 /** @import { Download } from "../download.js" */
 /** @import { Pictures } from "../picture/pictures.js" */
-/** @import { PageList, Draft, PageEntry } from "./page-list.js" */
+/** @import { Corrections } from "./corrections.js" */
+/** @import { GivenLines } from "./given-lines.js" */
+/** @import { Draft, Job, PageEntry, PageList } from "./page-list.js" */
+
+/**
+ * @typedef {object} Task
+ * @property {boolean} [anew] Find lines, whatever the page came with.
+ * @property {Region} [region] Find only those of this region.
+ * @property {boolean} [inView] It was asked for only by turning to the page.
+ */
 
 const idleTimeout = 30_000; // milliseconds until idle Workers end, which is the only way to return their memory
 
@@ -19,34 +29,27 @@ function poolSize() {
 export class Pool {
   /** @type {Settings} */
   settings = {};
-  /** @type {Emitter<{ entry: PageEntry, draft: Draft }>} */ found = new Emitter();
+  /** @type {Emitter<{ entry: PageEntry, draft: Draft }>} A page has lines, where it had none of a person's. */ found = new Emitter();
   /** @type {Emitter<{ entry: PageEntry, error: Error }>} */ failed = new Emitter();
+  /** @type {Emitter<Error>} A file of lines was refused, and its picture goes on without it. */ refused = new Emitter();
 
-  /** @type {PageEntry[]} */ #waiting = [];
-  /** @type {Map<PageEntry, AbortController>} */ #running = new Map();
+  /** @type {Map<PageEntry, Task>} */ #waiting = new Map();
+  /** @type {Map<PageEntry, Task & { control: AbortController }>} */ #running = new Map();
   /** @type {Engine[]} */ #idle = [];
   /** @type {Engine | undefined} Has several Workers, for a page that has the computer to itself. */
   #parallel;
   #idleTimer = 0;
-  #pageList;
-  #pictures;
-  #download;
+  #parts;
 
-  /**
-   * @param {PageList} pageList
-   * @param {Pictures} pictures
-   * @param {Download} download
-   */
-  constructor(pageList, pictures, download) {
-    this.#pageList = pageList;
-    this.#pictures = pictures;
-    this.#download = download;
-    pageList.pagesChanged.on(() => this.cancel([...this.#waiting, ...this.#running.keys()].filter((entry) => !pageList.entries.includes(entry))));
+  /** @param {{ pageList: PageList, pictures: Pictures, corrections: Corrections, givenLines: GivenLines, download: Download }} parts */
+  constructor(parts) {
+    const { pageList } = (this.#parts = parts);
+    pageList.pagesChanged.on(() => this.cancel([...this.#waiting.keys(), ...this.#running.keys()].filter((entry) => !pageList.has(entry))));
   }
 
   /** How many pages wait or are being worked on. */
   get load() {
-    return this.#waiting.length + this.#running.size;
+    return this.#waiting.size + this.#running.size;
   }
 
   /** Starts a Worker and loads the model, so that the first page need not wait for them. */
@@ -56,33 +59,86 @@ export class Pool {
     this.#giveBack(engine);
   }
 
-  /** @param {PageEntry[]} entries */
-  request(entries) {
+  /**
+   * @param {PageEntry[]} entries
+   * @param {Task} [task]
+   */
+  request(entries, task = {}) {
     for (const entry of entries.filter(({ job }) => !job)) {
-      this.#waiting.push(entry);
-      this.#pageList.update(entry, { wanted: true, error: undefined, job: { running: false, done: 0 } });
+      this.#waiting.set(entry, { ...task });
+      this.#parts.pageList.update(entry, { wanted: !task.inView && !entry.summary, error: undefined, job: { stage: "waiting", done: 0 } });
     }
     this.#next();
   }
 
-  /** @param {PageEntry} entry Goes first, if it is waiting. */
-  prioritise(entry) {
-    if (this.#waiting.includes(entry)) this.#waiting = [entry, ...this.#waiting.filter((other) => other !== entry)];
+  /**
+   * Starts a page's job afresh, ahead of the others.
+   * @param {PageEntry} entry
+   * @param {Task} task
+   */
+  restart(entry, task) {
+    this.cancel([entry]);
+    this.request([entry], task);
+    this.#prioritise(entry);
+  }
+
+  /**
+   * Serves the page that has come into view, and drops those that a reader has only passed.
+   * @param {PageEntry | undefined} entry
+   */
+  follow(entry) {
+    const passed = [...this.#waiting, ...this.#running].filter(([other, { inView }]) => inView && other !== entry).map(([other]) => other);
+    this.cancel(passed);
+    for (const other of passed) other.wanted = undefined;
+    if (!entry) return;
+    // A Stop holds for finding lines, which is slow. A server may have recovered, and a file is read in no time.
+    const isDue = entry.given || entry.links || (entry.error ? entry.service || entry.image : entry.wanted === undefined);
+    if (!entry.summary && isDue) this.request([entry], { inView: true });
+    this.#prioritise(entry);
   }
 
   /** @param {PageEntry[]} entries */
   cancel(entries) {
     for (const entry of entries.filter(({ job }) => job)) {
-      this.#waiting = this.#waiting.filter((other) => other !== entry);
-      this.#running.get(entry)?.abort();
+      this.#waiting.delete(entry);
+      this.#running.get(entry)?.control.abort();
       this.#running.delete(entry);
-      this.#pageList.update(entry, { wanted: false, job: undefined });
+      this.#parts.pageList.update(entry, { wanted: false, job: undefined });
     }
     this.#next();
   }
 
+  /**
+   * Gets a page's lines, even if the reader turns away from it.
+   * @param {PageEntry} entry
+   */
+  require(entry) {
+    this.request([entry]);
+    Object.assign(this.#waiting.get(entry) ?? this.#running.get(entry) ?? {}, { inView: false });
+  }
+
+  /**
+   * Fetches a model that is given by its address, now that a page needs it.
+   * @param {AbortSignal} signal
+   */
+  async #fetchModel(signal) {
+    const { settings } = this;
+    const { model } = settings;
+    if (typeof model === "string" && model.includes("/")) settings.model = new File([await this.#parts.download(model, signal)], model.replace(/.*\//, ""));
+  }
+
+  /** @param {PageEntry} entry */
+  #prioritise(entry) {
+    const task = this.#waiting.get(entry);
+    if (task) this.#waiting = new Map([[entry, task], ...this.#waiting]);
+  }
+
   #next() {
-    while (this.#waiting.length > 0 && this.#running.size < poolSize()) this.#run(/** @type {PageEntry} */ (this.#waiting.shift()));
+    for (const [entry, task] of this.#waiting) {
+      if (this.#running.size >= poolSize()) break;
+      this.#waiting.delete(entry);
+      this.#run(entry, task);
+    }
     clearTimeout(this.#idleTimer);
     if (this.load > 0) return;
     this.#idleTimer = setTimeout(() => {
@@ -101,23 +157,21 @@ export class Pool {
     if (engine !== this.#parallel) this.#idle.push(engine);
   }
 
-  /** @param {PageEntry} entry */
-  async #run(entry) {
+  /**
+   * @param {PageEntry} entry
+   * @param {Task} task
+   */
+  async #run(entry, task) {
     const engine = this.#take();
     const control = new AbortController();
-    this.#running.set(entry, control);
-    const outcome = await this.#lines(engine, entry, control.signal).catch((/** @type {Error} */ error) => error);
+    this.#running.set(entry, { ...task, control });
+    const error = await this.#work(engine, entry, task, control.signal).catch((/** @type {Error} */ error) => error);
     this.#giveBack(engine);
     if (!control.signal.aborted) {
       this.#running.delete(entry);
-      Object.assign(entry, { wanted: false, job: undefined, given: undefined });
-      if (outcome instanceof Error) {
-        this.#pageList.update(entry, { error: outcome.message });
-        this.failed.emit({ entry, error: outcome });
-      } else {
-        this.#pageList.save(entry, outcome);
-        this.found.emit({ entry, draft: outcome });
-      }
+      // A page that has its lines has not failed.
+      this.#parts.pageList.update(entry, { wanted: false, job: undefined, error: entry.summary ? undefined : error?.message });
+      if (error) this.failed.emit({ entry, error });
     }
     this.#next();
   }
@@ -125,25 +179,41 @@ export class Pool {
   /**
    * @param {Engine} engine
    * @param {PageEntry} entry
+   * @param {Task} task
    * @param {AbortSignal} signal
-   * @returns {Promise<Draft>}
+   * @returns {Promise<undefined>}
    */
-  async #lines(engine, entry, signal) {
-    /** @param {{ done: number }} progress */
-    const onProgress = ({ done }) => {
-      if (!signal.aborted) this.#pageList.changed.emit(Object.assign(entry, { job: { running: true, done } }));
-    };
-    onProgress({ done: 0 });
-    const name = entry.name.replace(/.*\//, "");
-    const { given } = entry;
-    if (given) {
-      const { width, height } = await this.#pictures.size(entry);
-      const [file, source] = typeof given === "string" ? [await this.#download(given, signal), { name: given }] : [given, {}];
-      const result = await engine.read(file, { ...source, width, height, signal });
-      return { result: { ...result, image: name }, corrected: true, inkless: result.lines.every(({ ink }) => ink.length === 0) };
+  async #work(engine, entry, { anew, region }, signal) {
+    const { pageList, pictures, corrections, givenLines } = this.#parts;
+    /** @type {(stage: Job["stage"], done?: number) => void} */
+    const report = (stage, done = 0) => void (signal.aborted || pageList.changed.emit(Object.assign(entry, { job: { stage, done } })));
+
+    /** @type {Draft | undefined} */
+    let draft;
+    if (!anew && !region && (entry.given || entry.links)) {
+      report("reading");
+      const result = await givenLines.read(entry, signal, (error) => this.refused.emit(error));
+      if (result) draft = { result, corrected: true };
+      else Object.assign(entry, { given: undefined, links: undefined });
     }
-    const direction = entry.direction === "rtl" ? "rtl" : this.settings.direction;
-    const file = await this.#pictures.file(entry);
-    return engine.segment(file, { ...this.settings, direction, name, page: entry.page, signal, onProgress });
+    if (!draft) {
+      if (!entry.file) report("fetching");
+      const [file] = await Promise.all([pictures.file(entry, signal), this.#fetchModel(signal)]);
+      report("finding");
+      const current = (await pageList.draft(entry))?.result;
+      const direction = entry.direction === "rtl" ? "rtl" : this.settings.direction;
+      const within = region && { regions: [region], direction: current?.direction, toplines: current?.toplines };
+      const source = { name: entry.name.replace(/.*\//, ""), page: entry.page };
+      draft = await engine.segment(file, { ...this.settings, direction, ...within, ...source, signal, onProgress: ({ done }) => report("finding", done) });
+    }
+    signal.throwIfAborted();
+
+    // What a person made gives way only when that was asked for, and can be had back by undoing.
+    if (region) await corrections.run(entry, [{ op: "replaceLines", region: region.id, page: draft.result }]);
+    else if (entry.summary?.corrected && anew) await corrections.run(entry, [{ op: "replacePage", page: draft.result }], { device: draft.device });
+    else if (!entry.summary?.corrected) {
+      pageList.save(entry, draft, { given: undefined, links: undefined });
+      this.found.emit({ entry, draft });
+    }
   }
 }

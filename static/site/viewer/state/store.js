@@ -1,18 +1,27 @@
 // Keeps the user's work in IndexedDB, on this computer only.
 //
-// Version 1 has four stores, with keys given from outside:
-//   pages    a page's id → the Sheet, less its file and its job
+// Version 2 has four stores, with keys given from outside:
+//   pages     a page's id → its PageEntry, less its file and its job
 //   files     a page's fileId → the Blob, which the pages of one TIFF or PDF share
 //   drafts    a page's id → its Draft
 //   settings  a name → any value
-// test/fixtures/storage-1.json is an example.
+// test/fixtures has an example of each version.
+
+/** @import { Draft, PageEntry } from "./page-list.js" */
 
 const database = "mistara";
-const version = 1;
-const names = /** @type {const} */ (["sheets", "files", "drafts", "settings"]);
+const version = 2;
+const names = /** @type {const} */ (["pages", "files", "drafts", "settings"]);
 
 /** @typedef {typeof names[number]} Name */
 /** @typedef {[store: Name, key: string, value: unknown]} Change An undefined value deletes. */
+
+/**
+ * @typedef {object} PageWrite
+ * @property {PageEntry} entry
+ * @property {number | undefined} expected The revision that this tab last saw in the store; none for a new page.
+ * @property {Draft} [draft]
+ */
 
 export class Store {
   #db;
@@ -24,17 +33,12 @@ export class Store {
   }
 
   static async open() {
-    try {
-      const request = indexedDB.open(database, version);
-      request.onupgradeneeded = () => names.forEach((name) => request.result.createObjectStore(name));
-      return new Store(await outcome(request));
-    } catch (cause) {
-      const why =
-        /** @type {Error} */ (cause).name === "VersionError"
-          ? "The work saved here is from a newer Mistara, and is left untouched"
-          : "This browser does not let the page store anything";
-      throw new Error(`${why}. What you do now is lost on reload unless you export it.`, { cause });
-    }
+    const request = indexedDB.open(database, version);
+    request.onupgradeneeded = ({ oldVersion }) => {
+      if (oldVersion === 0) names.forEach((name) => request.result.createObjectStore(name));
+      else migrateVersion1(/** @type {IDBTransaction} */ (request.transaction));
+    };
+    return new Store(await outcome(request));
   }
 
   /**
@@ -59,7 +63,7 @@ export class Store {
    * @param {Change[]} changes
    */
   write(changes) {
-    return this.#change((transaction) => {
+    return this.#transact((transaction) => {
       for (const [name, key, value] of changes) {
         if (value === undefined) transaction.objectStore(name).delete(key);
         else transaction.objectStore(name).put(value, key);
@@ -67,26 +71,76 @@ export class Store {
     });
   }
 
-  clear() {
-    return this.#change((transaction) => names.forEach((name) => transaction.objectStore(name).clear()));
+  /**
+   * Writes pages, but for those that another tab has changed or removed meanwhile.
+   * @param {PageWrite[]} writes
+   * @returns {Promise<Set<string>>} The ids of the pages that were not written.
+   */
+  async writePages(writes) {
+    const conflicts = new Set();
+    const filesSeen = new Set();
+    await this.#transact((transaction) => {
+      const [pages, files, drafts] = names.map((name) => transaction.objectStore(name));
+      for (const { entry, expected, draft } of writes) {
+        const stored = pages.get(entry.id);
+        stored.onsuccess = () => {
+          if (stored.result?.revision !== expected) return void conflicts.add(entry.id);
+          const { id, file, fileId } = entry;
+          pages.put({ ...entry, file: undefined, job: undefined }, id);
+          if (draft) drafts.put(draft, id);
+          if (!file || !fileId || filesSeen.has(fileId)) return;
+          filesSeen.add(fileId);
+          const key = files.getKey(fileId);
+          key.onsuccess = () => key.result ?? files.put(file, fileId);
+        };
+      }
+    });
+    return conflicts;
   }
 
-  /** @param {(transaction: IDBTransaction) => void} make */
-  async #change(make) {
-    try {
-      await new Promise((resolve, reject) => {
-        const transaction = this.#db.transaction([...names], "readwrite");
-        transaction.oncomplete = resolve;
-        transaction.onabort = () => reject(transaction.error);
-        make(transaction);
-        transaction.commit(); // at once, in case the tab is closing
-      });
-    } catch (cause) {
-      const error = /** @type {Error | null} */ (cause);
-      const why = error?.name === "QuotaExceededError" ? "the disk, or this site's share of it, is full" : error?.message;
-      throw new Error(`Your work could not be saved: ${why}. Export it before you close this page.`, { cause });
-    }
+  clear() {
+    return this.#transact((transaction) => names.forEach((name) => transaction.objectStore(name).clear()));
   }
+
+  /**
+   * @param {(transaction: IDBTransaction) => void} fill
+   * @returns {Promise<unknown>}
+   */
+  #transact(fill) {
+    return new Promise((resolve, reject) => {
+      const transaction = this.#db.transaction([...names], "readwrite");
+      transaction.oncomplete = resolve;
+      transaction.onabort = () => reject(new StorageError(transaction.error));
+      fill(transaction);
+    });
+  }
+}
+
+/** A write that failed. */
+export class StorageError extends Error {
+  /** @param {DOMException | null} cause */
+  constructor(cause) {
+    super(cause?.message ?? "the browser gave no reason", { cause });
+    this.full = cause?.name === "QuotaExceededError";
+  }
+}
+
+/**
+ * Version 1 called pages "sheets", and knew nothing of revisions and exports. Its
+ * drafts stay as they are: a result without a version is read as one of version 1.
+ * @param {IDBTransaction} transaction
+ */
+function migrateVersion1(transaction) {
+  const [pages, settings] = [transaction.objectStore("sheets"), transaction.objectStore("settings")];
+  pages.name = "pages";
+  const [all, last] = [pages.getAll(), settings.get("sheet")];
+  all.onsuccess = () => {
+    for (const entry of all.result) pages.put({ ...entry, revision: 0, unexported: Boolean(entry.summary?.corrected) }, entry.id);
+  };
+  last.onsuccess = () => {
+    if (last.result) settings.put(last.result, "page");
+    settings.delete("sheet");
+  };
 }
 
 /**

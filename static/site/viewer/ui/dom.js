@@ -50,36 +50,53 @@ export function batched(render) {
 }
 
 /**
- * @param {number} number
- * @param {string} noun
+ * Like `batched`, for what may change many times a second.
+ * @param {() => void} render
+ * @param {number} delay Milliseconds.
  */
-export const counted = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
-
-/**
- * Scrolls a list to one of its items. scrollIntoView would scroll an embedding page too.
- * @param {HTMLElement} list
- * @param {Element | null | undefined} item
- */
-export function scrollTo(list, item) {
-  if (!item) return;
-  const [outer, inner] = [list.getBoundingClientRect(), item.getBoundingClientRect()];
-  list.scrollTop += Math.min(0, inner.top - outer.top - 8) || Math.max(0, inner.bottom - outer.bottom + 8);
+export function throttled(render, delay) {
+  let timer = 0;
+  return () => {
+    timer ||= setTimeout(() => {
+      timer = 0;
+      render();
+    }, delay);
+  };
 }
 
 /**
- * Asks before something that cannot be undone.
+ * Has the browser save a file.
+ * @param {File} file
+ */
+export function save(file) {
+  const href = URL.createObjectURL(file);
+  make("a", { href, download: file.name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/**
+ * Shows a dialog, and tells whether it was closed with "yes".
+ * @param {string} id
+ * @returns {Promise<boolean>}
+ */
+export function answered(id) {
+  const dialog = byId(id, HTMLDialogElement);
+  dialog.returnValue = "";
+  dialog.showModal();
+  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes"), { once: true }));
+}
+
+/**
+ * Asks before something that replaces a person's work.
  * @param {string} question
  * @param {string} detail
  * @param {string} action
- * @returns {Promise<boolean>}
  */
 export function confirmed(question, detail, action) {
-  const dialog = byId("confirm", HTMLDialogElement);
   setText("confirm-title", question);
   setText("confirm-detail", detail);
   setText("confirm-yes", action);
-  dialog.returnValue = "";
-  dialog.showModal();
+  const answer = answered("confirm");
   byId("confirm-no").focus();
-  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes"), { once: true }));
+  return answer;
 }

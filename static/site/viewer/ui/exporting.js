@@ -1,89 +1,87 @@
 // The dialog that exports.
 
-import { byId, counted, make, setText } from "./dom.js";
+import { saveWork } from "../state/work.js";
+import { t } from "../words.js";
+import { byId, make, save, setText } from "./dom.js";
+import { formatNames } from "./names.js";
+import { notify } from "./notices.js";
 
 /** @import { App } from "../app.js" */
 /** @import { Commands } from "./commands.js" */
 
-/** @type {Record<string, string>} */
-const names = {
-  page: "PAGE XML 2019 (OCR-D)",
-  page2013: "PAGE XML 2013 (Transkribus)",
-  alto: "ALTO (eScriptorium, kraken)",
-  hocr: "hOCR",
-  json: "JSON",
-  iiif: "IIIF annotations",
-  svg: "SVG of the lines",
-  overlay: "Picture with its lines (PNG)",
-  labels: "Ink, numbered by line (PNG)",
-  crops: "A picture of each line (zip)",
-};
-
-/** @param {File} file */
-function save(file) {
-  const href = URL.createObjectURL(file);
-  make("a", { href, download: file.name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
+/** These hold all that a person can correct, so a page that has been exported in one is safe. */
+const wholeFormats = ["page", "page2013", "alto", "json"];
 
 /**
  * @param {App} app
  * @returns {Commands}
  */
 export function exporting(app) {
-  const { pageList, editor, exporter } = app;
+  const { pageList, view, exporter, corrections, store } = app;
   const dialog = byId("export", HTMLDialogElement);
   const format = byId("format", HTMLSelectElement);
-  const [one, all, withPictures] = ["export-one", "export-all", "with-pictures"].map((id) => byId(id, HTMLInputElement));
+  const [one, all, checked, work, withPictures] = ["export-one", "export-all", "export-checked", "export-work", "with-pictures"].map((id) => byId(id, HTMLInputElement));
   const progress = byId("export-progress", HTMLProgressElement);
-  const submit = byId("download", HTMLButtonElement);
   const ready = () => pageList.entries.filter(({ summary }) => summary);
   let control = new AbortController();
 
   function render() {
-    const [done, total] = [ready().length, pageList.entries.length];
-    one.disabled = !editor.entry?.summary;
-    if (one.disabled) all.checked = true;
-    withPictures.disabled = !all.checked;
-    setText("export-count", done === total ? `${total > 1 ? "All " : ""}${counted(total, "page")}, as a zip` : `The ${done} of ${total} pages that have lines, as a zip`);
+    const [count, total] = [ready().length, pageList.entries.length];
+    one.disabled = !view.entry?.summary;
+    checked.disabled = app.checkedPages.length === 0;
+    if ([one, checked].some((choice) => choice.checked && choice.disabled)) all.checked = true;
+    withPictures.disabled = !all.checked && !checked.checked;
+    format.disabled = work.checked;
+    setText("export-count", count === total ? t("All {count} pages, as a zip", { count }) : t("The {count} of {total} pages that have lines, as a zip", { count, total }));
+    setText("export-checked-count", checked.disabled ? t("No page is checked yet") : t("The {count} checked pages, as a zip", { count: app.checkedPages.length }));
   }
   dialog.addEventListener("change", render);
+  format.addEventListener("change", () => app.remember("format", format.value));
   pageList.changed.on(() => dialog.open && render());
-  dialog.addEventListener("close", () => control.abort());
+  dialog.addEventListener("close", () => dialog.open || control.abort());
 
-  submit.addEventListener("click", async (event) => {
+  /** @param {AbortSignal} signal */
+  async function write(signal) {
+    await corrections.idle();
+    const { formats } = await app.describe();
+    const chosen = formats.find(({ name }) => name === format.value) ?? formats[0];
+    const options = { withPictures: withPictures.checked, signal, onProgress: (/** @type {number} */ done) => void (progress.value = done) };
+    const entries = one.checked && view.entry ? [view.entry] : checked.checked ? app.checkedPages : ready();
+    const summaries = entries.map(({ summary }) => summary);
+    const { file, warnings } = work.checked
+      ? { file: await saveWork(app, options), warnings: [] }
+      : await (one.checked ? exporter.one(entries[0], chosen) : exporter.all(entries, chosen, options));
+    signal.throwIfAborted();
+    save(file);
+    dialog.close();
+    for (const warning of warnings) notify(warning);
+    if (!work.checked && !wholeFormats.includes(chosen.name)) return;
+    entries.forEach((entry, index) => entry.unexported && entry.summary === summaries[index] && pageList.update(entry, { unexported: false }));
+  }
+
+  byId("download").addEventListener("click", async (event) => {
     event.preventDefault();
     if (!progress.hidden) return;
     const { signal } = (control = new AbortController());
     progress.hidden = false;
     progress.removeAttribute("value");
     setText("export-error", "");
-    try {
-      const chosen = (await app.describe()).formats[format.selectedIndex];
-      const options = { withPictures: withPictures.checked, signal, onProgress: (/** @type {number} */ done) => void (progress.value = done) };
-      const file = await (one.checked && editor.entry ? exporter.one(editor.entry, chosen) : exporter.all(ready(), chosen, options));
-      signal.throwIfAborted();
-      save(file);
-      dialog.close();
-    } catch (error) {
-      if (!signal.aborted) setText("export-error", /** @type {Error} */ (error).message);
-    }
+    await write(signal).catch(({ message }) => signal.aborted || setText("export-error", message));
     progress.hidden = true;
   });
 
+  /** @param {boolean} wholeWork */
+  async function show(wholeWork) {
+    const [{ formats }, last] = await Promise.all([app.describe(), format.value || store?.get("settings", "format"), corrections.idle()]);
+    format.replaceChildren(...formats.map(({ name }) => make("option", { value: name, selected: name === last }, formatNames()[name] ?? name)));
+    if (wholeWork || work.checked) (wholeWork ? work : one).checked = true;
+    setText("export-error", "");
+    render();
+    dialog.showModal();
+  }
+
   return {
-    export: {
-      label: "Export",
-      icon: "export",
-      keys: ["Ctrl+s"],
-      enabled: () => pageList.entries.some(({ summary }) => summary),
-      async run() {
-        const { formats } = await app.describe();
-        if (format.length === 0) format.append(...formats.map(({ name }) => make("option", { value: name }, names[name] ?? name)));
-        setText("export-error", "");
-        render();
-        dialog.showModal();
-      },
-    },
+    export: { label: "Export", icon: "export", keys: ["Ctrl+s"], enabled: () => pageList.entries.some(({ summary }) => summary), run: () => show(false) },
+    saveWork: { label: "Save the whole work", enabled: () => pageList.entries.length, run: () => show(true) },
   };
 }

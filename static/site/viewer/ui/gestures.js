@@ -8,7 +8,7 @@ import { byId } from "./dom.js";
  * @param {App} app
  * @param {boolean} embedded Scrolling then belongs to the host's page, unless the reader clearly means the picture.
  */
-export function bindGestures({ canvas, editor }, embedded) {
+export function bindGestures({ canvas, view, selection, editor }, embedded) {
   const surface = byId("stage");
   /** @param {MouseEvent} event */
   const position = ({ clientX, clientY }) => {
@@ -21,11 +21,12 @@ export function bindGestures({ canvas, editor }, embedded) {
     id: event.pointerId,
     time: event.timeStamp / 1000,
     touch: event.pointerType === "touch",
-    pans: event.button === 1 || event.shiftKey,
+    middle: event.button === 1,
+    shift: event.shiftKey,
   });
 
   surface.addEventListener("pointerdown", (event) => {
-    if (event.button > 1 || !editor.picture) return;
+    if (event.button > 1 || !view.picture) return;
     surface.setPointerCapture(event.pointerId);
     canvas.stage?.down(pointer(event));
   });
@@ -33,12 +34,13 @@ export function bindGestures({ canvas, editor }, embedded) {
   surface.addEventListener("pointerup", (event) => canvas.stage?.up(pointer(event)));
   surface.addEventListener("pointercancel", () => canvas.stage?.abandon());
   surface.addEventListener("pointerleave", () => canvas.stage?.leave());
-  canvas.changed.on(({ cursor }) => (surface.style.cursor = cursor));
+  canvas.pointed.on((cursor) => (surface.style.cursor = cursor));
 
   const wheelHint = byId("wheel-hint");
-  surface.addEventListener(
+  byId("viewport").addEventListener(
     "wheel",
     (event) => {
+      if (/** @type {Element} */ (event.target).closest("#credit")) return;
       // A pinch on a trackpad comes as the wheel with Ctrl, in small steps.
       const pinch = event.ctrlKey || event.metaKey;
       if (embedded && !pinch && !document.fullscreenElement) {
@@ -56,9 +58,9 @@ export function bindGestures({ canvas, editor }, embedded) {
 
   if (!embedded) return;
   let fitted = true;
-  const shareTouch = () => surface.classList.toggle("scrolls", fitted && !(editor.editable && (editor.selected || editor.tool !== "select")));
-  canvas.viewed.on((view) => {
-    fitted = view.fitted;
+  const shareTouch = () => surface.classList.toggle("scrolls", fitted && !(view.editable && (selection.ids.length > 0 || editor.tool !== "select")));
+  canvas.viewed.on((seen) => {
+    fitted = seen.fitted;
     shareTouch();
   });
   editor.changed.on(shareTouch);

@@ -1,8 +1,12 @@
 // The ways in which a user opens pages, and closes them again.
 
 import { download, webAddress } from "../download.js";
-import { pagesAt } from "../state/inputs.js";
-import { byId, confirmed, make, setText } from "./dom.js";
+import { Importer } from "../state/importer.js";
+import { pagesIn } from "../state/inputs.js";
+import { contentStateOf, goToPlace } from "../state/places.js";
+import { language, t } from "../words.js";
+import { answered, byId, confirmed, make, setText } from "./dom.js";
+import { clearNotices, notify } from "./notices.js";
 
 /** @import { InputFile } from "../state/inputs.js" */
 /** @import { App } from "../app.js" */
@@ -40,52 +44,66 @@ async function inputsOf(transfer) {
   return (await Promise.all(taken)).flat();
 }
 
-/** @param {string} text A IIIF logo, when dragged, carries its manifest's address as a parameter. */
-function addressIn(text) {
-  const { href, searchParams } = webAddress(text.trim());
-  return searchParams.get("manifest") ?? searchParams.get("iiif-content") ?? href;
-}
-
 /**
  * @param {App} app
- * @returns {Commands}
+ * @returns {{ commands: Commands, openAddress(text: string): Promise<void> }}
  */
 export function opening(app) {
-  const { pageList, editor, report } = app;
+  const { pageList, view, reader, report } = app;
+  const importer = new Importer(app, confirmed);
   const dialog = byId("address-dialog", HTMLDialogElement);
   const field = byId("address", HTMLInputElement);
+  let control = new AbortController();
+  let importing = Promise.resolve();
 
-  /** @param {string} text */
+  /** @param {InputFile[] | Promise<InputFile[]>} inputs */
+  function openFiles(inputs) {
+    clearNotices();
+    // In turn, so that lines which are dropped right after their picture find it.
+    return (importing = importing.then(async () => importer.open(await inputs)).catch(report));
+  }
+
+  /** @param {string} text An address. That of a link, or of a dragged IIIF logo, carries a manifest or a content state as a parameter. */
   async function openAddress(text) {
+    control.abort();
+    const { signal } = (control = new AbortController());
     field.value = text;
     if (!dialog.open) dialog.showModal();
     setText("address-error", "");
     byId("address-progress").hidden = false;
     try {
-      const found = await pagesAt(addressIn(text), app.download, app.engine);
-      if (!dialog.open || field.value !== text) return;
-      if (Array.isArray(found)) {
-        dialog.close();
-        editor.open(pageList.add(found)[0]);
-      } else {
-        const choices = found.members.map(({ id, label }) => make("button", { type: "button", dir: "auto", onclick: () => openAddress(id) }, label));
-        byId("members").replaceChildren(make("p", {}, `This is a collection. ${choices.length > 0 ? "Choose from it:" : "It is empty."}`), ...choices);
+      const { href, searchParams } = webAddress(text.trim());
+      const content = searchParams.get("iiif-content");
+      const state = content ? await reader.contentState(content) : { manifest: searchParams.get("manifest") ?? href };
+      if (goToPlace(app, state)) return dialog.close();
+      const { pages, start, collection } = await pagesIn(await app.download(state.manifest, signal), state.manifest, app, language.preferred);
+      signal.throwIfAborted();
+      if (collection) {
+        const choices = (collection.members ?? []).map(({ id, label }) => make("button", { type: /** @type {const} */ ("button"), dir: "auto", onclick: () => openAddress(id) }, label));
+        return byId("members").replaceChildren(make("p", {}, choices.length > 0 ? t("This is a collection. Choose from it:") : t("This collection is empty.")), ...choices);
       }
+      dialog.close();
+      clearNotices();
+      const entries = pageList.add(pages);
+      if (!goToPlace(app, state)) view.open(entries[start]);
     } catch (error) {
-      setText("address-error", /** @type {Error} */ (error).message);
+      if (!signal.aborted) setText("address-error", /** @type {Error} */ (error).message);
     } finally {
-      byId("address-progress").hidden = true;
+      if (signal === control.signal) byId("address-progress").hidden = true;
     }
   }
   byId("address-open").addEventListener("click", (event) => {
     event.preventDefault();
     openAddress(field.value);
   });
-  dialog.addEventListener("close", () => byId("members").replaceChildren());
+  dialog.addEventListener("close", () => {
+    if (!dialog.open) control.abort();
+    byId("members").replaceChildren();
+  });
 
   for (const picker of [byId("files", HTMLInputElement), byId("folder", HTMLInputElement)]) {
     picker.addEventListener("change", () => {
-      app.openFiles([...(picker.files ?? [])].map((file) => ({ path: file.webkitRelativePath || file.name, file }))).catch(report);
+      openFiles([...(picker.files ?? [])].map((file) => ({ path: file.webkitRelativePath || file.name, file })));
       picker.value = "";
     });
   }
@@ -96,8 +114,10 @@ export function opening(app) {
    */
   function receive(event, transfer) {
     const text = transfer?.getData("text/plain").trim() ?? "";
-    if (transfer?.types.includes("Files")) inputsOf(transfer).then((inputs) => app.openFiles(inputs)).catch(report);
-    else if (event.target !== field && /^https?:\/\/\S+$/.test(text)) openAddress(text);
+    const inField = /** @type {Element} */ (event.target).matches?.("input, textarea");
+    if (inField && text) return;
+    if (transfer?.types.includes("Files")) openFiles(inputsOf(transfer));
+    else if (/^https?:\/\/\S+$/.test(text)) openAddress(text);
     else return;
     event.preventDefault();
   }
@@ -112,36 +132,41 @@ export function opening(app) {
     receive(event, event.dataTransfer);
   });
 
-  return {
+  /** @type {Commands} */
+  const commands = {
+    openMenu: { label: "Open", run: () => answered("open-menu") },
     files: { label: "Open files", keys: ["Ctrl+o"], run: () => byId("files").click() },
     folder: { label: "Open a folder", run: () => byId("folder").click() },
     address: { label: "Open a IIIF address", run: () => dialog.showModal() },
-    sample: {
-      label: "Open a generated page",
+    sample: { label: "Open a generated page", run: () => openFiles(sample().then((file) => [{ path: file.name, file }])) },
+    copyLink: {
+      label: "Copy a link to this place",
+      enabled: () => view.entry?.manifest,
       async run() {
-        const file = await sample();
-        await app.openFiles([{ path: file.name, file }]);
+        await navigator.clipboard.writeText(`${location.origin}${location.pathname}?iiif-content=${contentStateOf(app)}`);
+        notify(t("The link is on the clipboard."), { brief: true });
       },
     },
     close: {
       label: "Close this page",
-      enabled: () => editor.entry,
+      enabled: () => view.entry,
       async run() {
-        const { place, editor: { entry } } = app;
-        const detail = "Its corrections are lost unless you have exported them.";
-        if (!entry || (entry.summary?.corrected && !(await confirmed("Close this page?", detail, "Close it")))) return;
+        await app.corrections.idle();
+        const { place, view: { entry } } = app;
+        if (!entry || (entry.summary?.corrected && !(await confirmed(t("Close this page?"), t("Its corrections are lost unless you have exported them."), t("Close it"))))) return;
         pageList.remove(entry);
-        editor.open(pageList.entries[place] ?? pageList.entries[place - 1]);
+        view.open(pageList.entries[place] ?? pageList.entries[place - 1]);
       },
     },
     forget: {
       label: "Forget everything",
       async run() {
-        const detail = "Every page, line and setting that this browser keeps for Mistara is erased. Your own files are not touched.";
-        if (!(await confirmed("Forget everything?", detail, "Forget everything"))) return;
+        const detail = t("Every page, line and setting that this browser keeps for Mistara is erased. Your own files are not touched.");
+        if (!(await confirmed(t("Forget everything?"), detail, t("Forget everything")))) return;
         await pageList.forget();
         location.reload(); // which also ends the Workers that have seen the pages
       },
     },
   };
+  return { commands, openAddress };
 }

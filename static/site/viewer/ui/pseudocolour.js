@@ -6,7 +6,7 @@ import { byId } from "./dom.js";
 /** @import { App } from "../app.js" */
 
 /** @param {App} app */
-export function bindPseudoColour({ editor, engine, pictures, pool, report }) {
+export function bindPseudoColour({ view, engine, pictures, pool, report }) {
   /** @type {{ entry: PageEntry, producer: string | undefined, colours?: ImageBitmap } | undefined} */
   let last;
 
@@ -17,16 +17,16 @@ export function bindPseudoColour({ editor, engine, pictures, pool, report }) {
   }
 
   function show() {
-    const { entry, result, layers } = editor;
+    const { entry, result, layers } = view;
     const offered = result?.producer.method === "siamese";
     byId("pseudo-colour").hidden = !offered;
-    if (!entry || !offered || !layers.pseudoColour) return editor.tiles?.overlay(undefined);
+    if (!entry || !offered || !layers.pseudoColour) return view.tiles?.overlay(undefined);
     if (last?.entry !== entry || last.producer !== result.producer.model) {
       const wanted = (last = { entry, producer: result.producer.model });
       make(entry).then((colours) => Object.assign(wanted, { colours })).then(show, report);
     }
-    editor.tiles?.overlay(last.colours);
+    view.tiles?.overlay(last.colours);
   }
 
-  editor.changed.on(show);
+  view.changed.on(show);
 }

@@ -1,34 +1,42 @@
 // The layers, and the choice of method, model and direction.
 
 import * as assets from "../../assets.js";
+import { t } from "../words.js";
 import { byId, make, setText } from "./dom.js";
 import { notify } from "./notices.js";
 
+/** @import { Settings } from "../../engine/engine.js" */
 /** @import { Direction } from "../../result.js" */
 /** @import { App } from "../app.js" */
 
 /** @param {App} app */
-export async function bindLayers({ editor, store, report }) {
+export async function bindLayers(app) {
+  const { view, store } = app;
   const boxes = [...byId("layers").querySelectorAll("input")];
-  const apply = () => editor.set({ layers: { ...editor.layers, ...Object.fromEntries(boxes.map(({ name, checked }) => [name, checked])) } });
+  const apply = () => view.set({ layers: { ...view.layers, ...Object.fromEntries(boxes.map(({ name, checked }) => [name, checked])) } });
   byId("layers").addEventListener("change", () => {
     apply();
-    store?.write([["settings", "layers", editor.layers]]).catch(report);
+    app.remember("layers", view.layers);
   });
-  const layers = { ...editor.layers, ...(await store?.get("settings", "layers")) };
+  const layers = { ...view.layers, ...(await store?.get("settings", "layers")) };
   for (const box of boxes) box.checked = layers[box.name];
   apply();
 }
 
-/** @param {App} app */
-export async function bindFinding(app) {
-  const { editor, pool, store, report } = app;
-  const [method, model, layout, direction] = ["method", "model", "layout", "direction"].map((id) => byId(id, HTMLSelectElement));
+/**
+ * @param {App} app
+ * @param {() => unknown} findAgain Asks before it replaces corrections.
+ */
+export async function bindFinding(app, findAgain) {
+  const { view, editor, pool, store, report } = app;
+  const [method, model, layout, direction, angle] = ["method", "model", "layout", "direction", "angle"].map((id) => byId(id, HTMLSelectElement));
+  const toplines = byId("toplines", HTMLInputElement);
   const openedFile = "/"; // the value of its option, which no model of the site can be named
   /** @type {Map<string, File>} The model file that was last opened for each method. */
   const modelFiles = new Map();
 
   async function render() {
+    if (!byId("finding", HTMLDetailsElement).open) return; // The methods are known only to the engine.
     const { methods } = await app.describe();
     const { settings } = pool;
     const chosen = methods.find(({ name }) => name === settings.method) ?? methods[0];
@@ -40,27 +48,47 @@ export async function bindFinding(app) {
     layout.replaceChildren(...chosen.layouts.map((name) => make("option", { value: name, selected: name === settings.layout }, name)));
     byId("model-field").hidden = !chosen.needsModel;
     byId("layout-field").hidden = chosen.layouts.length === 0;
-    direction.value = settings.direction ?? "ltr";
+    angle.value = String(settings.angle ?? "");
+    toplines.checked = Boolean(settings.toplines);
     setText("method-summary", chosen.summary.replace(/^./, (letter) => letter.toUpperCase()));
   }
 
-  /** @param {typeof pool.settings} changes */
+  /** Corrections give way only when that is asked for. */
+  function applyToPage() {
+    const { entry } = view;
+    if (!entry || !view.picture) return;
+    if (!entry.summary?.corrected && !entry.given && !entry.links) pool.restart(entry, { anew: true });
+    else notify(t("This page keeps your lines. The new setting is for other pages."), { topic: "settings", action: { label: t("Find its lines again"), run: findAgain } });
+  }
+
+  /** @param {Settings} changes */
   function change(changes) {
-    pool.settings = { ...pool.settings, ...changes };
-    store?.write([["settings", "finding", pool.settings]]).catch(report);
-    render().catch(report);
-    // Corrections give way only when that is asked for.
-    if (editor.entry && editor.picture && !editor.entry.summary?.corrected && !editor.entry.given) app.redo(editor.entry);
+    app.configure(changes);
+    applyToPage();
   }
 
   method.addEventListener("change", () => change({ method: method.value, layout: undefined, model: undefined }));
   layout.addEventListener("change", () => change({ layout: layout.value }));
   model.addEventListener("change", () => change({ model: model.value === openedFile ? modelFiles.get(method.value) : model.value }));
-  direction.addEventListener("change", () => change({ direction: /** @type {Direction} */ (direction.value) }));
-  app.modelOpened.on(({ file, method }) => {
-    change({ method, layout: undefined, model: file });
-    notify(`Lines are now found with ${file.name}.`, { label: "Use the default model", run: () => change({ model: undefined }) });
+  angle.addEventListener("change", () => change({ angle: angle.value ? /** @type {Settings["angle"]} */ (Number(angle.value)) : undefined }));
+  toplines.addEventListener("change", () => change({ toplines: toplines.checked }));
+  direction.addEventListener("change", () => {
+    const chosen = /** @type {Direction} */ (direction.value);
+    app.configure({ direction: chosen });
+    if (view.editable && (view.entry?.summary?.corrected || view.entry?.direction === "rtl")) editor.apply({ op: "sort", direction: chosen });
+    else applyToPage();
   });
+  /** @type {string | undefined} */
+  let shownDirection;
+  view.changed.on(() => {
+    const actual = (!view.entry?.job && view.result?.direction) || (pool.settings.direction ?? "ltr");
+    if (actual !== shownDirection) direction.value = shownDirection = actual;
+  });
+  app.modelOpened.on(({ name }) => {
+    applyToPage();
+    notify(t("Lines are now found with {model}.", { model: name }), { topic: "model", action: { label: t("Use the default model"), run: () => change({ model: undefined }) } });
+  });
+  app.configured.on(() => render().catch(report));
   byId("finding").addEventListener("toggle", () => render().catch(report));
 
   // A model that the site no longer offers must not make every page fail.

@@ -1,20 +1,28 @@
 // Sets up what the stand-alone page and the embedded viewer both show.
 
-import { correcting, finding, viewing } from "./commands.js";
+import { StorageError } from "../state/store.js";
+import { t } from "../words.js";
+import { checking, finding, viewing } from "./commands.js";
 import { bindControls } from "./controls.js";
-import { byId } from "./dom.js";
+import { correcting } from "./corrections.js";
+import { answered, byId } from "./dom.js";
 import { exporting } from "./exporting.js";
 import { bindGestures } from "./gestures.js";
-import { bindLines, bindStrip } from "./lines.js";
-import { notify } from "./notices.js";
-import { bindPages } from "./pages.js";
+import { typing } from "./legend.js";
+import { clearNotices, dismiss, notify } from "./notices.js";
+import { bindOutline } from "./outline.js";
+import { bindPages, contents } from "./pages.js";
+import { Preview } from "./preview.js";
 import { bindPseudoColour } from "./pseudocolour.js";
+import { bindSearch } from "./search.js";
 import { bindFinding, bindLayers } from "./settings.js";
-import { bindPreview, bindStatus } from "./status.js";
+import { bindStatus } from "./status.js";
+import { bindStrip, bindTranscription } from "./strip.js";
+import { textLayer } from "./text-layer.js";
+import { bindLanguage } from "./theme.js";
 
 /** @import { App } from "../app.js" */
-/** @import { Command, Commands } from "./commands.js" */
-/** @import { Icon } from "./icons.js" */
+/** @import { Commands } from "./commands.js" */
 
 const narrow = matchMedia("(max-width: 860px)"); // as in layout.css
 
@@ -23,61 +31,93 @@ const narrow = matchMedia("(max-width: 860px)"); // as in layout.css
  * @param {{ embedded: boolean, commands?: Commands }} options
  */
 export async function bindShell(app, { embedded, commands }) {
-  const { editor, pool } = app;
-  const panels = [byId("pages"), byId("inspector")];
-  /** @param {(panel: HTMLElement) => boolean} shown */
-  const showPanels = (shown) => {
-    for (const panel of panels) panel.hidden = !shown(panel);
-    refresh();
-  };
-  /**
-   * @param {HTMLElement} panel
-   * @param {string} label
-   * @param {Icon} icon
-   * @returns {Command}
-   */
-  const toggle = (panel, label, icon) => ({
-    label,
-    icon,
-    pressed: () => !panel.hidden,
-    run: () => showPanels((other) => (other === panel ? Boolean(other.hidden) : !other.hidden && !narrow.matches)),
-  });
-
+  const { view, store } = app;
+  bindLanguage();
+  const finders = finding(app);
   const refresh = bindControls(
     {
       ...viewing(app),
+      ...textLayer(app),
+      ...panels(app, embedded),
       ...correcting(app),
-      ...finding(app),
+      ...checking(app),
+      ...finders,
+      ...contents(app),
+      ...(await typing(app)),
       ...commands,
       ...exporting(app),
-      pages: toggle(panels[0], "Pages", "pages"),
-      inspector: toggle(panels[1], "Lines and layers", "panel"),
+      closeCredit: { label: "Close", icon: "close", run: () => status.closeCredit() },
       fullscreen: {
         label: "Full screen",
         icon: "expand",
         enabled: () => document.fullscreenEnabled,
         run: () => (document.fullscreenElement ? document.exitFullscreen() : document.documentElement.requestFullscreen()),
       },
-      help: { label: "Help", icon: "help", keys: ["?"], run: () => byId("help", HTMLDialogElement).showModal() },
+      help: { label: "Help", icon: "help", keys: ["?"], run: () => answered("help") },
     },
     app.report,
   );
+  const status = bindStatus(app, refresh);
+  for (const bind of [bindPages, bindOutline, bindStrip, bindTranscription, bindSearch, bindPseudoColour, bindNotices]) bind(app);
+  bindGestures(app, embedded);
+  view.spread = (await store?.get("settings", "spread")) ?? innerWidth > innerHeight;
+  await Promise.all([bindLayers(app), bindFinding(app, () => finders.find.run(""))]);
+  return { preview: new Preview(app) };
+}
+
+/**
+ * @param {App} app
+ * @param {boolean} embedded
+ * @returns {Commands}
+ */
+function panels({ view, search }, embedded) {
+  const all = ["pages", "search", "inspector"].map((id) => byId(id));
+  const [pages, searching, inspector] = all;
+  /** @param {(panel: HTMLElement) => boolean} shown */
+  const show = (shown) => {
+    for (const panel of all) panel.hidden = !shown(panel);
+    view.changed.emit();
+  };
+  /** @param {HTMLElement} panel The two on the left take turns, and on a narrow screen all do. */
+  const toggle = (panel) => show((other) => (other === panel ? Boolean(other.hidden) : !other.hidden && !narrow.matches && (other === inspector || panel === inspector)));
 
   // On a narrow screen a panel covers the picture, and gives way as soon as it has been used.
-  const arrange = () => showPanels(() => !narrow.matches && !embedded);
+  const arrange = () => show((panel) => panel !== searching && !narrow.matches && !embedded);
   narrow.addEventListener("change", arrange);
-  byId("page-list").addEventListener("click", () => narrow.matches && arrange());
+  for (const id of ["page-list", "contents", "hits"]) byId(id).addEventListener("click", () => narrow.matches && arrange());
   byId("stage").addEventListener("pointerdown", () => narrow.matches && arrange());
   arrange();
 
-  bindGestures(app, embedded);
-  bindStatus(app, refresh);
-  bindPreview(app);
-  bindPages(app);
-  bindLines(app);
-  bindStrip(app);
-  bindPseudoColour(app);
-  app.failed.on(({ message }) => notify(message));
-  pool.failed.on(({ entry, error }) => entry === editor.entry || notify(error.message));
-  await Promise.all([bindLayers(app), bindFinding(app)]);
+  return {
+    pages: { label: "Pages", icon: "pages", pressed: () => !pages.hidden, run: () => toggle(pages) },
+    inspector: { label: "Outline and settings", icon: "panel", pressed: () => !inspector.hidden, run: () => toggle(inspector) },
+    search: {
+      label: "Search the text", icon: "search", keys: ["/"], enabled: () => search.available, pressed: () => !searching.hidden,
+      run(key) {
+        if (!key || searching.hidden) toggle(searching);
+        if (!searching.hidden) byId("query", HTMLInputElement).select();
+        if (!searching.hidden) byId("query").focus({ preventScroll: true });
+      },
+    },
+  };
+}
+
+/** @param {App} app */
+function bindNotices(app) {
+  const { pageList, view, pool, editor, corrections } = app;
+  app.failed.on((error) => {
+    if (!(error instanceof StorageError)) return notify(error.message);
+    const cause = error.full ? t("the disk, or this site's share of it, is full") : error.message;
+    notify(t("Your work could not be saved: {cause}. Export it before you leave.", { cause }), { topic: "storage", lasting: true });
+  });
+  // The page in view shows its own failure, unless it still has lines to show.
+  pool.failed.on(({ entry, error }) => (entry === view.entry && entry.error) || notify(error.message, { topic: entry.id }));
+  pageList.changed.on((entry) => entry.job?.stage === "waiting" && dismiss(entry.id));
+  editor.refused.on(({ message }) => notify(message.replace(/^./, (letter) => letter.toUpperCase()), { topic: "edit", brief: true }));
+  corrections.saved.on(clearNotices);
+  view.pageOpened.on(() => ["edit", "settings"].forEach(dismiss));
+  pageList.copied.on((copy) => {
+    const action = { label: t("Show it"), run: () => app.turnTo(pageList.entries.indexOf(copy)) };
+    notify(t("Another tab changed this page first. Your version is kept as {page}.", { page: copy.label }), { action, lasting: true });
+  });
 }

@@ -1,7 +1,7 @@
 // Times the sample page on the CPU and on the GPU, as `mistara bench` does.
 
 import { Engine } from "../../engine/engine.js";
-import { counted, setText } from "./dom.js";
+import { setText } from "./dom.js";
 import { sample } from "./opening.js";
 
 /** @import { Settings } from "../../engine/engine.js" */
@@ -70,7 +70,7 @@ async function time(file, settings) {
     }
     const [detection, whole] = [detections, wholes].map((times) => times.sort((a, b) => a - b)[times.length >> 1]);
     const figures = `detection ${Math.round(detection)} ms, whole page ${Math.round(whole)} ms`;
-    return { detection, whole, text: `${reply.device}: ${figures}, ${counted(reply.result.lines.length, "line")}.` };
+    return { detection, whole, text: `${reply.device}: ${figures}, ${reply.result.lines.length} lines.` };
   } finally {
     engine.close();
   }

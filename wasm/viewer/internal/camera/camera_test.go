@@ -11,7 +11,7 @@ import (
 func open() *Camera {
 	c := &Camera{}
 	c.Resize(geom.Pt(800, 600))
-	c.Open(geom.Pt(3000, 4000))
+	c.Open(geom.Rect{Max: geom.Pt(3000, 4000)})
 	return c
 }
 
@@ -67,7 +67,7 @@ func TestPageCannotBeLostAndComesToRest(t *testing.T) {
 			}
 		}
 		middle := c.ToPage(c.screen.Mul(0.5))
-		if !(geom.Rect{Max: c.page}).Grow(1e-6).Overlaps(geom.Rect{Min: middle, Max: middle}) || c.Scale() > maxScale || c.Scale() < 0.04 {
+		if !c.page.Grow(1e-6).Overlaps(geom.Rect{Min: middle, Max: middle}) || c.Scale() > maxScale || c.Scale() < 0.04 {
 			t.Fatalf("looking at %v at scale %g", middle, c.Scale())
 		}
 	}

@@ -1,6 +1,7 @@
 package stage
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -13,7 +14,7 @@ const (
 	fingerReach = 20
 )
 
-// insertGap is the least length on the screen of a piece of baseline that offers a new point.
+// insertGap is the least length on the screen of an edge that offers a new point.
 const insertGap = 48
 
 // reach returns how near p must come to a thing, in pixels of the page.
@@ -24,56 +25,73 @@ func (s *Stage) reach(p Pointer) float64 {
 	return mouseReach / s.Camera.Scale()
 }
 
-// lineAt returns the place of the line under p, or -1. Of the lines whose polygon
-// holds p it is that of the nearest baseline, and else any baseline within reach.
-func (s *Stage) lineAt(p Pointer) int {
+// shapeAt returns the shape under p, or nil. Of the lines whose polygon holds p
+// it is that of the nearest baseline, and of such regions the smallest. Failing
+// those it is the nearest within reach.
+func (s *Stage) shapeAt(p Pointer) (best *shape) {
 	at, reach := s.Camera.ToPage(p.At), s.reach(p)
-	best, least := -1, math.Inf(1)
-	for i, l := range s.content.Lines {
-		d := reach
-		if len(l.Baseline) > 0 {
-			d = l.Baseline.Nearest(at).Dist(at)
+	minScore := reach
+	for _, sh := range s.shapes() {
+		if !sh.bounds.Grow(reach).Overlaps(geom.Rect{Min: at, Max: at}) {
+			continue
 		}
-		if l.Polygon.Contains(at) || len(l.Polygon) == 0 && d < reach { // A new line has yet to be cut.
-			d = -1 / (1 + d)
+		score := distance(sh.baseline, at)
+		if len(sh.baseline) == 0 {
+			score = distance(ring(sh.polygon), at)
 		}
-		if d < reach && d < least {
-			best, least = i, d
+		if sh.polygon.Contains(at) {
+			if s.Regions {
+				score = math.Abs(sh.polygon.Area())
+			}
+			score = -1 / (1 + score)
+		}
+		if score < minScore {
+			best, minScore = sh, score
 		}
 	}
 	return best
 }
 
-// A grip is a hold on the selected baseline.
+// A grip is a hold on the selection.
 type grip struct {
-	baseline geom.Polyline // with the new point, if one is being pulled out
-	point    int           // negative for the whole line
-	isNew    bool
+	points geom.Polyline // the handles, with the new one if one is being pulled out
+	point  int           // negative for the whole selection
+	isNew  bool
 }
 
-// gripAt returns what of the selected baseline lies under p.
+// gripAt returns what of the selection lies under p.
 func (s *Stage) gripAt(p Pointer) (grip, bool) {
-	baseline := s.baseline()
-	if !s.Editable || baseline == nil {
+	if !s.Editable {
 		return grip{}, false
 	}
-	at, least := s.Camera.ToPage(p.At), s.reach(p)
-	found := grip{baseline: baseline, point: -1}
-	for k, q := range baseline {
-		if d := q.Dist(at); d < least {
-			found, least = grip{baseline: baseline, point: k}, d
+	handles, at, minDistance := s.handles(), s.Camera.ToPage(p.At), s.reach(p)
+	found := grip{point: -1}
+	for k, q := range handles {
+		if d := q.Dist(at); d < minDistance {
+			found, minDistance = grip{points: handles, point: k}, d
 		}
 	}
-	for k, q := range s.midpoints(baseline) {
-		if d := q.Dist(at); d < least {
-			found, least = grip{slices.Insert(slices.Clone(baseline), k, q), k, true}, d
+	for k, q := range s.midpoints(handles) {
+		if d := q.Dist(at); d < minDistance {
+			found, minDistance = grip{withMidpoint(handles, k), k, true}, d
 		}
 	}
-	return found, found.point >= 0 || baseline.Nearest(at).Dist(at) < least
+	return found, found.point >= 0 || slices.ContainsFunc(s.selection, func(sh *shape) bool {
+		return distance(s.path(s.outline(sh)), at) < minDistance
+	})
+}
+
+// path returns the chain of edges through handles.
+func (s *Stage) path(handles geom.Polyline) geom.Polyline {
+	if s.closed() {
+		return ring(handles)
+	}
+	return handles
 }
 
 // midpoints yields the places that offer a new point, each with the index that it would take.
-func (s *Stage) midpoints(l geom.Polyline) func(func(int, geom.Point) bool) {
+func (s *Stage) midpoints(handles geom.Polyline) iter.Seq2[int, geom.Point] {
+	l := s.path(handles)
 	return func(yield func(int, geom.Point) bool) {
 		for k := 1; k < len(l); k++ {
 			if l[k].Dist(l[k-1])*s.Camera.Scale() >= insertGap && !yield(k, l[k].Lerp(l[k-1], 0.5)) {
@@ -83,17 +101,22 @@ func (s *Stage) midpoints(l geom.Polyline) func(func(int, geom.Point) bool) {
 	}
 }
 
+// withMidpoint returns l with a new point k, halfway between its neighbours.
+func withMidpoint(l geom.Polyline, k int) geom.Polyline {
+	return slices.Insert(slices.Clone(l), k, l[k-1].Lerp(l[k%len(l)], 0.5))
+}
+
 // Cursor returns the CSS cursor that suits what lies under the mouse.
 func (s *Stage) Cursor() string {
-	_, onGrip := s.gripAt(Pointer{At: s.mouse})
+	_, onGrip := s.gripAt(Pointer{At: s.cursor})
 	switch {
-	case s.gesture.kind == panning && s.gesture.moved:
+	case s.drag.kind == panning && s.drag.moved:
 		return "grabbing"
-	case s.tool == Draw || s.tool == Split:
+	case s.sketches() || s.Tool == Split:
 		return "crosshair"
-	case s.tool == Select && (onGrip || s.gesture.kind == dragging):
+	case s.Tool == Select && (onGrip || s.drag.kind == gripping):
 		return "move"
-	case s.hovered != "":
+	case s.hovered != nil:
 		return "pointer"
 	}
 	return "grab"

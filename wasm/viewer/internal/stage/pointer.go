@@ -8,107 +8,108 @@ import (
 )
 
 const (
-	doubleTap   = 0.4  // seconds between the taps of a double one
-	flingPause  = 0.06 // seconds at rest after which a release is no fling
-	twistAtOnce = 0.3  // radians of twist before a pinch starts to turn the page
-	freehand    = 2.0  // screen pixels by which a drawn line may be smoothed
+	doubleTap  = 0.4  // seconds between the taps of a double one
+	flingPause = 0.06 // seconds at rest after which a release is no fling
+	minTwist   = 0.3  // radians of twist before a pinch starts to turn the page
+	smoothing  = 2.0  // screen pixels by which a freehand stroke may be smoothed
 )
 
 // A Pointer is a mouse, a pen or a finger at one moment.
 type Pointer struct {
-	ID    int
-	At    geom.Point // on the screen
-	Time  float64    // seconds
-	Touch bool
-	Pans  bool // it moves the page whatever the tool, as the middle button does
+	ID     int
+	At     geom.Point // on the screen
+	Time   float64    // seconds
+	Touch  bool
+	Middle bool // the middle button, which moves the page whatever the tool
+	Shift  bool // adds to the selection; in a tool that draws it moves the page
 }
 
-type gestureKind int
+type dragKind int
 
 const (
-	resting  gestureKind = iota
-	panning              // or a tap, if it does not move
-	dragging             // a grip
-	drawing              // freehand
+	idle    dragKind = iota
+	panning          // or a tap, if it does not move
+	gripping
+	drawing
 	pinching
 )
 
-// A gesture lasts from the first pointer down to the last one up.
-type gesture struct {
-	kind     gestureKind
+// A drag lasts from the first pointer down to the last one up.
+type drag struct {
+	kind     dragKind
 	pointers []Pointer
 	start    geom.Point // on the screen
 	moved    bool
 	speed    geom.Point
 	twist    float64
 	grip     grip
-	shape    geom.Polyline // the dragged baseline, or the stroke so far
+	offset   geom.Point    // of the grip, on the page
+	stroke   geom.Polyline // drawn so far
 }
 
 // Down takes a press.
 func (s *Stage) Down(p Pointer) {
-	g := &s.gesture
+	d := &s.drag
 	s.Camera.Hold()
-	if g.kind != resting && g.pointers[0].ID != p.ID {
-		if len(g.pointers) == 1 {
-			*g = gesture{kind: pinching, pointers: append(g.pointers, p), moved: true}
+	if d.kind != idle && d.pointers[0].ID != p.ID {
+		if len(d.pointers) == 1 {
+			*d = drag{kind: pinching, pointers: append(d.pointers, p), moved: true}
 		}
 		return
 	}
-	*g = gesture{kind: panning, pointers: []Pointer{p}, start: p.At}
+	*d = drag{kind: panning, pointers: []Pointer{p}, start: p.At}
 	held, onGrip := s.gripAt(p)
-	switch {
-	case p.Pans:
-	case s.tool == Draw:
-		g.kind, g.shape = drawing, geom.Polyline{s.Camera.ToPage(p.At)}
-		if isEnd := held.point == 0 || held.point == len(held.baseline)-1; onGrip && isEnd && len(s.sketch) == 0 {
-			g.shape[0] = held.baseline[held.point]
-		}
-	case s.tool == Select && onGrip:
-		g.kind, g.grip, g.shape = dragging, held, held.baseline
+	switch selects := s.Tool == Select || s.Tool == Lasso; {
+	case p.Middle || p.Shift && (!selects || !s.Editable):
+	case s.sketches() || p.Shift:
+		d.kind, d.stroke = drawing, geom.Polyline{s.Camera.ToPage(p.At)}
+	case s.Tool == Select && onGrip:
+		d.kind, d.grip = gripping, held
 	}
 }
 
 // Move takes a movement, pressed or not, and reports whether there is anything new to draw.
 func (s *Stage) Move(p Pointer) bool {
-	g := &s.gesture
-	s.mouse = p.At
-	k := slices.IndexFunc(g.pointers, func(q Pointer) bool { return q.ID == p.ID })
+	d := &s.drag
+	s.cursor, s.keyboard = p.At, false
+	k := slices.IndexFunc(d.pointers, func(q Pointer) bool { return q.ID == p.ID })
 	if k < 0 {
 		return s.hover(p)
 	}
-	if g.moved = g.moved || p.At.Dist(g.start) > s.reach(p)*s.Camera.Scale()/2; !g.moved {
+	if d.moved = d.moved || p.At.Dist(d.start) > s.reach(p)*s.Camera.Scale()/2; !d.moved {
 		return false
 	}
-	before := g.pointers[k]
-	g.pointers[k] = p
-	switch g.kind {
+	before := d.pointers[k]
+	d.pointers[k].At, d.pointers[k].Time = p.At, p.Time
+	switch d.kind {
 	case panning:
-		d := p.At.Sub(before.At)
-		g.speed = g.speed.Lerp(d.Mul(1/max(p.Time-before.Time, 0.004)), 0.5)
-		s.Camera.Pan(d)
+		step := p.At.Sub(before.At)
+		d.speed = d.speed.Lerp(step.Mul(1/max(p.Time-before.Time, 0.004)), 0.5)
+		s.Camera.Pan(step)
 		s.Camera.Arrive()
-	case dragging:
-		g.shape = moved(g.grip.baseline, g.grip.point, s.Camera.ToPage(p.At).Sub(s.Camera.ToPage(g.start)))
+	case gripping:
+		d.offset = s.Camera.ToPage(p.At).Sub(s.Camera.ToPage(d.start))
 	case drawing:
-		g.shape = append(g.shape, s.Camera.ToPage(p.At))
+		if s.drawsArea() {
+			d.stroke = d.stroke[:1]
+		}
+		d.stroke = append(d.stroke, s.Camera.ToPage(p.At))
 	case pinching:
-		s.pinch(g.pointers[1-k].At, before.At, p.At)
+		s.pinch(d.pointers[1-k].At, before.At, p.At)
 	}
 	return true
 }
 
 func (s *Stage) hover(p Pointer) bool {
 	was := s.hovered
-	s.hovered = ""
-	if i := s.lineAt(p); i >= 0 && s.tool != Draw {
-		s.hovered = s.content.Lines[i].ID
+	if s.hovered = nil; !s.sketches() {
+		s.hovered = s.shapeAt(p)
 	}
-	return s.hovered != was || len(s.sketch) > 0 || s.tool == Split
+	return s.hovered != was || len(s.sketch) > 0 || s.Tool == Split
 }
 
 // Leave takes the mouse's leaving the screen.
-func (s *Stage) Leave() { s.hovered = "" }
+func (s *Stage) Leave() { s.hovered = nil }
 
 // pinch keeps the page under a finger that rests and one that moves.
 func (s *Stage) pinch(rest, from, to geom.Point) {
@@ -118,10 +119,10 @@ func (s *Stage) pinch(rest, from, to geom.Point) {
 	}
 	s.Camera.Zoom(b.Len()/a.Len(), rest)
 	angle := math.Atan2(a.Cross(b), a.Dot(b))
-	if math.Abs(s.gesture.twist) > twistAtOnce {
+	if math.Abs(s.drag.twist) > minTwist {
 		s.Camera.Turn(angle, rest)
 	} else { // The page stays level, and follows the point between the fingers.
-		s.gesture.twist += angle
+		s.drag.twist += angle
 		s.Camera.Pan(b.Sub(a.Unit().Mul(b.Len())).Mul(0.5))
 	}
 	s.Camera.Arrive()
@@ -129,61 +130,58 @@ func (s *Stage) pinch(rest, from, to geom.Point) {
 
 // Up takes a release.
 func (s *Stage) Up(p Pointer) {
-	g := s.gesture
-	k := slices.IndexFunc(g.pointers, func(q Pointer) bool { return q.ID == p.ID })
+	d := s.drag
+	k := slices.IndexFunc(d.pointers, func(q Pointer) bool { return q.ID == p.ID })
 	if k < 0 {
 		return
 	}
-	s.gesture = gesture{}
-	switch {
-	case g.kind == pinching:
-		s.gesture = gesture{kind: panning, pointers: []Pointer{g.pointers[1-k]}, moved: true}
-	case !g.moved && !g.pointers[0].Pans:
-		s.tapped(p, g)
-	case g.kind == panning && p.Time-g.pointers[0].Time < flingPause:
-		s.Camera.Fling(g.speed)
-	case g.kind == dragging:
-		s.reshape("move", g.shape)
-	case g.kind == drawing:
-		s.sketch = append(s.sketch, g.shape.Simplify(freehand/s.Camera.Scale())...)
-		s.finishSketch()
+	s.drag = drag{}
+	switch first := d.pointers[0]; {
+	case d.kind == pinching:
+		s.drag = drag{kind: panning, pointers: []Pointer{d.pointers[1-k]}, moved: true}
+	case !d.moved && !first.Middle:
+		p.Shift = first.Shift
+		s.tap(p, d)
+	case d.kind == panning && p.Time-first.Time < flingPause:
+		s.Camera.Fling(d.speed)
+	case d.kind == gripping && d.grip.point < 0:
+		s.move(d.offset, false)
+	case d.kind == gripping:
+		s.reshape(moved(d.grip.points, d.grip.point, d.offset), false)
+	case d.kind == drawing:
+		s.sketch = append(s.sketch, d.stroke.Simplify(smoothing/s.Camera.Scale())...)
+		s.finish(s.reach(p), first.Shift)
 	}
 }
 
-// Abandon ends a gesture without effect, as when the browser takes it for scrolling.
-func (s *Stage) Abandon() { s.gesture = gesture{} }
+// Abandon ends a drag without effect, as when the browser takes it for scrolling.
+func (s *Stage) Abandon() { s.drag = drag{} }
 
-func (s *Stage) tapped(p Pointer, g gesture) {
-	at, i := s.Camera.ToPage(p.At), s.lineAt(p)
-	double := s.tap.Time > 0 && p.Time-s.tap.Time < doubleTap && s.Camera.ToPage(s.tap.At).Dist(at) < s.reach(p)
-	if s.tap, s.mouse = p, p.At; double {
-		s.tap = Pointer{}
+func (s *Stage) tap(p Pointer, d drag) {
+	at, under := s.Camera.ToPage(p.At), s.shapeAt(p)
+	double := s.lastTap.Time > 0 && p.Time-s.lastTap.Time < doubleTap && s.Camera.ToPage(s.lastTap.At).Dist(at) < s.reach(p)
+	if s.lastTap, s.cursor = p, p.At; double {
+		s.lastTap = Pointer{}
+	}
+	// A double tap that selects a shape must not also remove the point that appears under it.
+	before, onPoint := s.tapPoint, d.kind == gripping && d.grip.point >= 0 && !d.grip.isNew
+	if s.tapPoint = geom.Pt(-1, -1); onPoint {
+		s.tapPoint = d.grip.points[d.grip.point]
 	}
 	switch {
-	case g.kind == drawing:
-		// A tap on the last point ends the line, however slowly it follows.
-		if n := len(s.sketch); n > 0 && s.sketch[n-1].Dist(at) < s.reach(p) {
-			s.finishSketch()
-		} else {
-			s.sketch = append(s.sketch, g.shape[0])
-		}
-	case s.tool == Split && i >= 0:
-		s.split(i, at)
-	case s.tool == Join:
-		s.join(i)
-	case double && g.kind == dragging && g.grip.point >= 0 && !g.grip.isNew && g.grip.baseline[g.grip.point] == s.pressed:
-		s.removePoint(g.grip.point)
-	case double:
+	case s.Tool == Lasso || p.Shift && !s.sketches():
+		s.pick(under, at, true)
+	case s.sketches():
+		s.place(at, s.reach(p))
+	case s.Tool != Select:
+		s.pick(under, at, false)
+	case double && onPoint && s.tapPoint == before:
+		s.removePoint(d.grip.point)
+	case double && (under == nil || under.selected):
 		s.Camera.Zoom(2, p.At)
-	case g.kind == dragging:
-	case i >= 0:
-		s.Choose(s.content.Lines[i].ID)
+	case d.kind == gripping && (under == nil || onPoint && s.tapPoint.Dist(at)*s.Camera.Scale() < mouseReach):
+		// A handle may lie outside its shape, or over another.
 	default:
-		s.Choose("")
-	}
-	// A double tap that selects a line must not also remove the point that appears under it.
-	s.pressed = geom.Pt(-1, -1)
-	if g.kind == dragging && g.grip.point >= 0 {
-		s.pressed = g.grip.baseline[g.grip.point]
+		s.pick(under, at, false)
 	}
 }

@@ -1,270 +1,284 @@
-// Package stage is the viewer without its screen. It takes pointer events and
-// commands, moves the camera, edits lines, and says what to draw.
+// Package stage is the viewer's canvas without its screen. It takes pointer
+// events and keys, moves the camera, says what to draw, and reports gestures.
+// It knows no rule of editing: core.Editor decides what a gesture changes.
 package stage
 
 import (
-	"math"
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/wasm/viewer/internal/camera"
-	"github.com/mistara-dev/mistara/wasm/viewer/internal/edit"
 )
 
-// A Tool says what a click does.
+// A Tool says what a click or a drag does.
 type Tool string
 
-// The tools. Split and Join act once and give way to Select.
+// The tools. One that is not listed reports each click as a Pick.
 const (
-	Select Tool = "select"
-	Draw   Tool = "draw"
-	Split  Tool = "split"
-	Join   Tool = "join"
+	Select   Tool = "select"
+	Draw     Tool = "draw" // a baseline, or a region's outline
+	Scissors Tool = "scissors"
+	Subtract Tool = "subtract"
+	Lasso    Tool = "lasso"
+	Split    Tool = "split"
+)
+
+// Controls are what the page around the canvas has chosen.
+type Controls struct {
+	Tool     Tool     `json:"tool"`
+	Regions  bool     `json:"regions"`  // the tools work on regions, not lines
+	Selected []string `json:"selected"` // IDs
+	Polygon  bool     `json:"polygon"`  // the selected line's handles are on its polygon
+	Editable bool     `json:"editable"`
+	Layers   Layers   `json:"layers"`
+}
+
+// A Gesture is a finished action of the user's, in whole pixels of the page.
+type Gesture struct {
+	Kind   Kind          `json:"kind"`
+	IDs    []string      `json:"ids"`
+	Points geom.Polyline `json:"points"`
+	Add    bool          `json:"add"`   // to the selection
+	Nudge  bool          `json:"nudge"` // one of a run of small steps by key
+}
+
+// A Kind says how to read a Gesture.
+type Kind string
+
+// The kinds of Gesture.
+const (
+	Pick        Kind = "pick"     // a click at Points[0], on the shape in IDs if any
+	Enclose     Kind = "enclose"  // a lasso around IDs
+	Move        Kind = "move"     // IDs were moved by Points[0]
+	SetBaseline Kind = "baseline" // Points are the new baseline of IDs[0]
+	SetPolygon  Kind = "polygon"  // Points are the new polygon of IDs[0]
+	Stroke      Kind = "stroke"   // Points were drawn with the tool
 )
 
 // A Stage shows one page. Call Open first.
 type Stage struct {
-	Camera   camera.Camera
-	Layers   Layers
-	Editable bool
-	// OnEdit receives the lines after each correction, and the correction's name.
-	OnEdit func(name string, lines edit.Lines)
+	Camera    camera.Camera
+	OnGesture func(Gesture)
 
-	content  Content
-	tool     Tool
-	selected string // the ID of a line
-	point    int    // the point of its baseline that the keyboard moves, from 1; 0 is all
-	hovered  string
-	mouse    geom.Point    // on the screen
-	sketch   geom.Polyline // the line being drawn
-	gesture  gesture
-	tap      Pointer    // the last tap, to tell a double one
-	pressed  geom.Point // the point of the selected baseline that it hit
+	Controls
+	size      geom.Point
+	direction page.Direction
+	lines     []*shape // in reading order
+	regions   []*shape
+	selection []*shape
+
+	point    int // the handle that the keyboard moves, from 1; 0 is the whole shape
+	hovered  *shape
+	cursor   geom.Point      // on the screen
+	keyboard bool            // the arrow keys moved the cursor last
+	sketch   geom.Polyline   // the points placed so far
+	pending  []geom.Polyline // strokes whose outcome has yet to be shown
+	drag     drag
+	lastTap  Pointer
+	tapPoint geom.Point // the handle that lastTap hit
 }
 
-// Content is what lies over the picture.
-type Content struct {
-	Lines     edit.Lines
-	Regions   []page.Region
-	Direction page.Direction
-	Looks     map[string]Look // by the line's ID
+// A shape is a line or a region.
+type shape struct {
+	Style
+	id                 string
+	baseline, blobLine geom.Polyline
+	polygon            geom.Polygon
+	bounds             geom.Rect
+	height             float64 // of a line, on average
+	selected           bool
 }
 
-// A Look is how one line is marked.
-type Look struct {
-	Colour   uint32 // 0xRRGGBB
-	Doubtful bool
+func (sh *shape) measure() *shape {
+	sh.bounds = geom.Bounds(slices.Concat(sh.baseline, geom.Polyline(sh.polygon)))
+	sh.height = max(sh.polygon.Area(), -sh.polygon.Area()) / max(sh.baseline.Length(), sh.bounds.Max.X-sh.bounds.Min.X, 1)
+	return sh
+}
+
+// centre returns the point by which a lasso takes sh.
+func (sh *shape) centre() geom.Point {
+	if len(sh.baseline) > 1 {
+		return middle(sh.baseline)
+	}
+	return sh.bounds.Min.Lerp(sh.bounds.Max, 0.5)
+}
+
+// A Style is how one line or region is marked.
+type Style struct {
+	ID       string `json:"id"`
+	Colour   uint32 `json:"colour"` // 0xRRGGBB
+	Doubtful bool   `json:"doubtful"`
+}
+
+// An Update changes what lies over the picture.
+type Update struct {
+	// Page has every region, but only the lines that are new or have changed.
+	Page page.Page `json:"page"`
+	// Lines and Regions list all that is shown, in reading order.
+	Lines   []Style `json:"lines"`
+	Regions []Style `json:"regions"`
 }
 
 // Open shows a page of this size, without lines.
 func (s *Stage) Open(size geom.Point) {
-	s.Camera.Open(size)
-	s.content, s.gesture, s.hovered = Content{}, gesture{}, ""
-	s.Choose("")
-	s.Use(Select)
+	*s = Stage{Camera: s.Camera, OnGesture: s.OnGesture, Controls: s.Controls, size: size, cursor: s.cursor}
+	s.Camera.Open(geom.Rect{Max: size})
 }
 
-// Show replaces the lines. A gesture under way goes on.
-func (s *Stage) Show(c Content) {
-	s.content = c
-	if i := s.index(); i < 0 {
-		s.Choose("")
-	} else if s.point > len(c.Lines[i].Baseline) {
+// Show applies an update. A drag under way goes on.
+func (s *Stage) Show(u *Update) {
+	lines, regions := map[string]*shape{}, map[string]*shape{}
+	for _, l := range s.lines {
+		lines[l.id] = l
+	}
+	for _, l := range u.Page.Lines {
+		lines[l.ID] = (&shape{id: l.ID, baseline: l.Baseline, blobLine: l.BlobLine, polygon: l.Polygon}).measure()
+	}
+	for _, r := range u.Page.Regions {
+		regions[r.ID] = (&shape{id: r.ID, polygon: r.Polygon}).measure()
+	}
+	s.lines, s.regions = styled(lines, u.Lines), styled(regions, u.Regions)
+	s.direction, s.pending, s.hovered = u.Page.Direction, nil, nil
+	s.findSelection()
+}
+
+func styled(byID map[string]*shape, styles []Style) (shapes []*shape) {
+	for _, style := range styles {
+		if sh := byID[style.ID]; sh != nil {
+			sh.Style = style
+			shapes = append(shapes, sh)
+		}
+	}
+	return shapes
+}
+
+// Set takes the page's choices. Another tool drops an unfinished sketch.
+func (s *Stage) Set(c Controls) {
+	if !c.Editable {
+		c.Tool = Select
+	}
+	if c.Tool != s.Tool || c.Regions != s.Regions {
+		s.sketch, s.hovered, s.keyboard, s.drag = nil, nil, false, drag{}
+	}
+	if !slices.Equal(c.Selected, s.Selected) || c.Polygon != s.Polygon {
+		s.point = 0
+	}
+	s.Controls = c
+	s.findSelection()
+}
+
+func (s *Stage) findSelection() {
+	chosen := make(map[string]bool, len(s.Selected))
+	for _, id := range s.Selected {
+		chosen[id] = true
+	}
+	for _, sh := range slices.Concat(s.lines, s.regions) {
+		sh.selected = false
+	}
+	s.selection = nil
+	for _, sh := range s.shapes() {
+		if sh.selected = chosen[sh.id]; sh.selected {
+			s.selection = append(s.selection, sh)
+		}
+	}
+	if s.point > len(s.handles()) {
 		s.point = 0
 	}
 }
 
-// Selected returns the ID of the selected line, or "".
-func (s *Stage) Selected() string { return s.selected }
-
-// Tool returns the tool in use.
-func (s *Stage) Tool() Tool { return s.tool }
-
-// Use changes the tool, and drops an unfinished line.
-func (s *Stage) Use(t Tool) {
-	if !s.Editable || t == Join && s.baseline() == nil {
-		t = Select
+// shapes returns what the tools work on.
+func (s *Stage) shapes() []*shape {
+	if s.Regions {
+		return s.regions
 	}
-	s.tool, s.sketch = t, nil
+	return s.lines
 }
 
-// Choose selects the line with this ID, or none if there is no such line.
-func (s *Stage) Choose(id string) {
-	if s.content.Lines.Index(id) < 0 {
-		id = ""
-	}
-	if id != s.selected {
-		s.selected, s.point = id, 0
-	}
-}
-
-// Reveal brings the selected line into view.
+// Reveal brings the selection into view.
 func (s *Stage) Reveal() {
-	if i := s.index(); i >= 0 {
-		s.Camera.Reveal(slices.Concat(s.content.Lines[i].Baseline, geom.Polyline(s.content.Lines[i].Polygon)))
+	var corners []geom.Point
+	for _, sh := range s.selection {
+		corners = append(corners, sh.bounds.Min, sh.bounds.Max)
 	}
+	s.Camera.Reveal(corners)
 }
 
-// Do carries out a command. One that does not apply does nothing.
-func (s *Stage) Do(command string) {
-	switch command {
-	case "confirm":
-		s.confirm()
-	case "cancel":
-		if s.tool == Select {
-			s.Choose("")
-		}
-		s.gesture = gesture{}
-		s.Use(Select)
-	default:
-		if i := s.index(); s.Editable && (i >= 0 || len(s.sketch) > 0) {
-			s.correct(command, i)
-		}
-	}
+// closed reports whether the handles are on a ring.
+func (s *Stage) closed() bool {
+	return s.Regions || s.Polygon || len(s.selection) == 1 && len(s.selection[0].baseline) < 2
 }
 
-func (s *Stage) correct(command string, i int) {
-	lines := s.content.Lines
-	if len(s.sketch) > 0 {
-		if command == "delete" {
-			s.sketch = s.sketch[:len(s.sketch)-1]
-		}
+// outline returns the points of sh that a drag takes hold of.
+func (s *Stage) outline(sh *shape) geom.Polyline {
+	if s.closed() {
+		return geom.Polyline(sh.polygon)
+	}
+	return sh.baseline
+}
+
+// handles returns the points that can be moved one by one, if just one shape is selected.
+func (s *Stage) handles() geom.Polyline {
+	if !s.Editable || len(s.selection) != 1 {
+		return nil
+	}
+	return s.outline(s.selection[0])
+}
+
+// reshape reports new handles, and shows them until the next update.
+func (s *Stage) reshape(points geom.Polyline, nudge bool) {
+	points = snap(points, s.size)
+	if len(s.selection) != 1 || len(points) < s.minPoints() || slices.Equal(points, s.handles()) {
 		return
 	}
-	points := len(lines[i].Baseline)
-	switch command {
-	case "delete":
-		if s.point > 0 {
-			s.removePoint(s.point - 1)
-		} else {
-			s.commit("delete", lines.Delete(i), -1)
-		}
-	case "reverse":
-		if points > 1 {
-			s.commit("reverse", lines.Reverse(i), i)
-		}
-	case "earlier", "later":
-		by := map[string]int{"earlier": -1, "later": 1}[command]
-		if shifted, ok := lines.Shift(i, by); ok {
-			s.commit("reorder", shifted, shifted.Index(s.selected))
-		}
-	case "next-point":
-		s.point = (s.point + 1) % (points + 1)
-	case "previous-point":
-		s.point = (s.point + points) % (points + 1)
+	sh, kind := s.selection[0], SetBaseline
+	if s.closed() {
+		sh.polygon, kind = geom.Polygon(points), SetPolygon
+	} else {
+		sh.baseline = points
 	}
+	sh.measure()
+	s.point = min(s.point, len(points))
+	s.OnGesture(Gesture{Kind: kind, IDs: []string{sh.id}, Points: points, Nudge: nudge})
 }
 
-// confirm finishes what the tool has begun, without a pointer.
-func (s *Stage) confirm() {
-	baseline := s.baseline()
-	switch {
-	case s.tool == Draw:
-		s.finishSketch()
-	case baseline == nil:
-	case s.tool == Split && s.point > 0:
-		s.split(s.index(), baseline[s.point-1])
-	case s.tool == Split:
-		s.split(s.index(), edit.Middle(baseline))
-	case s.tool == Join:
-		s.join(s.content.Lines.Partner(s.index()))
+func (s *Stage) minPoints() int {
+	if s.closed() {
+		return 3
 	}
+	return 2
 }
 
-// Nudge moves the selected line, or its chosen point, by d on the screen and by
-// at least a pixel of the page.
-func (s *Stage) Nudge(d geom.Point) {
-	if !s.Editable || s.baseline() == nil {
+// move reports a displacement of the selection, and shows it until the next update.
+func (s *Stage) move(d geom.Point, nudge bool) {
+	if d = rounded(d); d == (geom.Point{}) || len(s.selection) == 0 {
 		return
 	}
-	d = s.Camera.ToScreen().Inverse().Turn(d)
-	s.reshape("nudge", moved(s.baseline(), s.point-1, d.Unit().Mul(max(d.Len(), 1))))
-}
-
-// moved returns l with point k moved by d, or all of them if k is negative.
-func moved(l geom.Polyline, k int, d geom.Point) geom.Polyline {
-	out := slices.Clone(l)
-	for i := range out {
-		if k < 0 || i == k {
-			out[i] = out[i].Add(d)
-		}
+	for _, sh := range s.selection {
+		sh.baseline, sh.polygon = moved(sh.baseline, -1, d), geom.Polygon(moved(geom.Polyline(sh.polygon), -1, d))
+		sh.measure()
 	}
-	return out
-}
-
-func (s *Stage) index() int { return s.content.Lines.Index(s.selected) }
-
-// baseline returns that of the selected line, or nil if there is none to edit.
-func (s *Stage) baseline() geom.Polyline {
-	if i := s.index(); i >= 0 && len(s.content.Lines[i].Baseline) > 1 {
-		return s.content.Lines[i].Baseline
-	}
-	return nil
-}
-
-func (s *Stage) commit(name string, lines edit.Lines, selected int) {
-	s.content.Lines, s.selected = lines, ""
-	if selected >= 0 {
-		s.selected = lines[selected].ID
-	}
-	if name != "nudge" || s.point > len(s.baseline()) {
-		s.point = 0
-	}
-	s.OnEdit(name, lines)
-}
-
-func (s *Stage) reshape(name string, baseline geom.Polyline) {
-	baseline = edit.Snap(baseline, s.Camera.Page())
-	if i := s.index(); i >= 0 && baseline.Length() >= edit.MinLength && !slices.Equal(baseline, s.baseline()) {
-		s.commit(name, s.content.Lines.Reshape(i, baseline), i)
-	}
+	s.OnGesture(Gesture{Kind: Move, IDs: idsOf(s.selection), Points: geom.Polyline{d}, Nudge: nudge})
 }
 
 func (s *Stage) removePoint(k int) {
-	if baseline := s.baseline(); len(baseline) > 2 {
-		s.reshape("move", slices.Delete(slices.Clone(baseline), k, k+1))
+	if handles := s.handles(); k < len(handles) {
+		s.reshape(slices.Delete(slices.Clone(handles), k, k+1), false)
 	}
 }
 
-func (s *Stage) split(i int, at geom.Point) {
-	if lines, ok := s.content.Lines.Split(i, at, s.content.Direction); ok {
-		s.commit("split", lines, i)
-		s.Use(Select)
+func (s *Stage) pick(sh *shape, at geom.Point, add bool) {
+	g := Gesture{Kind: Pick, IDs: []string{}, Points: geom.Polyline{rounded(at)}, Add: add}
+	if sh != nil {
+		g.IDs = append(g.IDs, sh.id)
 	}
+	s.OnGesture(g)
 }
 
-func (s *Stage) join(j int) {
-	if i := s.index(); j >= 0 && j != i && s.baseline() != nil && len(s.content.Lines[j].Baseline) > 1 {
-		lines, at := s.content.Lines.Join(i, j, s.content.Direction)
-		s.commit("join", lines, at)
-		s.Use(Select)
+func idsOf(shapes []*shape) []string {
+	ids := make([]string, len(shapes))
+	for i, sh := range shapes {
+		ids[i] = sh.id
 	}
-}
-
-// finishSketch makes a line of the sketch, or extends the selected line if the
-// sketch began at one of its ends.
-func (s *Stage) finishSketch() {
-	sketch := s.sketch
-	s.sketch = nil
-	if old := s.baseline(); old != nil && len(sketch) > 1 {
-		switch sketch[0] {
-		case old[len(old)-1]:
-			s.reshape("extend", slices.Concat(old, sketch[1:]))
-			return
-		case old[0]:
-			s.reshape("extend", slices.Concat(edit.Reversed(sketch[1:]), old))
-			return
-		}
-	}
-	if sketch = edit.Snap(sketch, s.Camera.Page()); sketch.Length() < edit.MinLength {
-		return
-	}
-	// Readers of Arabic draw from the right, yet mean the letters above the line
-	// as the screen shows it. Only a steep line is taken as it was drawn.
-	if d := s.Camera.ToScreen().Turn(sketch[len(sketch)-1].Sub(sketch[0])); -d.X > math.Abs(d.Y)/2 {
-		sketch = edit.Reversed(sketch)
-	}
-	lines, at := s.content.Lines.Add(sketch, s.content.Direction)
-	s.commit("draw", lines, at)
+	return ids
 }

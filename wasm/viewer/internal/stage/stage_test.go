@@ -1,28 +1,22 @@
 package stage
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/page"
-	"github.com/mistara-dev/mistara/wasm/viewer/internal/edit"
 )
 
-// A hand works a stage, in coordinates of the page.
-type hand struct {
+// A user works a stage, in coordinates of the page.
+type user struct {
 	*Stage
-	time  float64
-	edits []string
-}
-
-func line(id string, y float64) page.Line {
-	return page.Line{
-		ID: id, Baseline: path(100, y, 500, y, 900, y),
-		Polygon: geom.Polygon(path(100, y-50, 900, y-50, 900, y+20, 100, y+20)),
-	}
+	pointer  Pointer
+	gestures []string
 }
 
 func path(xy ...float64) (l geom.Polyline) {
@@ -32,181 +26,210 @@ func path(xy ...float64) (l geom.Polyline) {
 	return l
 }
 
-func newHand() *hand {
-	h := &hand{Stage: &Stage{Editable: true}}
-	h.OnEdit = func(name string, _ edit.Lines) { h.edits = append(h.edits, name) }
-	h.Camera.Resize(geom.Pt(800, 800))
-	h.Open(geom.Pt(1000, 1000))
-	h.Show(Content{Lines: edit.Lines{line("a", 200), line("b", 300)}})
-	return h
+// content has the lines a and b, 24 pixels apart, a line with no baseline, and a region within another.
+func content() *Update {
+	box := func(x0, y0, x1, y1 float64) geom.Polygon { return geom.Polygon(path(x0, y0, x1, y0, x1, y1, x0, y1)) }
+	return &Update{
+		Page: page.Page{
+			Lines: []page.Line{
+				{ID: "a", Baseline: path(100, 200, 500, 200, 900, 200), Polygon: box(100, 182, 900, 205)},
+				{ID: "b", Baseline: path(100, 224, 900, 224), Polygon: box(100, 206, 900, 229)},
+				{ID: "c", Polygon: box(100, 380, 900, 420)},
+			},
+			Regions: []page.Region{{ID: "outer", Polygon: box(50, 50, 950, 450)}, {ID: "inner", Polygon: box(80, 150, 920, 250)}},
+		},
+		Lines:   []Style{{ID: "a"}, {ID: "b"}, {ID: "c"}},
+		Regions: []Style{{ID: "outer"}, {ID: "inner"}},
+	}
 }
 
-func (h *hand) at(p geom.Point) Pointer {
-	h.time += 0.07
-	return Pointer{At: h.Camera.ToScreen().Apply(p), Time: h.time}
+func newUser(c Controls) *user {
+	u := &user{Stage: &Stage{}}
+	u.OnGesture = func(g Gesture) {
+		text := fmt.Sprint(g.Kind, " ", g.IDs)
+		if g.Kind != Pick && g.Kind != Enclose {
+			text += strings.NewReplacer("{", "", "}", "").Replace(fmt.Sprintf(" %.0f", []geom.Point(g.Points)))
+		}
+		if g.Add {
+			text += " added"
+		}
+		u.gestures = append(u.gestures, text)
+	}
+	u.Camera.Resize(geom.Pt(800, 800))
+	u.Open(geom.Pt(1000, 1000))
+	u.Show(content())
+	c.Editable = true
+	u.Set(c)
+	return u
 }
 
-// drag presses at the first point and lets go at the last, a while after the gesture before.
-func (h *hand) drag(xy ...float64) {
-	h.time++
+func (u *user) at(p geom.Point) Pointer {
+	u.pointer.Time += 0.07
+	u.pointer.At = u.Camera.ToScreen().Apply(p)
+	return u.pointer
+}
+
+// swipe presses at the first point and lets go at the last, a while after the gesture before.
+func (u *user) swipe(xy ...float64) {
+	u.pointer.Time++
 	var pointers []Pointer
 	for _, p := range path(xy...) {
-		pointers = append(pointers, h.at(p))
+		pointers = append(pointers, u.at(p))
 	}
-	h.Down(pointers[0])
+	u.Down(pointers[0])
 	for _, p := range pointers {
-		h.Move(p)
+		u.Move(p)
 	}
 	up := pointers[len(pointers)-1]
 	up.Time += 0.1
-	h.Up(up)
+	u.Up(up)
 }
 
-func (h *hand) click(x, y float64)       { h.drag(x, y) }
-func (h *hand) doubleClick(x, y float64) { h.click(x, y); h.time--; h.click(x, y) }
-func (h *hand) do(commands ...string) {
-	for _, c := range commands {
-		h.Do(c)
+func (u *user) click(xy ...float64) {
+	for pair := range slices.Chunk(xy, 2) {
+		u.swipe(pair...)
 	}
 }
 
-func TestCorrections(t *testing.T) {
+func (u *user) doubleClick(x, y float64) { u.click(x, y); u.pointer.Time--; u.click(x, y) }
+
+func (u *user) press(keys ...string) {
+	for _, key := range keys {
+		u.Key(key)
+	}
+}
+
+func TestGestures(t *testing.T) {
+	with := func(tool Tool, ids ...string) Controls { return Controls{Tool: tool, Selected: ids} }
+	regions := func(tool Tool, ids ...string) Controls { return Controls{Tool: tool, Selected: ids, Regions: true} }
 	for _, c := range []struct {
-		name  string
-		work  func(h *hand) // with line a selected
-		edit  string
-		lines int
-		want  geom.Polyline // of the line that is selected afterwards
+		name     string
+		controls Controls
+		work     func(u *user)
+		want     string
 	}{
-		{"drag a point", func(h *hand) { h.drag(502, 201, 502, 231) }, "move", 2, path(100, 200, 500, 230, 900, 200)},
-		{"drag the line", func(h *hand) { h.drag(200, 200, 210, 190) }, "move", 2, path(110, 190, 510, 190, 910, 190)},
-		{"pull out a point", func(h *hand) { h.drag(300, 200, 300, 220) }, "move", 2, path(100, 200, 300, 220, 500, 200, 900, 200)},
-		{"drag off the page", func(h *hand) { h.drag(900, 200, 1020, 200) }, "move", 2, path(100, 200, 500, 200, 999, 200)},
-		{"remove a point", func(h *hand) { h.doubleClick(500, 200) }, "move", 2, path(100, 200, 900, 200)},
-		{"draw freehand", func(h *hand) { h.Use(Draw); h.drag(100, 500, 200, 501, 300, 500) }, "draw", 3, path(100, 500, 300, 500)},
-		{"draw from the right", func(h *hand) { h.Use(Draw); h.drag(300, 500, 100, 500) }, "draw", 3, path(100, 500, 300, 500)},
-		{"draw upwards", func(h *hand) { h.Use(Draw); h.drag(50, 900, 40, 500) }, "draw", 3, path(50, 900, 40, 500)},
-		{"draw on a page turned over", func(h *hand) {
-			h.Camera.TurnStep(math.Pi)
-			h.Camera.Arrive()
-			h.Use(Draw)
-			h.drag(100, 500, 300, 500)
-		}, "draw", 3, path(300, 500, 100, 500)},
-		{"draw by clicks", func(h *hand) {
-			h.Use(Draw)
-			h.click(100, 500)
-			h.click(700, 700)
-			h.Do("delete")
-			h.doubleClick(300, 520)
-		}, "draw", 3, path(100, 500, 300, 520)},
-		{"extend the start", func(h *hand) { h.Use(Draw); h.drag(102, 203, 20, 210) }, "extend", 2, path(20, 210, 100, 200, 500, 200, 900, 200)},
-		{"split by click", func(h *hand) { h.Use(Split); h.click(400, 280) }, "split", 3, path(100, 300, 400, 300)},
-		{"split by key", func(h *hand) { h.Use(Split); h.Do("confirm") }, "split", 3, path(100, 200, 500, 200)},
-		{"reverse", func(h *hand) { h.Do("reverse") }, "reverse", 2, path(900, 200, 500, 200, 100, 200)},
-		{"nudge the last point", func(h *hand) { h.Do("previous-point"); h.Nudge(geom.Pt(0.1, 0)) }, "nudge", 2, path(100, 200, 500, 200, 901, 200)},
-		{"remove a point by key", func(h *hand) { h.do("next-point", "delete") }, "move", 2, path(500, 200, 900, 200)},
-		{"reorder", func(h *hand) { h.do("earlier", "later") }, "reorder", 2, line("", 200).Baseline},
-		{"delete", func(h *hand) { h.do("delete", "delete") }, "delete", 1, nil},
+		{"drag a point", with(Select, "a"), func(u *user) { u.swipe(502, 201, 502, 231) }, "baseline [a] [100 200 500 230 900 200]"},
+		{"pull out a point", with(Select, "a"), func(u *user) { u.swipe(300, 200, 300, 220) }, "baseline [a] [100 200 300 220 500 200 900 200]"},
+		{"drag off the page", with(Select, "a"), func(u *user) { u.swipe(900, 200, 1020, 200) }, "baseline [a] [100 200 500 200 999 200]"},
+		{"remove a point", with(Select, "a"), func(u *user) { u.doubleClick(500, 200) }, "baseline [a] [100 200 900 200]"},
+		{"drag two lines", with(Select, "a", "b"), func(u *user) { u.swipe(200, 224, 210, 214) }, "move [a b] [10 -10]"},
+		{"a second drag builds on the first", with(Select, "b"), func(u *user) { u.swipe(100, 224, 90, 224); u.swipe(900, 224, 800, 224) },
+			"baseline [b] [90 224 900 224]; baseline [b] [90 224 800 224]"},
+		{"drag a polygon's corner", Controls{Tool: Select, Selected: []string{"a"}, Polygon: true}, func(u *user) { u.swipe(100, 182, 90, 170) },
+			"polygon [a] [90 170 900 182 900 205 100 205]"},
+		{"pull a point out of a ring's last edge", regions(Select, "inner"), func(u *user) { u.swipe(80, 200, 60, 200) },
+			"polygon [inner] [80 150 920 150 920 250 80 250 60 200]"},
+		{"draw lines in a row, from either end", with(Draw), func(u *user) { u.swipe(100, 500, 200, 501, 300, 500); u.swipe(300, 600, 100, 600) },
+			"stroke [] [100 500 300 500]; stroke [] [100 600 300 600]"},
+		{"draw upwards", with(Draw), func(u *user) { u.swipe(50, 900, 40, 500) }, "stroke [] [50 900 40 500]"},
+		{"draw on a page turned over", with(Draw), func(u *user) { u.Camera.TurnStep(math.Pi); u.Camera.Arrive(); u.swipe(100, 500, 300, 500) },
+			"stroke [] [300 500 100 500]"},
+		{"draw by clicks", with(Draw), func(u *user) { u.click(100, 500, 700, 700); u.Key("delete"); u.doubleClick(300, 520) }, "stroke [] [100 500 300 520]"},
+		{"draw by keys", with(Draw), func(u *user) {
+			u.Key("confirm")
+			u.Arrow(geom.Pt(75.2, 0))
+			u.Key("place")
+			u.Nudge(geom.Pt(0, 7.52))
+			u.Key("confirm")
+		},
+			"stroke [] [500 500 600 500 600 510]"},
+		{"extend the start", with(Draw, "a"), func(u *user) { u.swipe(102, 203, 20, 210) }, "baseline [a] [20 210 100 200 500 200 900 200]"},
+		{"a finger's stroke on the next row is a new line", with(Draw, "b"), func(u *user) { u.pointer.Touch = true; u.swipe(100, 246, 900, 246) },
+			"stroke [b] [100 246 900 246]"},
+		{"a finger's tap on the neighbour", with(Select, "a"), func(u *user) { u.pointer.Touch = true; u.click(500, 216) }, "pick [b]"},
+		{"draw a rectangle", regions(Draw), func(u *user) { u.swipe(100, 500, 150, 700, 300, 600) }, "stroke [] [100 500 300 500 300 600 100 600]"},
+		{"draw a polygon", regions(Draw), func(u *user) { u.click(100, 500, 300, 500, 200, 600, 101, 501) }, "stroke [] [100 500 300 500 200 600]"},
+		{"cut from beside the page", with(Scissors), func(u *user) { u.swipe(400, -20, 400, 300) }, "stroke [] [400 -20 400 300]"},
+		{"lasso", with(Lasso), func(u *user) { u.swipe(400, 100, 600, 100, 600, 210, 400, 210, 400, 110) }, "enclose [a]"},
+		{"Shift and a diagonal", with(Select), func(u *user) { u.pointer.Shift = true; u.swipe(400, 210, 600, 500) }, "enclose [b c] added"},
+		{"Shift and a click", with(Select, "a"), func(u *user) { u.pointer.Shift = true; u.click(300, 400) }, "pick [c] added"},
+		{"the smallest region is picked", regions(Select), func(u *user) { u.click(500, 200, 500, 100, 500, 900) }, "pick [inner]; pick [outer]; pick []"},
+		{"split by key", with(Split, "a"), func(u *user) { u.Key("confirm") }, "pick [a]"},
+		{"nudge the last point", with(Select, "a"), func(u *user) { u.Key("previous-point"); u.Nudge(geom.Pt(0.1, 0)) }, "baseline [a] [100 200 500 200 901 200]"},
+		{"add and remove points by key", with(Select, "b"), func(u *user) { u.press("next-point", "insert-point", "previous-point", "delete", "delete") },
+			"baseline [b] [100 224 500 224 900 224]; baseline [b] [500 224 900 224]"},
+
+		{"dragging a line that is not selected", with(Select), func(u *user) { u.swipe(500, 200, 500, 260) }, ""},
+		{"a trembling click", with(Select, "a"), func(u *user) { u.swipe(500, 200, 502, 201) }, ""},
+		{"a drawing that is cancelled", with(Draw), func(u *user) { u.click(1, 1, 90, 1); u.press("cancel", "confirm") }, ""},
+		{"a dot", with(Draw), func(u *user) { u.doubleClick(500, 600) }, ""},
+		{"a reader", with(Draw), func(u *user) { u.Set(with(Draw, "a")); u.swipe(500, 200, 500, 260); u.Nudge(geom.Pt(5, 5)) }, ""},
+		{"a drag that becomes a pinch", with(Select, "a"), func(u *user) {
+			u.Down(u.at(geom.Pt(500, 200)))
+			u.Move(u.at(geom.Pt(500, 260)))
+			u.Down(Pointer{ID: 1})
+			u.Up(Pointer{ID: 1})
+			u.Up(u.at(geom.Pt(500, 260)))
+		}, ""},
 	} {
-		h := newHand()
-		h.click(400, 170)
-		c.work(h)
-		if !slices.Equal(h.edits, []string{c.edit}) || len(h.content.Lines) != c.lines || !slices.Equal(h.baseline(), c.want) {
-			t.Errorf("%s: edits %v, %d lines, baseline %v", c.name, h.edits, len(h.content.Lines), h.baseline())
+		u := newUser(c.controls)
+		c.work(u)
+		if got := strings.Join(u.gestures, "; "); got != c.want {
+			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
 		}
 	}
 }
 
-func TestJoinByClick(t *testing.T) {
-	h := newHand()
-	h.Use(Split)
-	h.click(400, 200)
-	h.Use(Join)
-	h.click(700, 190)
-	if len(h.content.Lines) != 2 || h.baseline().Length() != 800 || h.Tool() != Select {
-		t.Errorf("edits %v, baseline %v, tool %s", h.edits, h.baseline(), h.Tool())
-	}
-}
-
-func TestWhatMustNotEdit(t *testing.T) {
-	for name, work := range map[string]func(h *hand){
-		"dragging a line that is not selected": func(h *hand) { h.drag(500, 200, 500, 260) },
-		"a double click that selects":          func(h *hand) { h.doubleClick(500, 200) },
-		"a trembling click":                    func(h *hand) { h.Choose("a"); h.drag(500, 200, 502, 201) },
-		"a drawing that is cancelled":          func(h *hand) { h.Use(Draw); h.click(1, 1); h.click(90, 1); h.do("cancel", "confirm") },
-		"a dot":                                func(h *hand) { h.Use(Draw); h.doubleClick(500, 600) },
-		"a reader": func(h *hand) {
-			h.Editable = false
-			h.Choose("a")
-			h.Use(Draw)
-			h.drag(500, 200, 500, 260)
-			h.Nudge(geom.Pt(5, 5))
-			h.do("reverse", "delete")
-		},
-		"a drag that becomes a pinch": func(h *hand) {
-			h.Choose("a")
-			h.Down(h.at(geom.Pt(500, 200)))
-			h.Move(h.at(geom.Pt(500, 260)))
-			h.Down(Pointer{ID: 1})
-			h.Up(Pointer{ID: 1})
-			h.Up(h.at(geom.Pt(500, 260)))
-		},
-	} {
-		h := newHand()
-		if work(h); h.edits != nil {
-			t.Errorf("%s made %v", name, h.edits)
-		}
+func TestUpdateKeepsTheLinesThatItOnlyLists(t *testing.T) {
+	u := newUser(Controls{Tool: Select})
+	u.Show(&Update{Lines: []Style{{ID: "b"}}})
+	u.click(300, 190, 300, 215)
+	if want := []string{"pick []", "pick [b]"}; !slices.Equal(u.gestures, want) {
+		t.Errorf("got %q, want %q", u.gestures, want)
 	}
 }
 
 func TestPinchKeepsThePageUnderTheFingers(t *testing.T) {
-	h := newHand()
+	u := newUser(Controls{Tool: Select})
 	fingers := []Pointer{{ID: 1, At: geom.Pt(350, 400), Touch: true}, {ID: 2, At: geom.Pt(450, 400), Touch: true}}
-	under := []geom.Point{h.Camera.ToPage(fingers[0].At), h.Camera.ToPage(fingers[1].At)}
-	h.Down(fingers[0])
-	h.Down(fingers[1])
+	under := []geom.Point{u.Camera.ToPage(fingers[0].At), u.Camera.ToPage(fingers[1].At)}
+	u.Down(fingers[0])
+	u.Down(fingers[1])
 	for range 50 {
 		for i, d := range []geom.Point{{X: -2, Y: 1}, {X: 3, Y: 1}} {
 			fingers[i].At = fingers[i].At.Add(d)
-			h.Move(fingers[i])
+			u.Move(fingers[i])
 		}
 	}
 	for i, p := range under {
-		if off := h.Camera.ToScreen().Apply(p).Dist(fingers[i].At); off > 2 {
+		if off := u.Camera.ToScreen().Apply(p).Dist(fingers[i].At); off > 2 {
 			t.Errorf("finger %d has slid by %.1f pixels", i, off)
 		}
 	}
 }
 
-// Whatever a hand does, and whenever the engine's answer replaces the lines, they stay sound.
+// Whatever the input, and whenever the lines are replaced, the stage reports only sound gestures.
 func TestRandomInput(t *testing.T) {
-	commands := []string{"confirm", "cancel", "delete", "reverse", "earlier", "later", "next-point", "previous-point"}
-	edits := 0
+	keys := []string{"confirm", "cancel", "delete", "place", "next-point", "previous-point", "insert-point"}
+	minPoints := map[Kind]int{Pick: 1, Enclose: 2, Move: 1, SetBaseline: 2, SetPolygon: 3, Stroke: 2}
+	seen := map[Kind]bool{}
 	for seed := range uint64(100) {
-		h, random := newHand(), rand.New(rand.NewPCG(seed, 0))
-		h.Layers = Layers{true, true, true, true, true}
-		first := append(slices.Clone(h.content.Lines), page.Line{ID: "no baseline", Polygon: line("", 400).Polygon})
-		for range 300 {
-			p := h.at(geom.Pt(float64(100*random.IntN(11)), float64(100*random.IntN(5))))
-			p.ID = random.IntN(12) / 10
-			[]func(){
-				func() { h.Down(p) }, func() { h.Move(p) }, func() { h.Up(p) }, func() { h.Down(p); h.Up(p) },
-				func() { h.Use([]Tool{Select, Draw, Split, Join}[random.IntN(4)]) },
-				func() { h.Do(commands[random.IntN(len(commands))]) },
-				func() { h.Nudge(geom.Pt(0, 2)) },
-				func() { h.Show(Content{Lines: []edit.Lines{first, h.content.Lines, h.content.Lines}[random.IntN(3)]}) },
-			}[random.IntN(8)]()
-			h.Scene()
-			h.Cursor()
-			for i, l := range h.content.Lines {
-				if h.content.Lines.Index(l.ID) != i || l.ID != "no baseline" && l.Baseline.Length() < edit.MinLength {
-					t.Fatalf("seed %d: after %v there is %v", seed, h.edits, l)
-				}
+		u, random := newUser(Controls{Tool: Select}), rand.New(rand.NewPCG(seed, 0))
+		u.OnGesture = func(g Gesture) {
+			if seen[g.Kind] = true; len(g.Points) < minPoints[g.Kind] || math.IsNaN(g.Points.Length()) {
+				t.Fatalf("seed %d: %v", seed, g)
 			}
 		}
-		edits += len(h.edits)
+		controls := func() Controls {
+			return Controls{
+				Tool:     []Tool{Select, Select, Draw, Scissors, Subtract, Lasso, Split}[random.IntN(7)],
+				Selected: [][]string{nil, {"a", "inner"}, {"c"}, {"a", "b", "c", "inner", "outer"}}[random.IntN(4)],
+				Regions:  random.IntN(3) == 0, Polygon: random.IntN(3) == 0, Editable: true, Layers: Layers{true, true, true, true, true},
+			}
+		}
+		for range 300 {
+			p := u.at(geom.Pt(float64(100*random.IntN(11)), float64(100*random.IntN(5))))
+			p.ID, p.Shift = random.IntN(12)/10, random.IntN(8) == 0
+			[]func(){
+				func() { u.Down(p) }, func() { u.Move(p) }, func() { u.Up(p) }, func() { u.Down(p); u.Up(p) },
+				func() { u.Set(controls()) }, func() { u.Key(keys[random.IntN(len(keys))]) }, func() { u.Key(keys[random.IntN(len(keys))]) },
+				func() { u.Nudge(geom.Pt(0, 2)) }, func() { u.Show(content()) },
+			}[random.IntN(9)]()
+			u.Scene()
+			u.Cursor()
+		}
 	}
-	if edits < 1000 {
-		t.Errorf("only %d edits were made", edits)
+	if len(seen) != len(minPoints) {
+		t.Errorf("only these gestures were made: %v", seen)
 	}
 }
