@@ -1,21 +1,13 @@
 // A small and strict IIIF server, which has one picture.
 
-import { crc32, deflateSync } from "node:zlib";
+import { greyPNG } from "./drawn-page.js";
 import { listen } from "./harness.js";
 
 /** @typedef {{ width: number, height: number, data: Buffer }} Pixels RGBA */
 
 /** Samples a region of the pixels into a grey PNG. Browsers go by content, whatever the address ends in. */
 function png({ width: stride, data }, [left, top, across, down], width, height) {
-  const rows = Buffer.alloc((width + 1) * height);
-  for (let y = 0; y < height; y++) {
-    const row = Math.floor(top + ((y + 0.5) * down) / height) * stride;
-    for (let x = 0; x < width; x++) rows[y * (width + 1) + 1 + x] = data[4 * (row + Math.floor(left + ((x + 0.5) * across) / width)) + 1];
-  }
-  const word = (value) => Buffer.from([24, 16, 8, 0].map((shift) => value >>> shift));
-  const chunk = (type, body) => Buffer.concat([word(body.length), Buffer.from(type), body, word(crc32(body, crc32(type)))]);
-  const header = Buffer.concat([word(width), word(height), Buffer.from([8, 0, 0, 0, 0])]);
-  return Buffer.concat([Buffer.from("\x89PNG\r\n\x1a\n", "latin1"), chunk("IHDR", header), chunk("IDAT", deflateSync(rows, { level: 1 })), chunk("IEND", Buffer.alloc(0))]);
+  return greyPNG(width, height, (x, y) => data[4 * (Math.floor(top + ((y + 0.5) * down) / height) * stride + Math.floor(left + ((x + 0.5) * across) / width)) + 1]);
 }
 
 export const markup = "<img src=x onerror=alert(1)>";

@@ -79,7 +79,7 @@ test("an existing file is corrected by keyboard alone, and keeps its ids, types 
   });
 
   await t.test("every format of the command line is exported", async () => {
-    const names = await page.locator("#format option").evaluateAll((options) => options.map((option) => option.getAttribute("value") ?? ""));
+    const names = await page.locator("#format option").evaluateAll((options) => options.map((option) => option.getAttribute("value")).filter((name) => name !== "own"));
     const refusal = await mistara("segment", "--format", "none", picture).catch(({ stderr }) => String(stderr));
     assert.ok(String(refusal).includes(names.join(", ")), String(refusal));
     for (const format of names) {

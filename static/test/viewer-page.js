@@ -56,12 +56,13 @@ export async function drop(page, ...files) {
  * Exports through the dialog.
  * @param {Page} page
  * @param {string} format
- * @param {{ pages?: "one" | "all" | "checked" | "work" }} [options]
+ * @param {{ pages?: "one" | "all" | "checked" | "work", withPictures?: boolean }} [options]
  */
-export async function exported(page, format, { pages = "one" } = {}) {
+export async function exported(page, format, { pages = "one", withPictures = true } = {}) {
   await page.click("#export-button");
-  await page.selectOption("#format", format);
   await page.check(`#export-${pages}`);
+  if (pages !== "work") await page.selectOption("#format", format);
+  if (pages === "all") await page.setChecked("#with-pictures", withPictures);
   const saved = page.waitForEvent("download");
   saved.catch(() => {}); // A failure is reported below.
   await page.click("#download");
@@ -157,3 +158,53 @@ export function assertNothingLeaves(requests, ...sites) {
     assert.deepEqual([request.method(), request.postData()], ["GET", null], url);
   }
 }
+
+/**
+ * A person's hands on a page that is shown whole. Each action waits for its outcome.
+ * @param {Page} page
+ * @param {{ width: number, height: number }} size That of the picture, in whose pixels points are given.
+ */
+export function hands(page, size) {
+  const done = async () => {
+    await page.evaluate(() => new Promise((resolve) => setTimeout(resolve)));
+    await settled(page);
+  };
+  const place = async (points) => points.map(await onScreen(page, size));
+  return {
+    async press(...keys) {
+      await page.focus("#stage");
+      for (const key of keys) await page.keyboard.press(key).then(done);
+    },
+    async click(...points) {
+      for (const point of await place(points)) await page.mouse.click(...point).then(done);
+    },
+    async stroke(...points) {
+      const [first, ...rest] = await place(points);
+      await page.mouse.move(...first);
+      await page.mouse.down();
+      for (const point of rest) await page.mouse.move(...point, { steps: 2 });
+      await page.mouse.up().then(done);
+    },
+    async tap(...points) {
+      for (const point of await place(points)) await page.touchscreen.tap(...point).then(done);
+    },
+    async swipe(...points) {
+      const session = await page.context().newCDPSession(page);
+      for (const [index, [x, y]] of (await place(points)).entries()) await session.send("Input.dispatchTouchEvent", { type: index ? "touchMove" : "touchStart", touchPoints: [{ x, y }] });
+      await session.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] }).then(done);
+    },
+    async button(name) {
+      await page.getByRole("button", { name, exact: true }).click().then(done);
+    },
+    /** Reloads, and returns the page as it is then exported. */
+    async reload() {
+      await done();
+      await page.reload();
+      await settled(page);
+      return linesOf(page);
+    },
+  };
+}
+
+/** The ids of lines or regions, as one text. */
+export const idsOf = (shapes) => shapes.map(({ id }) => id).join(" ");

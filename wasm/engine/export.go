@@ -10,11 +10,12 @@ import (
 	"github.com/mistara-dev/mistara/core/format"
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/page"
+	"github.com/mistara-dev/mistara/core/scan"
 	"github.com/mistara-dev/mistara/wasm/internal/message"
 )
 
 func needsPicture(f format.Format) bool {
-	return f.Name == "overlay" || f.Name == "crops" || f.Name == "image"
+	return f.Name == "overlay" || f.Name == "crops"
 }
 
 // A canvas is what the format "iiif" annotates.
@@ -49,21 +50,25 @@ func (s *session) export(r request) (reply, error) {
 	if chosen.Name == "iiif" && target.Place != nil {
 		p = target.place(p)
 	}
-	options := format.Options{Time: time.UnixMilli(int64(r.Get("time").Float())), Canvas: target.Canvas}
+	answer := reply{"type": chosen.MediaType}
+	options := format.Options{
+		Time: time.UnixMilli(int64(r.Get("time").Float())), Canvas: target.Canvas,
+		Warn: func(warning string) { answer["warning"] = r.Text("name") + ": " + warning },
+	}
 	if needsPicture(chosen) {
 		if !r.Has("file") {
 			return nil, errors.New(chosen.Name + " needs the picture")
 		}
-		if err := s.source.open(r); err != nil {
+		picture, err := s.source.decode(r)
+		if err != nil {
 			return nil, err
 		}
-		if options.Picture, err = s.source.document.Gray(s.source.page - 1); err != nil {
-			return nil, err
-		}
+		options.Picture = scan.Luma(picture)
 	}
 	var file bytes.Buffer
 	if err := format.Write(&file, r.Text("format"), p, options); err != nil {
 		return nil, err
 	}
-	return reply{"bytes": message.Pack(file.Bytes()), "type": chosen.MediaType}, nil
+	answer["bytes"] = message.Pack(file.Bytes())
+	return answer, nil
 }

@@ -49,6 +49,8 @@ func (s *session) answer(ctx context.Context, r request) (answer reply, err erro
 		return s.edit(ctx, r)
 	case "pair":
 		return pair(ctx, r)
+	case "formatOf":
+		return reply{"format": format.Of(&page.Page{Source: r.Text("source")})}, nil
 	case "describe":
 		return describe()
 	case "prepare":
@@ -139,7 +141,7 @@ func (s *session) segment(ctx context.Context, r request) (reply, error) {
 	if err != nil {
 		return nil, err
 	}
-	if p.Image = r.Text("name"); s.source.document.Pages() > 1 && !r.Has("named") {
+	if p.Image, p.ImageDigest = r.Text("name"), s.source.digest; s.source.document.Pages() > 1 && !r.Has("named") {
 		p.Image += fmt.Sprintf("#page=%d", s.source.page) // as the command line does
 	}
 	answer, err := message.Result(p, nil)

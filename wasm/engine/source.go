@@ -5,6 +5,7 @@ package main
 import (
 	"image"
 
+	"github.com/mistara-dev/mistara/core/files"
 	"github.com/mistara-dev/mistara/core/scan"
 )
 
@@ -14,6 +15,7 @@ type source struct {
 	document *scan.Document
 	page     int // counted from 1
 	picture  image.Image
+	digest   string // of picture
 }
 
 // open turns to the request's file and page. It lets go of another one first,
@@ -44,9 +46,9 @@ func (s *source) decode(r request) (image.Image, error) {
 	if err := s.open(r); err != nil || s.picture != nil {
 		return s.picture, err
 	}
-	picture, err := s.document.YCbCr(s.page - 1)
+	stored, orientation, err := s.document.Stored(s.page - 1)
 	if err == nil {
-		s.picture = picture
+		s.picture, s.digest = orientation.Apply(stored), files.Digest(stored, orientation)
 	}
-	return picture, err
+	return s.picture, err
 }

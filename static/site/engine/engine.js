@@ -206,6 +206,15 @@ export class Engine {
     return warning ? Object.assign(blob, { warning }) : blob;
   }
 
+  /**
+   * The format in which an export keeps all of the file that a result was read from, or "" if there was none.
+   * @param {Result} result
+   * @returns {Promise<string>}
+   */
+  async formatOf({ source }) {
+    return (await this.#queue.run({ op: "formatOf", source })).format;
+  }
+
   /** Ends the Worker and frees its memory. Waiting and later calls are rejected. */
   close() {
     this.closed = true;

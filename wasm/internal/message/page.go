@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/format"
+	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/page"
 )
 
@@ -57,14 +58,28 @@ func (r Request) Resized(p *page.Page) (*page.Page, error) {
 	return p, err
 }
 
-// ReadResult answers with the lines in the request's file. If they are "optional", a
-// well-formed file of another kind gives no result.
+// ReadResult answers with the lines in the request's file, which may be annotations of
+// its "canvas". If they are "optional", a well-formed file of another kind gives no result.
 func (r Request) ReadResult() (Reply, error) {
 	data, err := r.File("file")
 	if err != nil {
 		return nil, err
 	}
+	var canvas struct {
+		format.Canvas
+		Place *[4]float64 // the x, y, width and height that the picture fills, if not all
+	}
+	if err := r.Decode("canvas", &canvas); err != nil {
+		return nil, err
+	}
 	p, err := format.Read(data)
+	if errors.Is(err, format.ErrUnknown) && canvas.ID != "" {
+		if p, err = format.ReadAnnotations(data, canvas.Canvas); err == nil && canvas.Place != nil {
+			origin := geom.Pt(canvas.Place[0], canvas.Place[1])
+			p = p.Transform(func(q geom.Point) geom.Point { return q.Sub(origin) })
+			p.Width, p.Height = int(canvas.Place[2]), int(canvas.Place[3])
+		}
+	}
 	switch {
 	case errors.Is(err, format.ErrUnknown) && r.Has("optional"):
 		return Reply{}, nil

@@ -13,6 +13,9 @@ import { zip } from "./zip.js";
 /** @typedef {Description["formats"][number]} Format */
 /** @typedef {{ file: File, warnings: string[] }} Export */
 
+/** Stands for the format of the PAGE or ALTO file that each page was read from, and for PAGE where there was none. */
+export const ownFormat = { name: "own", extension: ".xml", mediaType: "application/xml", needsPicture: false };
+
 /**
  * Gives each page a stem of its own. Pictures whose names differ only in the
  * extension keep it, as in "folio 1.tif.xml". Those of one name are numbered.
@@ -78,7 +81,7 @@ export class Exporter {
       if (stem !== stemOf(entry)) warnings.add(t("Two pages would share a name, so {page} is exported as {file}.", { page: entry.label, file: stem + format.extension }));
       onProgress((index + 1) / entries.length);
     }
-    return { file: new File([await zip(files)], `mistara-${format.name}.zip`, { type: "application/zip" }), warnings: [...warnings] };
+    return { file: new File([await zip(files)], `mistara-${format === ownFormat ? "xml" : format.name}.zip`, { type: "application/zip" }), warnings: [...warnings] };
   }
 
   /**
@@ -93,7 +96,9 @@ export class Exporter {
     if (!draft) throw new Error(`${entry.label}: its lines have not been found yet`);
     const ofPixels = format.needsPicture || format.name === "labels";
     const result = types.declaredIn(format.name === "labels" ? await corrections.withInk(entry, draft.result) : draft.result);
-    return engine.export({ ...result, image: !beside || baseName(result.image) === beside ? result.image : beside }, format.name, {
+    const renamed = beside && baseName(result.image) !== beside;
+    const name = format === ownFormat ? (await engine.formatOf(result)) || "page" : format.name;
+    return engine.export(renamed ? { ...result, image: beside, imageDigest: undefined } : result, name, {
       file: format.needsPicture ? await pictures.file(entry) : undefined,
       page: entry.page,
       canvas: entry.canvas,

@@ -38,7 +38,7 @@ import { isDoubtful } from "./results.js";
  */
 
 /**
- * @typedef {{ lines: number, doubtful: number, corrected: boolean, checked?: boolean, hasText?: boolean, device?: string }} Summary
+ * @typedef {{ lines: number, doubtful: number, corrected: boolean, checked?: boolean, hasText?: boolean, hasSource?: boolean, device?: string }} Summary
  * @typedef {{ stage: "waiting" | "fetching" | "reading" | "finding", done: number }} Job
  */
 
@@ -157,8 +157,8 @@ export class PageList {
     if (!this.has(entry)) return;
     this.#unsaved.set(entry, draft);
     this.#remember(entry, draft);
-    const { result: { lines, checked }, corrected = false, device } = draft;
-    const summary = { lines: lines.length, doubtful: lines.filter(isDoubtful).length, corrected, checked, hasText: lines.some(({ text }) => text), device };
+    const { result: { lines, checked, source }, corrected = false, device } = draft;
+    const summary = { lines: lines.length, doubtful: lines.filter(isDoubtful).length, corrected, checked, hasText: lines.some(({ text }) => text), hasSource: Boolean(source), device };
     this.update(entry, { ...changes, summary, error: undefined });
     this.draftChanged.emit(entry);
   }

@@ -1,5 +1,6 @@
 // The dialog that exports.
 
+import { ownFormat } from "../state/exporter.js";
 import { saveWork } from "../state/work.js";
 import { t } from "../words.js";
 import { byId, make, save, setText } from "./dom.js";
@@ -10,7 +11,7 @@ import { notify } from "./notices.js";
 /** @import { Commands } from "./commands.js" */
 
 /** These hold all that a person can correct, so a page that has been exported in one is safe. */
-const wholeFormats = ["page", "page2013", "alto", "json"];
+const wholeFormats = [ownFormat.name, "page", "page2013", "alto", "json"];
 
 /**
  * @param {App} app
@@ -23,7 +24,10 @@ export function exporting(app) {
   const [one, all, checked, work, withPictures] = ["export-one", "export-all", "export-checked", "export-work", "with-pictures"].map((id) => byId(id, HTMLInputElement));
   const progress = byId("export-progress", HTMLProgressElement);
   const ready = () => pageList.entries.filter(({ summary }) => summary);
+  const offered = async () => [...(ready().some(({ summary }) => summary?.hasSource) ? [ownFormat] : []), ...(await app.describe()).formats];
   let control = new AbortController();
+  /** @type {string | undefined} The format that the user chose last. */
+  let favourite;
 
   function render() {
     const [count, total] = [ready().length, pageList.entries.length];
@@ -36,14 +40,14 @@ export function exporting(app) {
     setText("export-checked-count", checked.disabled ? t("No page is checked yet") : t("The {count} checked pages, as a zip", { count: app.checkedPages.length }));
   }
   dialog.addEventListener("change", render);
-  format.addEventListener("change", () => app.remember("format", format.value));
+  format.addEventListener("change", () => app.remember("format", (favourite = format.value)));
   pageList.changed.on(() => dialog.open && render());
   dialog.addEventListener("close", () => dialog.open || control.abort());
 
   /** @param {AbortSignal} signal */
   async function write(signal) {
     await corrections.idle();
-    const { formats } = await app.describe();
+    const formats = await offered();
     const chosen = formats.find(({ name }) => name === format.value) ?? formats[0];
     const options = { withPictures: withPictures.checked, signal, onProgress: (/** @type {number} */ done) => void (progress.value = done) };
     const entries = one.checked && view.entry ? [view.entry] : checked.checked ? app.checkedPages : ready();
@@ -72,8 +76,8 @@ export function exporting(app) {
 
   /** @param {boolean} wholeWork */
   async function show(wholeWork) {
-    const [{ formats }, last] = await Promise.all([app.describe(), format.value || store?.get("settings", "format"), corrections.idle()]);
-    format.replaceChildren(...formats.map(({ name }) => make("option", { value: name, selected: name === last }, formatNames()[name] ?? name)));
+    const [formats, last] = await Promise.all([offered(), favourite ?? store?.get("settings", "format"), corrections.idle()]);
+    format.replaceChildren(...formats.map(({ name }) => make("option", { value: name, selected: name === last }, name === ownFormat.name ? t("As the file that was opened") : (formatNames()[name] ?? name))));
     if (wholeWork || work.checked) (wholeWork ? work : one).checked = true;
     setText("export-error", "");
     render();

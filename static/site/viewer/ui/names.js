@@ -20,7 +20,6 @@ export const formatNames = () =>
     json: "JSON",
     iiif: t("IIIF annotations"),
     svg: t("SVG of the lines"),
-    image: t("The picture as segmented"),
     overlay: t("Picture with its lines"),
     labels: t("Ink, numbered by line (PNG)"),
     crops: t("A picture of each line (zip)"),
