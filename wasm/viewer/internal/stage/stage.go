@@ -138,9 +138,12 @@ func (s *Stage) Show(u *Update) {
 	for _, r := range u.Page.Regions {
 		regions[r.ID] = (&shape{id: r.ID, polygon: r.Polygon}).measure()
 	}
+	shown := s.handles()
 	s.lines, s.regions = styled(lines, u.Lines), styled(regions, u.Regions)
 	s.direction, s.pending, s.hovered = u.Page.Direction, nil, nil
-	s.findSelection()
+	if s.findSelection(); !slices.Equal(shown, s.handles()) {
+		s.point = 0 // Its number may now be another point's.
+	}
 }
 
 func styled(byID map[string]*shape, styles []Style) (shapes []*shape) {
