@@ -54,6 +54,8 @@ func (c *Conv) Shape(in []Shape) (Shape, error) {
 type NormRelu struct {
 	Scale, Shift   *Param    // [c]
 	Mean, Variance []float32 // [c], moving averages over batches
+	// Frozen normalises by Mean and Variance, not by the batch, and leaves them as they are.
+	Frozen bool
 }
 
 const (

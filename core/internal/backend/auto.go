@@ -3,8 +3,9 @@ package backend
 import (
 	"context"
 	"math"
-	"math/rand/v2"
+	"runtime"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/mistara-dev/mistara/core/nn"
@@ -28,59 +29,145 @@ func stopwatch(work func()) time.Duration {
 	return time.Since(start)
 }
 
-// An auto starts on the CPU and gives a GPU a trial with its first input. That
-// has the size of real work, on which a GPU's fixed delay weighs what it should.
+// An auto runs on the CPU, and meanwhile gives a GPU a trial with its first input.
+// That has the size of real work, on which a GPU's fixed delay weighs what it
+// should. No run waits for the GPU to start or to compile its shaders.
 type auto struct {
 	Runner
 	openCPU, openGPU func() (Runner, error)
 	timed            timer
-	tried, placed    bool
+	verdicts         verdictStore
+	workload         string // tells this network and CPU from others
+
+	cpuRuns atomic.Int64
+	cpuTime float64 // the least for an element of the input, in nanoseconds
+	trial   chan trialResult
+	cancel  context.CancelFunc
+	decided bool
+	placed  bool
+}
+
+// A trialResult is a GPU that gives the CPU's numbers.
+type trialResult struct {
+	gpu  Runner  // nil if there is none
+	time float64 // like cpuTime; 0 if an earlier trial found it faster
 }
 
 func (a *auto) Run(ctx context.Context, input nn.Tensor) (out nn.Tensor, err error) {
-	if a.tried {
+	// The CPU's first run is slow too, as it touches its memory for the first time.
+	if !a.decided && a.cpuRuns.Load() >= 2 {
+		select {
+		case result := <-a.trial:
+			a.decide(result)
+		default:
+		}
+	}
+	if a.decided {
 		return a.Runner.Run(ctx, input)
 	}
 	took := a.timed(func() { out, err = a.Runner.Run(ctx, input) })
 	if err != nil {
 		return nn.Tensor{}, err
 	}
-	select {
-	case gpuPlaces <- struct{}{}:
-		if a.placed = a.move(ctx, input, out, took); !a.placed {
-			<-gpuPlaces
-		}
-	default:
+	if each := float64(took) / float64(input.Len()); a.cpuRuns.Add(1) == 1 {
+		a.cpuTime = each
+		a.startTrial(input, out)
+	} else {
+		a.cpuTime = min(a.cpuTime, each)
 	}
-	a.tried = a.placed || ctx.Err() == nil
 	return out, nil
 }
 
-// move goes over to the GPU, if that gives what the CPU did in less time.
-func (a *auto) move(ctx context.Context, input, want nn.Tensor, limit time.Duration) bool {
+func (a *auto) startTrial(input, want nn.Tensor) {
+	select {
+	case gpuPlaces <- struct{}{}:
+	default:
+		a.decided = true
+		return
+	}
+	input.Data, want.Data = slices.Clone(input.Data), slices.Clone(want.Data)
+	ctx, cancel := context.WithCancel(context.Background())
+	a.trial, a.cancel, a.placed = make(chan trialResult), cancel, true
+	go func() {
+		result := a.try(ctx, input, want)
+		select {
+		case a.trial <- result:
+		case <-ctx.Done():
+			if result.gpu != nil {
+				_ = result.gpu.Close() // Nobody is left to be told.
+			}
+		}
+	}()
+}
+
+// try opens, checks and times the GPU.
+func (a *auto) try(ctx context.Context, input, want nn.Tensor) trialResult {
 	gpu, err := a.openGPU()
 	if err != nil {
-		return false
+		return trialResult{}
 	}
-	right := func() bool {
-		got, err := gpu.Run(ctx, input)
-		return err == nil && agree(got.Data, want.Data)
+	faster, known := a.verdicts.load(a.key(gpu))
+	if faster || !known {
+		// The first run also compiles the shaders.
+		if got, err := gpu.Run(ctx, input); err == nil && agree(got.Data, want.Data) {
+			if faster {
+				return trialResult{gpu: gpu}
+			}
+			if took, err := a.timeGPU(ctx, gpu, input); err == nil {
+				return trialResult{gpu, float64(took) / float64(input.Len())}
+			}
+		}
 	}
-	// The first run also compiles the shaders.
-	if !right() || a.timed(func() { _, err = gpu.Run(ctx, input) }) >= limit || err != nil {
-		_ = gpu.Close()
-		return false
+	_ = gpu.Close() // It is not used.
+	return trialResult{}
+}
+
+// timeGPU returns the least time of a few runs.
+func (a *auto) timeGPU(ctx context.Context, gpu Runner, input nn.Tensor) (least time.Duration, err error) {
+	const runs = 3
+	least = math.MaxInt64
+	for timed := 0; timed < runs && err == nil; {
+		before := a.cpuRuns.Load()
+		took := a.timed(func() { _, err = gpu.Run(ctx, input) })
+		// A browser has one thread, so there the GPU's answer waits for the CPU's run.
+		if runtime.GOOS != "js" || a.cpuRuns.Load() == before {
+			least, timed = min(least, took), timed+1
+		}
 	}
-	_ = a.Runner.Close() // This frees its memory, but for the result that is still in use.
-	a.Runner = &fallback{gpu: gpu, openCPU: a.openCPU}
-	return true
+	return least, err
+}
+
+// key names what a verdict holds for. It has the month, as drivers change.
+func (a *auto) key(gpu Runner) string {
+	return gpu.Device() + "; " + a.workload + "; " + time.Now().Format("2006-01")
+}
+
+// decide goes over to the GPU if that is faster.
+func (a *auto) decide(result trialResult) {
+	faster := result.gpu != nil && result.time < a.cpuTime
+	if a.decided = true; result.time > 0 {
+		a.verdicts.save(a.key(result.gpu), faster)
+	}
+	if faster {
+		_ = a.Runner.Close() // This only frees memory.
+		a.Runner = &fallback{gpu: result.gpu, openCPU: a.openCPU}
+		return
+	}
+	if a.endTrial(); result.gpu != nil {
+		_ = result.gpu.Close() // It is not used.
+	}
+}
+
+func (a *auto) endTrial() {
+	if a.placed {
+		a.placed = false
+		a.cancel()
+		<-gpuPlaces
+	}
 }
 
 func (a *auto) Close() error {
-	if a.placed {
-		a.placed = false
-		<-gpuPlaces
-	}
+	a.endTrial()
 	return a.Runner.Close()
 }
 
@@ -90,75 +177,4 @@ func agree(got, want []float32) bool {
 		size = max(size, v, -v)
 	}
 	return slices.EqualFunc(got, want, func(a, b float32) bool { return max(a-b, b-a) <= tolerance*size })
-}
-
-// trialPatches returns the size of a usual batch for g, which starts with a convolution.
-func trialPatches(g *nn.Graph) nn.Shape {
-	shape := nn.Shape{N: 8, H: 256, W: 256, C: 1}
-	if first, ok := g.Nodes[0].Op.(*nn.Conv); ok {
-		shape.C = first.In
-	}
-	return shape
-}
-
-// learnsBetter has both devices take two steps on noise, with copies of g. The
-// second loss shows whether the gradients were right, and the second step is timed.
-func learnsBetter(g *nn.Graph, patches nn.Shape, openGPU, openCPU func(*nn.Graph) (Learner, error), timed timer) bool {
-	var losses [2]float64
-	var took [2]time.Duration
-	for side, open := range []func(*nn.Graph) (Learner, error){openGPU, openCPU} {
-		l, err := open(copyGraph(g))
-		if err != nil {
-			return false
-		}
-		batch, err := noiseBatch(g, patches)
-		for step := 1; step <= 2 && err == nil; step++ {
-			took[side] = timed(func() {
-				losses[side], err = l.Step(batch, nn.AdamW{Step: step, Rate: 1e-3, Beta1: 0.9, Beta2: 0.99, Epsilon: 1e-8})
-			})
-		}
-		if l.Close() != nil || err != nil {
-			return false
-		}
-	}
-	return math.Abs(losses[0]-losses[1]) <= tolerance*losses[1] && took[0] < took[1]
-}
-
-func noiseBatch(g *nn.Graph, patches nn.Shape) (nn.Batch, error) {
-	shapes, err := g.Shapes(patches)
-	if err != nil {
-		return nn.Batch{}, err
-	}
-	r := rand.New(rand.NewPCG(1, 1))
-	noise := func(s nn.Shape) nn.Tensor {
-		t := nn.NewTensor(s)
-		for i := range t.Data {
-			t.Data[i] = r.Float32()
-		}
-		return t
-	}
-	out := shapes[len(shapes)-1]
-	return nn.Batch{Input: noise(patches), Target: noise(out), Weight: noise(out)}, nil
-}
-
-// copyGraph returns g with parameters of its own, and without the optimiser's averages.
-func copyGraph(g *nn.Graph) *nn.Graph {
-	own := func(p *nn.Param) *nn.Param {
-		if p == nil {
-			return nil
-		}
-		return &nn.Param{Value: slices.Clone(p.Value), Decays: p.Decays}
-	}
-	nodes := slices.Clone(g.Nodes)
-	for i, node := range nodes {
-		switch op := node.Op.(type) {
-		case *nn.Conv:
-			c := *op
-			c.Weights, c.Bias = own(op.Weights), own(op.Bias)
-			nodes[i].Op = &c
-		case *nn.NormRelu:
-			nodes[i].Op = &nn.NormRelu{Scale: own(op.Scale), Shift: own(op.Shift), Mean: slices.Clone(op.Mean), Variance: slices.Clone(op.Variance)}
-		}
-	}
-	return &nn.Graph{Nodes: nodes}
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/mistara-dev/mistara/core/internal/testenv"
@@ -18,7 +19,7 @@ import (
 // A fake is a device on which a run or a step takes a set time.
 type fake struct {
 	name   string
-	clock  *time.Duration
+	runs   int
 	takes  time.Duration
 	result float32
 	err    error
@@ -29,12 +30,13 @@ func (f *fake) Run(_ context.Context, input nn.Tensor) (nn.Tensor, error) {
 	if input.N == 0 {
 		return nn.Tensor{}, errors.New("bad input")
 	}
-	*f.clock += f.takes
+	f.runs++
+	time.Sleep(f.takes)
 	return nn.Tensor{Data: []float32{0, f.result}}, f.err
 }
 
 func (f *fake) Step(nn.Batch, nn.AdamW) (float64, error) {
-	*f.clock += f.takes
+	time.Sleep(f.takes)
 	return float64(f.result), f.err
 }
 
@@ -47,20 +49,31 @@ func (f *fake) Close() error {
 	return nil
 }
 
-func (f *fake) timed(work func()) time.Duration {
-	before := *f.clock
-	work()
-	return *f.clock - before
-}
-
 func (f *fake) runner() (Runner, error)            { return f, nil }
 func (f *fake) learner(*nn.Graph) (Learner, error) { return f, nil }
 
+type verdictMap map[string]bool
+
+func (m verdictMap) load(key string) (faster, known bool) {
+	faster, known = m[key]
+	return faster, known
+}
+
+func (m verdictMap) save(key string, faster bool) { m[key] = faster }
+
 // against returns an auto whose CPU gives 1 in 10 ns.
 func against(gpu *fake) (*auto, *fake) {
-	gpu.name, gpu.clock = "GPU", new(time.Duration)
-	cpu := &fake{name: "CPU", clock: gpu.clock, takes: 10, result: 1}
-	return &auto{Runner: cpu, openCPU: cpu.runner, openGPU: gpu.runner, timed: cpu.timed}, cpu
+	gpu.name = "GPU"
+	cpu := &fake{name: "CPU", takes: 10, result: 1}
+	return &auto{Runner: cpu, openCPU: cpu.runner, openGPU: gpu.runner, timed: stopwatch, verdicts: verdictMap{}}, cpu
+}
+
+// settle runs a tile so often that a trial on the clock of synctest is over.
+func settle(t *testing.T, r Runner) {
+	t.Helper()
+	for range 9 {
+		mustRun(t, r, tile)
+	}
 }
 
 var tile = nn.NewTensor(nn.Shape{N: 1, H: 8, W: 8, C: 1})
@@ -94,51 +107,110 @@ func TestAutoTakesOnlyARightAndFasterGPU(t *testing.T) {
 		"failing":          {fake{takes: 1, result: 1, err: errors.New("lost")}, "CPU"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			a, cpu := against(&c.gpu)
-			closeLater(t, a)
-			if first := mustRun(t, a, tile); first[1] != 1 || a.Device() != c.want || c.gpu.closed != (c.want == "CPU") {
-				t.Errorf("the first result is %v; now on the %s, with the GPU closed: %v", first, a.Device(), c.gpu.closed)
-			}
-			if got := learnsBetter(&nn.Graph{}, tile.Shape, c.gpu.learner, cpu.learner, cpu.timed); got != (c.want == "GPU") {
-				t.Errorf("training takes the GPU: %v", got)
-			}
+			synctest.Test(t, func(t *testing.T) {
+				a, cpu := against(&c.gpu)
+				closeLater(t, a)
+				if settle(t, a); a.Device() != c.want || c.gpu.closed != (c.want == "CPU") {
+					t.Errorf("on the %s, with the GPU closed: %v", a.Device(), c.gpu.closed)
+				}
+				if got := learnsBetter(smallNet(), tile.Shape, c.gpu.learner, cpu.learner, stopwatch); got != (c.want == "GPU") {
+					t.Errorf("training takes the GPU: %v", got)
+				}
+			})
 		})
 	}
 }
 
-func TestAutoPutsFewJobsOnTheGPU(t *testing.T) {
-	var devices []string
-	for job := range 6 {
-		a, _ := against(&fake{takes: 1, result: 1})
-		closeLater(t, a)
-		mustRun(t, a, tile)
-		if devices = append(devices, a.Device()); job == 0 && a.Close() != nil {
-			t.Error("Close failed")
+func TestNoRunWaitsForTheGPU(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		gpu := &fake{takes: time.Hour, result: 1}
+		a, _ := against(gpu)
+		if took := stopwatch(func() { settle(t, a); _ = a.Close() }); took != 90 {
+			t.Errorf("nine runs of 10 ns and Close took %v", took)
 		}
-	}
-	if want := []string{"GPU", "GPU", "GPU", "GPU", "GPU", "CPU"}; !slices.Equal(devices, want) {
-		t.Errorf("got %v, want %v: the first has given its place back", devices, want)
-	}
+		time.Sleep(5 * time.Hour)
+		if synctest.Wait(); !gpu.closed {
+			t.Error("the GPU stays open")
+		}
+	})
+}
+
+func TestAColdCPUIsNotComparedWithAWarmGPU(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		a, cpu := against(&fake{takes: 12, result: 1})
+		closeLater(t, a)
+		cpu.takes = 100
+		mustRun(t, a, tile)
+		time.Sleep(time.Second)
+		cpu.takes = 10
+		if settle(t, a); a.Device() != "CPU" {
+			t.Errorf("on the %s", a.Device())
+		}
+	})
+}
+
+func TestTheVerdictIsRemembered(t *testing.T) {
+	t.Setenv("XDG_CACHE_HOME", t.TempDir())
+	t.Setenv("HOME", t.TempDir())
+	synctest.Test(t, func(t *testing.T) {
+		for i, c := range []struct {
+			takes          time.Duration
+			workload, want string
+			trialRuns      int
+		}{
+			{11, "small", "CPU", 4}, {1, "small", "CPU", 0}, {1, "large", "GPU", 4}, {11, "large", "GPU", 1},
+		} {
+			gpu := &fake{takes: c.takes, result: 1}
+			a, _ := against(gpu)
+			a.verdicts, a.workload = storedVerdicts{}, c.workload
+			mustRun(t, a, tile)
+			time.Sleep(time.Second)
+			synctest.Wait()
+			runs := gpu.runs
+			if settle(t, a); runs != c.trialRuns || a.Device() != c.want || a.Close() != nil {
+				t.Errorf("start %d: on the %s after a trial of %d runs", i, a.Device(), runs)
+			}
+		}
+	})
+}
+
+func TestAutoPutsFewJobsOnTheGPU(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var devices []string
+		for job := range 6 {
+			a, _ := against(&fake{takes: 1, result: 1})
+			closeLater(t, a)
+			settle(t, a)
+			if devices = append(devices, a.Device()); job == 0 && a.Close() != nil {
+				t.Error("Close failed")
+			}
+		}
+		if want := []string{"GPU", "GPU", "GPU", "GPU", "GPU", "CPU"}; !slices.Equal(devices, want) {
+			t.Errorf("got %v, want %v: the first has given its place back", devices, want)
+		}
+	})
 }
 
 func TestOnlyAFailureOfTheGPUMovesToTheCPU(t *testing.T) {
-	gpu := &fake{takes: 1, result: 1.0001}
-	a, _ := against(gpu)
-	closeLater(t, a)
-	mustRun(t, a, tile)
-	if _, err := a.Run(t.Context(), nn.Tensor{}); err == nil || a.Device() != "GPU" {
-		t.Errorf("a bad input gave %v, on the %s", err, a.Device())
-	}
-	cancelled, cancel := context.WithCancel(t.Context())
-	cancel()
-	gpu.err = context.Canceled
-	if _, err := a.Run(cancelled, tile); err == nil || a.Device() != "GPU" {
-		t.Errorf("a cancel gave %v, on the %s", err, a.Device())
-	}
-	gpu.err = errors.New("the GPU failed: no memory")
-	if out := mustRun(t, a, tile); out[1] != 1 || !gpu.closed || a.Device() != "CPU, since the GPU failed: no memory" {
-		t.Errorf("a failure gave %v, on the %s", out, a.Device())
-	}
+	synctest.Test(t, func(t *testing.T) {
+		gpu := &fake{takes: 1, result: 1.0001}
+		a, _ := against(gpu)
+		closeLater(t, a)
+		settle(t, a)
+		if _, err := a.Run(t.Context(), nn.Tensor{}); err == nil || a.Device() != "GPU" {
+			t.Errorf("a bad input gave %v, on the %s", err, a.Device())
+		}
+		cancelled, cancel := context.WithCancel(t.Context())
+		cancel()
+		gpu.err = context.Canceled
+		if _, err := a.Run(cancelled, tile); err == nil || a.Device() != "GPU" {
+			t.Errorf("a cancel gave %v, on the %s", err, a.Device())
+		}
+		gpu.err = errors.New("the GPU failed: no memory")
+		if out := mustRun(t, a, tile); out[1] != 1 || !gpu.closed || a.Device() != "CPU, since the GPU failed: no memory" {
+			t.Errorf("a failure gave %v, on the %s", out, a.Device())
+		}
+	})
 }
 
 var oneHead = []nn.Head{{Logistic: true, Dice: 1, Weight: 1}}
@@ -239,9 +311,11 @@ func TestARealGPUPassesTheTrialsButForSpeed(t *testing.T) {
 		t.Fatal(err)
 	}
 	closeLater(t, r)
-	r.(*auto).openGPU = func() (Runner, error) { return NewRunner("gpu", folded, 1) }
-	r.(*auto).timed = func(work func()) time.Duration { return -gpuFirst(work) }
-	if mustRun(t, r, batch.Input); !strings.HasPrefix(r.Device(), "GPU (") {
+	a := r.(*auto)
+	a.openGPU, a.verdicts = func() (Runner, error) { return NewRunner("gpu", folded, 1) }, verdictMap{}
+	mustRun(t, a, batch.Input)
+	a.cpuTime = math.Inf(1)
+	if a.decide(<-a.trial); !strings.HasPrefix(r.Device(), "GPU (") {
 		t.Errorf("after the trial it runs on the %s", r.Device())
 	}
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/mistara-dev/mistara/core/nn/cpu/internal/kernel"
 )
 
-// A norm computes an nn.NormRelu from the statistics of the batch.
+// A norm computes an nn.NormRelu.
 //
 // Per-channel constants are repeated over a stretch of pixels, so that the
 // kernels see plain arrays whatever the number of channels.
@@ -57,16 +57,21 @@ func (n *norm) reduce(workers crew, size int, do func(first, second []float32, f
 
 func (n *norm) forward(workers crew, y nn.Tensor, in []nn.Tensor) {
 	x := in[0].Data
-	n.reduce(workers, len(x), func(sum, squares []float32, from, to int) {
-		kernel.Moments(sum, squares, x[from:to])
-	})
+	if !n.Frozen {
+		n.reduce(workers, len(x), func(sum, squares []float32, from, to int) {
+			kernel.Moments(sum, squares, x[from:to])
+		})
+	}
 	count := float64(len(x) / y.C)
 	for c := range y.C {
-		mean := float64(n.first[c]) / count
-		variance := max(0, float64(n.second[c])/count-mean*mean)
+		mean, variance := float64(n.Mean[c]), float64(n.Variance[c])
+		if !n.Frozen {
+			mean = float64(n.first[c]) / count
+			variance = max(0, float64(n.second[c])/count-mean*mean)
+			n.Mean[c] += nn.NormMomentum * (float32(mean) - n.Mean[c])
+			n.Variance[c] += nn.NormMomentum * (float32(variance) - n.Variance[c])
+		}
 		n.mean[c], n.inverse[c] = float32(mean), float32(1/math.Sqrt(variance+nn.NormEpsilon))
-		n.Mean[c] += nn.NormMomentum * (n.mean[c] - n.Mean[c])
-		n.Variance[c] += nn.NormMomentum * (float32(variance) - n.Variance[c])
 		n.scale[c] = n.Scale.Value[c] * n.inverse[c]
 		n.shift[c] = n.Shift.Value[c] - n.mean[c]*n.scale[c]
 	}
@@ -89,8 +94,10 @@ func (n *norm) backward(workers crew, b *backflow) {
 		dShift := n.first[c]
 		dScale := (n.second[c] - n.mean[c]*dShift) * n.inverse[c]
 		b.dParams[0][c], b.dParams[1][c] = dScale, dShift
-		n.slope[c] = -n.scale[c] * dScale * n.inverse[c] / count
-		n.offset[c] = -n.scale[c]*dShift/count - n.slope[c]*n.mean[c]
+		if !n.Frozen {
+			n.slope[c] = -n.scale[c] * dScale * n.inverse[c] / count
+			n.offset[c] = -n.scale[c]*dShift/count - n.slope[c]*n.mean[c]
+		}
 	}
 	repeat(n.slope, n.slope[:channels])
 	repeat(n.offset, n.offset[:channels])

@@ -6,34 +6,57 @@ import (
 	"github.com/mistara-dev/mistara/core/nn"
 )
 
-// A lesson is a program that also runs backward and updates the weights.
-type lesson struct {
+// A trainingProgram is a program that also runs backward and updates the weights.
+type trainingProgram struct {
 	*program
 	moments   map[*nn.NormRelu]*tensor // Σ x and Σ x² of the batch
 	gradients []*tensor                // by nn.Value: the shares of the readers so far, or nil
+	toInput   bool                     // the input gets a gradient too
 }
 
-func (l *lesson) operate(op nn.Op, y *tensor, in []*tensor) {
+func newTrainingProgram(g *nn.Graph, input nn.Shape, l *layout) (*trainingProgram, error) {
+	p, err := newProgram(g, input, l)
+	if err != nil {
+		return nil, err
+	}
+	return &trainingProgram{program: p, moments: map[*nn.NormRelu]*tensor{}, gradients: make([]*tensor, len(p.shapes))}, nil
+}
+
+// update adds the optimiser's step.
+func (l *trainingProgram) update() {
+	l.each(adamwShader, l.layout.trained, []int{l.layout.decaying},
+		lasting(optimiserBuffer), lasting(gradientsBuffer), lasting(paramsBuffer), lasting(momentumBuffer), lasting(varianceBuffer))
+}
+
+func (l *trainingProgram) operate(op nn.Op, y *tensor, in []*tensor) {
 	norm, ok := op.(*nn.NormRelu)
 	if !ok {
 		l.program.operate(op, y, in)
 		return
 	}
 	args := l.normArgs(norm, y)
-	l.moments[norm] = l.sums(normShader+normSumsShader, y, args, in[0])
+	if norm.Frozen {
+		l.moments[norm] = l.scratch(4 * y.quads())
+		l.each(normShader+normFrozenShader, y.quads(), args, lasting(paramsBuffer), l.moments[norm])
+	} else {
+		l.moments[norm] = l.sums(normShader+normSumsShader, y, args, in[0])
+	}
 	l.each(normShader+normApplyShader, y.elements(), args, in[0], l.moments[norm], lasting(paramsBuffer), y)
 }
 
-func (l *lesson) normArgs(op *nn.NormRelu, x *tensor) []int {
-	at := l.layout.offset
+func (l *trainingProgram) normArgs(op *nn.NormRelu, x *tensor) []int {
+	at, momentum := l.layout.offset, float32(nn.NormMomentum)
+	if op.Frozen {
+		momentum = 0
+	}
 	return []int{
 		x.elements(), x.quads(), at(op.Scale.Value), at(op.Shift.Value), at(op.Mean), at(op.Variance),
-		bits(nn.NormEpsilon), bits(nn.NormMomentum),
+		bits(nn.NormEpsilon), bits(momentum),
 	}
 }
 
 // loss returns each head's loss, and starts the backward pass with the gradient of y.
-func (l *lesson) loss(y, truth, weight *tensor) *tensor {
+func (l *trainingProgram) loss(y, truth, weight *tensor) *tensor {
 	args := []int{y.elements(), y.quads(), bits(nn.HuberKnee)}
 	heads, losses, dy := lasting(headsBuffer), l.scratch(y.quads()), l.padded(y.Shape)
 	sums := l.sums(lossShader+lossSumsShader, y, args, y, truth, weight, heads)
@@ -43,14 +66,14 @@ func (l *lesson) loss(y, truth, weight *tensor) *tensor {
 }
 
 // backward leaves the gradients of all parameters in gradientsBuffer.
-func (l *lesson) backward(values []*tensor) {
+func (l *trainingProgram) backward(values []*tensor) {
 	for i, node := range slices.Backward(l.graph.Nodes) {
 		dy, from := l.gradients[i+1], node.In[0]
 		x, dx := values[from], l.padded(l.shapes[from])
 		switch op := node.Op.(type) {
 		case *nn.Conv:
 			l.weightGradient(op, x, dy)
-			if from != nn.Input {
+			if from != nn.Input || l.toInput {
 				c := l.product(op, dy, dx)
 				c.bias, c.addend = -1, l.gradients[from]
 				l.transpose(c)
@@ -79,7 +102,7 @@ func (l *lesson) backward(values []*tensor) {
 }
 
 // contribute adds one reader's share to the gradient of v.
-func (l *lesson) contribute(v nn.Value, share *tensor) {
+func (l *trainingProgram) contribute(v nn.Value, share *tensor) {
 	sum := share
 	if l.gradients[v] != nil {
 		sum = l.padded(share.Shape)
@@ -95,7 +118,7 @@ const (
 	leastCellsPerSlice = 8
 )
 
-func (l *lesson) weightGradient(op *nn.Conv, x, dy *tensor) {
+func (l *trainingProgram) weightGradient(op *nn.Conv, x, dy *tensor) {
 	pairs := op.Kernel[0] * op.Kernel[1] * x.quads()
 	blocks, size := ceilDiv(pairs, 16)*ceilDiv(dy.quads(), 4), 4*pairs*dy.quads()
 	cells := dy.N * ceilDiv(dy.H, 4) * ceilDiv(dy.W, 4)
@@ -121,7 +144,7 @@ func (l *lesson) weightGradient(op *nn.Conv, x, dy *tensor) {
 const fanIn = 64
 
 // fold adds up the rows of size quads in x, and writes the sum at an offset in y.
-func (l *lesson) fold(x *tensor, size int, y *tensor, offset int) {
+func (l *trainingProgram) fold(x *tensor, size int, y *tensor, offset int) {
 	for rows := x.elements() / size; rows > fanIn; {
 		rows = ceilDiv(rows, fanIn)
 		fewer := l.scratch(rows * size)
@@ -132,7 +155,7 @@ func (l *lesson) fold(x *tensor, size int, y *tensor, offset int) {
 }
 
 // sums adds up a shader's terms over the pixels of a tensor: a matrix for each quad.
-func (l *lesson) sums(shader string, over *tensor, args []int, read ...*tensor) *tensor {
+func (l *trainingProgram) sums(shader string, over *tensor, args []int, read ...*tensor) *tensor {
 	threads := ceilDiv(over.pixels(), fanIn) * over.quads()
 	parts, sums := l.scratch(4*threads), l.scratch(4*over.quads())
 	l.each(shader+sumsShader, threads, args, append([]*tensor{parts}, read...)...)

@@ -118,7 +118,7 @@ func TestConvAndItsGradientsEqualTheirDefinition(t *testing.T) {
 			_, onX := p.upload(x.Shape)
 			_, onDy := p.upload(shape)
 			_, onEarlier := p.upload(x.Shape)
-			l, result := &lesson{program: p, gradients: []*tensor{nil, nil, onDy}}, p.padded(shape)
+			l, result := &trainingProgram{program: p, gradients: []*tensor{nil, nil, onDy}}, p.padded(shape)
 			if round%2 == 0 {
 				l.gradients[1] = onEarlier
 			}

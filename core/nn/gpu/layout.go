@@ -62,9 +62,9 @@ func (b block) quads() int {
 // A part picks one of a parameter's arrays.
 type part func(*nn.Param) []float32
 
-func values(p *nn.Param) []float32   { return p.Value }
-func momentum(p *nn.Param) []float32 { return p.Momentum }
-func energy(p *nn.Param) []float32   { return p.Energy }
+func values(p *nn.Param) []float32       { return p.Value }
+func momentum(p *nn.Param) []float32     { return p.Momentum }
+func secondMoment(p *nn.Param) []float32 { return p.Energy }
 
 // pack returns a buffer's contents.
 func (l *layout) pack(of part) []float32 {

@@ -3,7 +3,6 @@ package gpu
 import (
 	"context"
 	"fmt"
-	"math"
 
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/gpu/internal/device"
@@ -12,10 +11,10 @@ import (
 // A Learner is an nn.Learner on a GPU. Parameters stay on the device until
 // Sync, so an error of the device loses the steps since then.
 type Learner struct {
-	machine
+	trainingMachine
 	heads int
 	form  batchForm // of the batch that the loaded program takes
-	step  *lesson
+	step  *trainingProgram
 	loss  float64 // the last that was read
 }
 
@@ -24,35 +23,13 @@ type batchForm struct {
 	packed        bool
 }
 
-// state is what a Learner keeps on the device from step to step.
-var state = [...]struct {
-	buffer int
-	of     part
-}{{paramsBuffer, values}, {momentumBuffer, momentum}, {energyBuffer, energy}}
-
 // NewLearner opens the fastest adapter and prepares g for training on it.
 // heads has an entry for each output channel.
 func NewLearner(g *nn.Graph, heads []nn.Head, opts Options) (*Learner, error) {
-	if err := checkTrainable(g); err != nil {
-		return nil, err
-	}
 	l := &Learner{heads: len(heads)}
-	if err := l.open(g, opts); err != nil {
+	if err := l.openForTraining(g, opts); err != nil {
 		return nil, err
 	}
-	if l.device.Adapter().Discrete {
-		l.submissionWork *= discreteSpeed
-	}
-	for _, p := range g.Params() {
-		if p.Momentum == nil {
-			p.Momentum, p.Energy = make([]float32, len(p.Value)), make([]float32, len(p.Value))
-		}
-	}
-	for _, s := range state[1:] {
-		l.fill(s.buffer, device.Bytes(l.layout.pack(s.of)))
-	}
-	l.reserve(gradientsBuffer, 16*l.layout.trained)
-	l.reserve(optimiserBuffer, 0)
 	packed := make([]float32, 12*ceilDiv(len(heads), 4)) // as Head in loss.wgsl
 	for c, head := range heads {
 		at := 12*(c/4) + c%4
@@ -60,26 +37,6 @@ func NewLearner(g *nn.Graph, heads []nn.Head, opts Options) (*Learner, error) {
 	}
 	l.fill(headsBuffer, device.Bytes(packed))
 	return l, nil
-}
-
-func checkTrainable(g *nn.Graph) error {
-	readers := countReaders(g.Nodes)
-	for i, node := range g.Nodes {
-		trainable := false
-		switch op := node.Op.(type) {
-		case *nn.Conv:
-			trainable = !op.Relu
-		case *nn.NormRelu, nn.UpsampleAdd, nn.Upsample, nn.MaxPool, nn.Add:
-			trainable = true
-		}
-		if !trainable {
-			return fmt.Errorf("node %q: the operator %T cannot be trained on the GPU", node.Name, node.Op)
-		}
-		if i < len(g.Nodes)-1 && readers[nn.Value(i+1)] == 0 {
-			return fmt.Errorf("node %q: nothing reads its result", node.Name)
-		}
-	}
-	return nil
 }
 
 // Step implements nn.Learner.
@@ -124,10 +81,7 @@ func (l *Learner) upload(form batchForm, o nn.AdamW, arrays ...[]byte) error {
 	for i, data := range arrays {
 		l.device.Write(l.step.uploads[i].buffer, data)
 	}
-	unbias := func(beta float32) float32 { return float32(1 / (1 - math.Pow(float64(beta), float64(o.Step)))) }
-	l.device.Write(optimiserBuffer, device.Bytes([]float32{ // as Settings in adamw.wgsl
-		o.Rate * unbias(o.Beta1), unbias(o.Beta2), 1 - o.Rate*o.Decay, o.Beta1, o.Beta2, o.Epsilon,
-	}))
+	l.setOptimiser(o)
 	return nil
 }
 
@@ -145,15 +99,14 @@ func (l *Learner) learn() (float64, error) {
 }
 
 func (l *Learner) prepare(form batchForm) error {
-	p, err := newProgram(l.graph, form.input, l.layout)
+	s, err := newTrainingProgram(l.graph, form.input, l.layout)
 	if err != nil {
 		return err
 	}
-	out := p.shapes[len(p.shapes)-1]
+	out := s.shapes[len(s.shapes)-1]
 	if out != form.output || out.C != l.heads {
 		return fmt.Errorf("an output of %v does not fit targets of %v and %d heads", out, form.output, l.heads)
 	}
-	s := &lesson{program: p, moments: map[*nn.NormRelu]*tensor{}, gradients: make([]*tensor, len(p.shapes))}
 	upload := s.upload
 	if form.packed {
 		upload = s.uploadPacked
@@ -164,26 +117,10 @@ func (l *Learner) prepare(form batchForm) error {
 	values := s.forward(input, s.operate)
 	s.result = s.loss(values[len(values)-1], truth, weight)
 	s.backward(values)
-	s.each(adamwShader, l.layout.trained, []int{l.layout.decaying},
-		lasting(optimiserBuffer), lasting(gradientsBuffer), lasting(paramsBuffer), lasting(momentumBuffer), lasting(energyBuffer))
-	if err := l.load(p); err != nil {
+	s.update()
+	if err := l.load(s.program); err != nil {
 		return err
 	}
 	l.form, l.step = form, s
-	return nil
-}
-
-// Sync implements nn.Learner. After an error the graph is as it was.
-func (l *Learner) Sync() error {
-	var packed [len(state)][]float32
-	for i, s := range state {
-		packed[i] = make([]float32, 4*l.layout.size)
-		if err := l.device.Run(0, 0, s.buffer, device.Bytes(packed[i])); err != nil {
-			return err
-		}
-	}
-	for i, s := range state {
-		l.layout.unpack(s.of, packed[i])
-	}
 	return nil
 }

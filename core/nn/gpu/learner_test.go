@@ -30,6 +30,9 @@ func oddNet() *nn.Graph {
 	sum = g.Add("first", nn.UpsampleAdd{}, narrow, block(sum, 7, 7, 3, 1))
 	sum = g.Add("second", nn.UpsampleAdd{}, narrow, sum)
 	sum = g.Add("residual", nn.Add{}, sum, g.Add("grow", nn.Upsample{}, g.Add("pool", nn.MaxPool{}, block(sum, 7, 7, 1, 1))))
+	frozen := nn.NewNormRelu(7)
+	frozen.Frozen, frozen.Mean[2], frozen.Variance[5] = true, 0.5, 3
+	sum = g.Add("frozen", frozen, g.Add("conv", nn.NewConv(7, 7, 1, 1), sum))
 	head := nn.NewConv(7, len(oddHeads), 1, 1)
 	head.Bias = &nn.Param{Value: make([]float32, head.Out)}
 	g.Add("head", head, sum)
@@ -64,7 +67,7 @@ func assertSameState(t *testing.T, got, want *nn.Graph, share float64) {
 	for i, b := range newLayout(got).blocks {
 		// After one step, the momentum is a tenth of the gradient.
 		assertClose(t, fmt.Sprint("momentum ", i), b.Momentum, wanted[i].Momentum, share)
-		assertClose(t, fmt.Sprint("energy ", i), b.Energy, wanted[i].Energy, share)
+		assertClose(t, fmt.Sprint("secondMoment ", i), b.Energy, wanted[i].Energy, share)
 		assertClose(t, fmt.Sprint("value ", i), b.Value, wanted[i].Value, share)
 	}
 }

@@ -3,6 +3,7 @@ package gpu
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/gpu/internal/device"
@@ -26,6 +27,7 @@ type machine struct {
 	layout  *layout
 	sizes   map[int]int // of the device's buffers, in bytes
 	ends    []int       // the number of dispatches up to the end of each submission
+	phases  []int       // the first submission of each phase, and then the number of all
 	pending chan error  // from a submission that nobody has waited for to the end
 
 	dispatchWork, submissionWork float64
@@ -80,9 +82,13 @@ func (m *machine) load(p *program) error {
 	}
 	var dispatches []device.Dispatch
 	var args []int32
-	m.ends = m.ends[:0]
+	m.ends, m.phases = m.ends[:0], []int{0}
 	work := 0.0
-	for _, k := range p.kernels {
+	for n, k := range p.kernels {
+		if slices.Contains(p.phases, n) {
+			m.ends, work = append(m.ends, len(dispatches)), 0
+			m.phases = append(m.phases, len(m.ends))
+		}
 		buffers := make([]int, len(k.tensors))
 		for i, t := range k.tensors {
 			buffers[i] = t.buffer
@@ -100,18 +106,27 @@ func (m *machine) load(p *program) error {
 		}
 	}
 	m.ends = append(m.ends, len(dispatches))
+	m.phases = append(m.phases, len(m.ends))
 	m.fill(device.ArgsBuffer, device.Bytes(args))
 	m.device.Load(dispatches)
 	return nil
 }
 
-// run runs the program and reads t. A submission cannot be withdrawn, so after
-// a cancel it goes on alone, and the next call must await it.
+// run runs a program of one phase and reads t.
 func (m *machine) run(ctx context.Context, t *tensor, result []float32) error {
-	first := 0
-	for i, end := range m.ends {
+	return m.runPhase(ctx, 0, t, result)
+}
+
+// runPhase runs a phase of the program and reads t. A submission cannot be withdrawn,
+// so after a cancel it goes on alone, and the next call must await it.
+func (m *machine) runPhase(ctx context.Context, phase int, t *tensor, result []float32) error {
+	first, ends := 0, m.ends[m.phases[phase]:m.phases[phase+1]]
+	if phase > 0 {
+		first = m.ends[m.phases[phase]-1]
+	}
+	for i, end := range ends {
 		wanted := result[:1]
-		if i == len(m.ends)-1 {
+		if i == len(ends)-1 {
 			wanted = result
 		}
 		done := make(chan error, 1)

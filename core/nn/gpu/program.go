@@ -14,7 +14,7 @@ const (
 	paramsBuffer = device.ArgsBuffer + 1 + iota
 	gradientsBuffer
 	momentumBuffer
-	energyBuffer
+	varianceBuffer
 	optimiserBuffer
 	headsBuffer
 	firstTensorBuffer
@@ -73,6 +73,7 @@ type program struct {
 	shapes  []nn.Shape // by nn.Value
 	layout  *layout
 	kernels []kernel
+	phases  []int     // the kernels before which the host has a turn
 	uploads []*tensor // what the host writes before the first kernel
 	result  *tensor   // what it reads after the last
 	largest float64   // bytes
@@ -88,6 +89,9 @@ func newProgram(g *nn.Graph, input nn.Shape, l *layout) (*program, error) {
 	}
 	return &program{graph: g, shapes: shapes, layout: l}, nil
 }
+
+// endPhase lets the host read and write between the kernels so far and the next.
+func (p *program) endPhase() { p.phases = append(p.phases, len(p.kernels)) }
 
 // dense returns a tensor as the host has it.
 func (p *program) dense(s nn.Shape) *tensor {

@@ -23,6 +23,8 @@ var (
 	normShader string
 	//go:embed shaders/norm_apply.wgsl
 	normApplyShader string
+	//go:embed shaders/norm_frozen.wgsl
+	normFrozenShader string
 	//go:embed shaders/norm_gate.wgsl
 	normGateShader string
 	//go:embed shaders/norm_gate_sums.wgsl

@@ -2,7 +2,7 @@
 struct Args {
   first: i32, count: i32, total: i32, quads: i32,
   scale: i32, shift: i32, mean: i32, variance: i32, // offsets in params
-  epsilon: f32, momentum: f32,
+  epsilon: f32, momentum: f32, // momentum is 0 if the moments are frozen
 }
 
 struct Moments { mean: vec4f, variance: vec4f, inverse: vec4f } // inverse is 1/σ

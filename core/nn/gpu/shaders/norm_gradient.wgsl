@@ -7,7 +7,8 @@ fn element(i: i32) {
   let q = i % args.quads;
   let passed = gate(i, q);
   let s = gateSums[q];
-  dx[i] = params[args.scale + q] * moments(sums[q]).inverse * (passed.g - (s[0] + passed.normal * s[1]) / population());
+  let throughMoments = select(vec4f(), (s[0] + passed.normal * s[1]) / population(), args.momentum > 0);
+  dx[i] = params[args.scale + q] * moments(sums[q]).inverse * (passed.g - throughMoments);
   if i == q {
     gradients[args.shift + q] = s[0];
     gradients[args.scale + q] = s[1];
