@@ -107,6 +107,7 @@ func (s *Segmenter) Segment(ctx context.Context, picture image.Image) (*page.Pag
 		}
 		layout.ArrangeZones(p, starts)
 	}
+	layout.Tabulate(p)
 	return finish(ctx, p), nil
 }
 

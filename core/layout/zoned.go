@@ -121,6 +121,9 @@ func splitZone(zone *page.Region, lines []*line, spacing float64) (blocks []bloc
 		name = zone.Type
 	}
 	f := newFlow(lines)
+	if page.BaseType(name) == tableZone {
+		return []block{{name, f.order(f.inHigherRow)}}
+	}
 	for _, b := range f.blocks(name) {
 		last := len(blocks) - 1
 		// Within one outline, only another column is another zone.

@@ -80,13 +80,18 @@ func (d *Detector) DetectPage(ctx context.Context, picture image.Image, hints de
 	if err != nil {
 		return nil, err
 	}
+	return s.result(ctx, v, m)
+}
+
+// result returns the lines and zones in the maps of a view.
+func (s *search) result(ctx context.Context, v view, m maps) (*detect.Result, error) {
 	lines := v.withoutSlivers(findLines(m), m)
 	result := &detect.Result{Guides: v.guides(m, lines), Negative: s.negative}
 	if err := s.classify(ctx, v, m, lines, result); err != nil {
 		return nil, err
 	}
 	for i, g := range result.Guides {
-		result.Guides[i].Confidence = confidence(g.Features, d.spec.Confidence)
+		result.Guides[i].Confidence = confidence(g.Features, s.spec.Confidence)
 	}
 	return result, nil
 }

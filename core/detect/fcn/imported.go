@@ -26,6 +26,7 @@ type imported struct {
 	spacing   float64  // of the lines that it was trained on, in pixels
 	channel   int      // of the output; −1 for the default
 	baselines bool     // whether it marks baselines rather than the letters' bodies
+	zones     importedZones
 }
 
 // The keys of an imported model's metadata. None is needed.
@@ -33,6 +34,7 @@ const (
 	keySpacing = "mistara.spacing"
 	keyChannel = "mistara.channel"
 	keyMarks   = "mistara.marks"
+	keyZones   = "mistara.zones"
 )
 
 // importedTile is smaller than our own, since such networks are often much wider.
@@ -52,6 +54,9 @@ func newImported(model *onnx.Model) (*imported, error) {
 	}
 	if !slices.Contains([]string{"", "bodies", "baselines"}, model.Metadata[keyMarks]) {
 		return nil, bad(keyMarks, "bodies or baselines")
+	}
+	if !im.zones.parse(model.Metadata[keyZones]) {
+		return nil, bad(keyZones, "a list such as 2=MainZone,3=GraphicZone")
 	}
 	if c := im.input.C; c == 2 || c > 3 {
 		return nil, fmt.Errorf("the model wants %d channels, and a picture has 1 or 3", c)
@@ -79,6 +84,9 @@ func (im *imported) accept(in, out nn.Shape) error {
 	if im.channel >= out.C {
 		return fmt.Errorf("the model's %s is %d, but its output has %d channels", keyChannel, im.channel, out.C)
 	}
+	if last := slices.Max(append(im.zones.channels, 0)); last >= out.C {
+		return fmt.Errorf("the model's %s names channel %d, but its output has %d channels", keyZones, last, out.C)
+	}
 	return nil
 }
 
@@ -90,7 +98,8 @@ func (im *imported) detect(ctx context.Context, s *search, progress func(float64
 	size := grey.Rect.Size()
 	upright := newView(size, min(1, spacingSide/float64(longSide(size))), angle)
 	v := newView(size, im.spacing*upright.scale/lineSpacing(upright.render(grey, nil, s.threads).Gray), angle)
-	chances, err := im.predict(ctx, s.session, v.render(grey, nil, s.threads), progress)
+	zones := im.zones.newMaps(v, im.spacing)
+	chances, err := im.predict(ctx, s.session, v.render(grey, nil, s.threads), zones, progress)
 	if err != nil {
 		return nil, err
 	}
@@ -106,11 +115,15 @@ func (im *imported) detect(ctx context.Context, s *search, progress func(float64
 		}
 		guides = append(guides, g)
 	}
-	return &detect.Result{Guides: guides}, nil
+	result := &detect.Result{Guides: guides}
+	if zones != nil {
+		zones.assign(result)
+	}
+	return result, nil
 }
 
-// predict returns the chance of a line at each pixel of a view, with 255 for 1.
-func (im *imported) predict(ctx context.Context, s *session, r rendering, progress func(float64)) (*image.Gray, error) {
+// predict returns the chance of a line at each pixel of a view, with 255 for 1. It fills zones, unless that is nil.
+func (im *imported) predict(ctx context.Context, s *session, r rendering, zones *zoneMaps, progress func(float64)) (*image.Gray, error) {
 	chances, in := image.NewGray(r.Rect), s.Input(im.tile(r.Rect.Size()))
 	tiles := network.FixedTiles(r.Rect.Size(), image.Pt(in.W, in.H))
 	for i, t := range tiles {
@@ -128,11 +141,17 @@ func (im *imported) predict(ctx context.Context, s *session, r rendering, progre
 		if err != nil {
 			return nil, err
 		}
-		chance, shrink := im.reader(out), in.H/out.H
+		chance, shrink, channel := im.reader(out), in.H/out.H, im.channel
+		if channel < 0 {
+			channel = min(1, out.C-1)
+		}
 		for y := t.Kept.Min.Y; y < t.Kept.Max.Y; y++ {
 			for x := t.Kept.Min.X; x < t.Kept.Max.X; x++ {
 				pixel := out.Row(0, (y-t.Seen.Min.Y)/shrink)[(x-t.Seen.Min.X)/shrink*out.C:][:out.C]
-				chances.Pix[chances.PixOffset(x, y)] = uint8(255 * chance(pixel))
+				chances.Pix[chances.PixOffset(x, y)] = uint8(255 * chance(pixel, channel))
+				if zones != nil && x%importedZoneCell == 0 && y%importedZoneCell == 0 {
+					im.zones.set(zones, image.Pt(x, y).Div(importedZoneCell), pixel, chance)
+				}
 			}
 		}
 		progress(float64(i+1) / float64(len(tiles)))
@@ -140,19 +159,16 @@ func (im *imported) predict(ctx context.Context, s *session, r rendering, progre
 	return chances, nil
 }
 
-// reader returns how to get the chance of a line from a pixel of out, which holds
+// reader returns how to get a channel's chance from a pixel of out, which holds
 // probabilities if all of it lies between 0 and 1, and else logits.
-func (im *imported) reader(out nn.Tensor) func(pixel []float32) float64 {
-	channel := im.channel
-	if channel < 0 {
-		channel = min(1, out.C-1)
-	}
+func (im *imported) reader(out nn.Tensor) func(pixel []float32, channel int) float64 {
 	if !slices.ContainsFunc(out.Data, func(v float32) bool { return !(v >= 0 && v <= 1.0001) }) {
-		return func(pixel []float32) float64 { return min(float64(pixel[channel]), 1) }
+		return func(pixel []float32, channel int) float64 { return min(float64(pixel[channel]), 1) }
 	}
-	return func(pixel []float32) float64 {
-		if len(pixel) == 1 {
-			return logistic(float64(pixel[0]))
+	return func(pixel []float32, channel int) float64 {
+		// A line lies in a zone, so their channels cannot share a softmax.
+		if len(pixel) == 1 || len(im.zones.channels) > 0 {
+			return logistic(float64(pixel[channel]))
 		}
 		sum := 0.0
 		for _, z := range pixel {

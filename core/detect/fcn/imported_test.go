@@ -1,12 +1,14 @@
 package fcn
 
 import (
+	"bytes"
 	"image"
 	"math"
 	"os"
 	"strings"
 	"testing"
 
+	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/metric"
 	"github.com/mistara-dev/mistara/core/nn"
@@ -117,6 +119,33 @@ func TestBrokenContractsAreRefused(t *testing.T) {
 	} {
 		if _, err := New(model, Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want … %s", err, want)
+		}
+	}
+}
+
+func TestChannelsThatAreNamedBecomeZones(t *testing.T) {
+	picture := &image.Gray{Pix: bytes.Repeat([]byte{255}, 400*330), Stride: 400, Rect: image.Rect(0, 0, 400, 330)}
+	for y := range 320 {
+		if y%32 >= 16 {
+			clear(picture.Pix[y*400+40:][:300])
+		}
+	}
+	for zones, want := range map[string]struct {
+		lines int
+		zone  string
+	}{"1=Col_1": {10, "Col_1"}, "2 = Col_1": {10, "MainZone"}, "1=GraphicZone": {0, "GraphicZone"}} {
+		d, err := New(darkness(t, 1, 1, map[string]string{keyChannel: "0", keyZones: zones}, -20, -20, 20), Options{Backend: "cpu"})
+		if err != nil {
+			t.Fatal(err)
+		}
+		found, err := d.DetectPage(t.Context(), picture, detect.Hints{}, nil)
+		if err != nil || len(found.Guides) != want.lines || len(found.Zones) == 0 || found.Zones[0].Type != want.zone {
+			t.Errorf("%s: %d lines in the zones %v; %v", zones, len(found.Guides), found.Zones, err)
+		}
+	}
+	for _, zones := range []string{"Main", "1=", "-1=Main", "3=Main"} {
+		if _, err := New(darkness(t, 1, 1, map[string]string{keyZones: zones}, -20, -20, 20), Options{}); err == nil || !strings.Contains(err.Error(), keyZones) {
+			t.Errorf("%s: %v", zones, err)
 		}
 	}
 }

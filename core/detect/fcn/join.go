@@ -10,7 +10,7 @@ import (
 )
 
 // Lengths are in line spacings.
-const (
+var (
 	// Two ridges are joined over at most joinGap, if they are out of line by
 	// less than joinOffset, and the chance of an end stays below joinEnd.
 	joinGap    = 3.0

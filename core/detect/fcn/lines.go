@@ -8,7 +8,7 @@ import (
 )
 
 // Lengths are in line spacings.
-const (
+var (
 	// A ridge is cut where the chance of an end exceeds that of a blob line by cutMargin.
 	cutMargin = 0.3
 	// A line is kept if it is minLength long and its mean chance is minChance.

@@ -1,30 +1,19 @@
 package fcn
 
 import (
-	"context"
 	"image"
-	"math"
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/raster"
 )
 
 var (
 	// pageShare is the page network's share in a zone's logit. The rest is the line network's.
-	pageShare = tune("pageShare", 0.5)
-	// A pixel is in a zone above zoneLogit. A zone without lines must have a mean
-	// chance of minZoneChance, and an area of minZoneArea square spacings.
-	zoneLogit     = tune("zoneLogit", -0.4)
-	minZoneChance = tune("minZoneChance", 0.65)
-	minZoneArea   = tune("minZoneArea", 0.8)
-	// A line has a type above lineTypeChance, and starts a zone above firstLineChance.
-	lineTypeChance  = tune("lineTypeChance", 0.45)
-	firstLineChance = tune("firstLineChance", 0.6)
-	// A line in a picture or the like is dropped if it is there by vetoChance.
-	vetoChance = tune("vetoChance", 0.6)
+	pageShare = 0.5
+	// A pixel is in a zone above zoneLogit.
+	zoneLogit = -0.4
 )
 
 // zoneCell is the side of a pixel of zoneMaps, in pixels of the line network's maps.
@@ -38,15 +27,6 @@ type zoneMaps struct {
 	spacing float64 // of the main text
 	// component numbers each pixel's zone of each type from 1, or is 0. It is nil for a type that is absent.
 	component [][]int32
-}
-
-// uprightOverview returns an overview at the angle of v, since zones are learnt on upright pages.
-func (s *search) uprightOverview(ctx context.Context, v view) (*overview, error) {
-	const maxSlant = 0.2 // radians
-	if math.Abs(math.Remainder(v.angle-s.whole.angle, 2*math.Pi)) < maxSlant {
-		return s.whole, nil
-	}
-	return s.firstOverview(ctx, s.picture, v.angle)
 }
 
 func newZoneMaps(v view, m maps, whole *overview, names []string) *zoneMaps {
@@ -132,100 +112,26 @@ func (z *zoneMaps) outline(runs []raster.Run) geom.Polygon {
 	return ring
 }
 
-// zoneOf returns the class of the zone that a line lies in, the number of that
-// zone or 0, and the mean chances of all channels along the line.
-func (z *zoneMaps) zoneOf(l line) (class int, zone int32, chances []float64) {
-	shrink := geom.Affine{X: geom.Pt(1.0/zoneCell, 0), Y: geom.Pt(0, 1.0/zoneCell)}
-	chances = z.along(l.course, shrink)
+// zoneOf returns the class of the zone that a guide lies in, the number of that
+// zone or 0, and the mean chances of all channels along the guide.
+func (z *zoneMaps) zoneOf(g detect.Guide) (class int, zone int32, chances []float64) {
+	path, fromPage := g.BlobLine, z.toPage.Inverse()
+	if path == nil {
+		path = g.Baseline
+	}
+	path = path.Resample(traceStep * g.Spacing)
+	chances = z.along(path, fromPage)
 	class = slices.Index(chances[1:], slices.Max(chances[1:]))
 	if z.component[class] == nil {
 		return class, 0, chances
 	}
 	votes := map[int32]int{}
-	for _, p := range l.course {
-		if n := z.component[class][z.index(shrink.Apply(p))]; n != 0 {
+	for _, p := range path {
+		if n := z.component[class][z.index(fromPage.Apply(p))]; n != 0 {
 			if votes[n]++; votes[n] > votes[zone] {
 				zone = n
 			}
 		}
 	}
 	return class, zone, chances
-}
-
-// classify gives each guide, which is of the line with its index, a type and a
-// zone. It drops those inside pictures, and returns the page's zones.
-func (s *search) classify(ctx context.Context, v view, m maps, lines []line, result *detect.Result) error {
-	for i, l := range lines {
-		if types := s.spec.LineTypes; len(types) > 0 {
-			chances := m.classes.along(l.course, identity())[:len(types)]
-			if result.Guides[i].Type = page.DefaultLine; slices.Max(chances) > lineTypeChance {
-				result.Guides[i].Type = types[slices.Index(chances, slices.Max(chances))]
-			}
-		}
-	}
-	if s.whole == nil || len(s.spec.Zones) == 0 {
-		return nil
-	}
-	whole, err := s.uprightOverview(ctx, v)
-	if err != nil {
-		return err
-	}
-	z := newZoneMaps(v, m, whole, s.spec.Zones)
-	found, areas := z.zones()
-
-	// Zones are numbered anew as they are used. Lines outside every zone share one of their type, without an outline.
-	type key struct {
-		class int
-		zone  int32
-	}
-	numbers, used := map[key]int{}, make([]bool, len(found)+1)
-	var guides []detect.Guide
-	for i, l := range lines {
-		class, zone, chances := z.zoneOf(l)
-		g, sure := result.Guides[i], chances[1+class]
-		if !holdsText(z.names[class]) {
-			if sure > vetoChance {
-				continue
-			}
-			class, zone = z.likeliestText(chances), 0
-		}
-		if numbers[key{class, zone}] == 0 {
-			own := detect.Zone{Type: z.names[class]}
-			if used[zone] = true; zone > 0 {
-				own = found[zone-1]
-			}
-			result.Zones = append(result.Zones, own)
-			numbers[key{class, zone}] = len(result.Zones)
-		}
-		g.Zone, g.StartsZone = numbers[key{class, zone}], chances[0] > firstLineChance
-		g.Features["zone"] = sure
-		g.Features["text"] = whole.textAlong(g.BlobLine)
-		guides = append(guides, g)
-	}
-	for i, zone := range found {
-		if !used[i+1] && zone.Confidence > minZoneChance && areas[i] > minZoneArea && !needsLines(zone.Type) {
-			result.Zones = append(result.Zones, zone)
-		}
-	}
-	result.Guides = guides
-	return nil
-}
-
-func (z *zoneMaps) likeliestText(chances []float64) (class int) {
-	for k, name := range z.names {
-		if holdsText(name) && (!holdsText(z.names[class]) || chances[1+k] > chances[1+class]) {
-			class = k
-		}
-	}
-	return class
-}
-
-// holdsText reports whether lines belong in a type of zone.
-func holdsText(zone string) bool {
-	return page.KindOf(zone) == page.KindText || page.KindOf(zone) == page.KindTable
-}
-
-// needsLines reports whether a zone of a type is nothing without lines.
-func needsLines(zone string) bool {
-	return slices.Contains([]string{page.MainZone, page.MarginTextZone, page.RunningTitleZone, page.TableZone}, zone)
 }
