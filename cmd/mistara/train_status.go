@@ -61,6 +61,9 @@ func (s *trainingStatus) watch() train.Watch {
 			if found.Lines > 0 {
 				lines = fmt.Sprintf(", with %d lines", found.Lines)
 			}
+			if found.Generated > 0 {
+				lines += fmt.Sprintf(", and %d generated ones", found.Generated)
+			}
 			s.say("pages to learn from: %d%s; set aside: %d; skipped: %d", found.Pages, lines, len(found.Aside), len(found.Skipped))
 			if found.Shared {
 				s.say("only one page has lines, so it also scores the model, and the scores flatter it")

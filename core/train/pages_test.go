@@ -3,10 +3,11 @@ package train
 import (
 	"archive/zip"
 	"bytes"
+	"context"
+	"errors"
 	"fmt"
 	"image"
 	"image/jpeg"
-	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -15,7 +16,6 @@ import (
 	"testing/fstest"
 
 	"github.com/mistara-dev/mistara/core/format"
-	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/raster"
 	"github.com/mistara-dev/mistara/core/synth"
@@ -69,35 +69,6 @@ func exampleFolder(t *testing.T) string {
 	return dir
 }
 
-func TestFindPairsWhatToolsExport(t *testing.T) {
-	e := examples()[0]
-	picture := &fstest.MapFile{}
-	found, skipped := find(fstest.MapFS{
-		"transkribus/a.JPG": picture, "transkribus/page/a.xml": e.xml("page2013", "old name.tif"),
-		"transkribus/alto/a.xml": e.xml("alto", "a.JPG"), "transkribus/mets.xml": {Data: []byte("<mets/>")},
-		"escriptorium/scan 7.png": picture, "escriptorium/0001.xml": e.xml("alto", `C:\scans\scan 7.png`),
-		"viewer/b.tif": picture, "viewer/b.alto.xml": e.xml("alto", ""),
-		"images/c.jpg": picture, "truth/c.xml": e.xml("page", ""),
-		"lost.xml": e.xml("page", "lost.jpg"), "cut.xml": {Data: e.xml("page", "").Data[:900]},
-		"__MACOSX/viewer/b.xml": picture, "viewer/._b.xml": picture,
-	}, 0, "", false)
-	pairs := map[string]string{}
-	for _, s := range found {
-		pairs[s.truth] = s.picture
-	}
-	want := map[string]string{
-		"transkribus/page/a.xml": "transkribus/a.JPG", "escriptorium/0001.xml": "escriptorium/scan 7.png",
-		"viewer/b.alto.xml": "viewer/b.tif", "truth/c.xml": "images/c.jpg",
-	}
-	if fmt.Sprint(pairs) != fmt.Sprint(want) {
-		t.Errorf("paired %v, want %v", pairs, want)
-	}
-	if text := fmt.Sprint(skipped); len(skipped) != 3 || !strings.Contains(text, "lost.xml no picture") ||
-		!strings.Contains(text, "already describes") || !strings.Contains(text, "cut.xml") {
-		t.Errorf("skipped %v", skipped)
-	}
-}
-
 func TestAZipLoadsLikeItsFolder(t *testing.T) {
 	dir := exampleFolder(t)
 	var data bytes.Buffer
@@ -107,41 +78,31 @@ func TestAZipLoadsLikeItsFolder(t *testing.T) {
 	archive := filepath.Join(t.TempDir(), "export.zip")
 	must(0, os.WriteFile(archive, data.Bytes(), 0o600))
 	for _, input := range []string{dir, archive} {
-		opts, d := Options{Inputs: []string{input}, Out: "unused"}, &dataset{}
-		must(0, opts.complete())
-		must(0, d.load(t.Context(), &opts))
-		must(0, d.Close())
-		if d.Pages != 2 || len(d.Aside) != 1 || len(d.Skipped) != 1 || !strings.Contains(d.Skipped[0].Reason, "broken.jpg") {
-			t.Errorf("%s: %+v", input, d.Inventory)
+		if found := inventoryOf(t, Options{Inputs: []string{input}}); found.Pages != 2 || len(found.Aside) != 1 || len(found.Skipped) != 1 || !strings.Contains(found.Skipped[0].Reason, "broken.jpg") {
+			t.Errorf("%s: %+v", input, found)
 		}
 	}
 }
 
-func TestLabelsLieOnTheLetters(t *testing.T) {
-	e := examples()[1]
-	for name, strip := range map[string]func(*page.Line){
-		"baselines": func(l *page.Line) { l.Polygon = nil },
-		"polygons":  func(l *page.Line) { l.Baseline = nil },
-	} {
-		truth := *e.truth
-		truth.Lines = append([]page.Line(nil), truth.Lines...)
-		for i := range truth.Lines {
-			strip(&truth.Lines[i])
-		}
-		labels, spacing := labelPage(e.picture, &truth)
-		lines := e.truth.Lines
-		want := lines[6].Baseline.Nearest(lines[5].Baseline[0]).Dist(lines[5].Baseline[0])
-		if len(labels) != len(lines) || math.Abs(spacing/want-1) > 0.15 {
-			t.Fatalf("%s: %d labels %.1f apart, want %d and %.1f", name, len(labels), spacing, len(lines), want)
-		}
-		for i, l := range labels {
-			off := func(by float64, from geom.Polyline) float64 {
-				p := l.shifted(by)[len(l.course)/2]
-				return from.Nearest(p).Dist(p) / spacing
-			}
-			if blob, baseline := off(l.blob, lines[i].BlobLine), off(l.baseline, lines[i].Baseline); blob > 0.15 || baseline > 0.2 || !l.sided {
-				t.Errorf("%s, line %d: the blob line is %.2f spacings off and the baseline %.2f", name, i, blob, baseline)
-			}
-		}
+// inventoryOf stops a run once it has read its pages.
+func inventoryOf(t *testing.T, opts Options) (found Inventory) {
+	t.Helper()
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	opts.Arch, opts.Batch, opts.Watch.Found = "grey-unet", 1, func(i Inventory) { found = i; cancel() }
+	if _, err := quickly(ctx, t, opts); !errors.Is(err, context.Canceled) {
+		t.Fatal(err)
+	}
+	return found
+}
+
+func TestResultsAndPicturesPairAcrossInputs(t *testing.T) {
+	scans, results, own := t.TempDir(), t.TempDir(), exampleFolder(t)
+	e := examples()[0]
+	must(0, os.CopyFS(scans, fstest.MapFS{"a.jpg": e.jpeg(), "spare.jpg": e.jpeg()}))
+	must(0, os.CopyFS(results, fstest.MapFS{"x.xml": e.xml("alto", "a.jpg"), "lost.xml": e.xml("page", "lost.jpg")}))
+	found := inventoryOf(t, Options{Inputs: []string{results, scans}, Validate: []string{own}})
+	if text := fmt.Sprint(found.Skipped); found.Pages != 1 || len(found.Aside) != 3 || found.Shared || !strings.Contains(text, "lost.xml") || !strings.Contains(text, "spare.jpg") {
+		t.Errorf("%+v", found)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"crypto/sha256"
 	_ "embed"
 	"encoding/base64"
 	"fmt"
@@ -16,7 +17,13 @@ import (
 
 	"github.com/mistara-dev/mistara/core/atomicfile"
 	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/ycc"
+	"github.com/mistara-dev/mistara/core/metric"
+	"github.com/mistara-dev/mistara/core/nn/onnx"
+	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/raster"
+	"github.com/mistara-dev/mistara/core/train/trainer"
 )
 
 //go:embed report.html
@@ -47,15 +54,17 @@ type curve struct {
 const overlaySide = 900
 
 // report writes the run's HTML report, which needs no other file.
-func (r *run) report(ctx context.Context, outcome *Outcome, model []byte) error {
-	overlays := make([]overlay, len(r.data.aside))
+func (r *run) report(ctx context.Context, outcome *Outcome, result *trainer.Outcome) error {
+	overlays, bare := make([]overlay, len(r.found.Aside)), !r.ofTrainer().Labelled()
 	draw := func(title string, model []byte) error {
-		return r.try(ctx, model, func(i int, t trial) (err error) {
-			o := &overlays[i]
-			o.Views = append(o.Views, overlayView{title, t.F(), svgPoints(t.found...)})
+		return r.trainer.Try(ctx, model, func(i int, t trainer.Trial) (err error) {
+			o, truth, found := &overlays[i], baselines(t.Truth), baselines(t.Found)
+			var score metric.BaselineScore
+			score.Precision, score.Recall = metric.Baselines(truth, found)
+			o.Views = append(o.Views, overlayView{title, score.F(), svgPoints(found...)})
 			if o.Picture == "" {
-				o.Name, o.Size, o.Truth = r.data.aside[i].name, t.picture.Rect.Size(), svgPoints(t.truth...)
-				o.Picture, err = thumbnail(t.picture)
+				o.Name, o.Size, o.Truth = r.found.Aside[i], t.Picture.Bounds().Size(), svgPoints(truth...)
+				o.Picture, err = thumbnail(t.Picture)
 			}
 			return err
 		})
@@ -65,7 +74,7 @@ func (r *run) report(ctx context.Context, outcome *Outcome, model []byte) error 
 			return err
 		}
 	}
-	if err := draw("After", model); err != nil {
+	if err := draw("After", result.Model); err != nil {
 		return err
 	}
 	slices.SortStableFunc(overlays, func(a, b overlay) int {
@@ -73,26 +82,42 @@ func (r *run) report(ctx context.Context, outcome *Outcome, model []byte) error 
 	})
 
 	var losses, scores geom.Polyline
-	for _, p := range r.state.History {
-		if scores = append(scores, geom.Pt(float64(p.Step), p.merit())); p.Step > 0 {
+	for _, p := range r.trainer.History() {
+		if scores = append(scores, geom.Pt(float64(p.Step), max(p.Score.F(), p.Pairs))); p.Step > 0 {
 			losses = append(losses, geom.Pt(float64(p.Step), p.Loss))
 		}
 	}
 	merit := "cBAD F"
-	if r.method().bare {
+	if bare {
 		merit = "Pair accuracy"
 	}
-	page, err := template.New("").Parse(reportTemplate)
+	html, err := template.New("").Parse(reportTemplate)
 	if err != nil {
 		return err
 	}
 	return atomicfile.Write(r.Out+".html", func(w io.Writer) error {
-		return page.Execute(w, map[string]any{
-			"Name": r.Name, "Outcome": outcome, "Found": r.data.Inventory, "History": r.state.History, "Kept": r.best().Step,
+		return html.Execute(w, map[string]any{
+			"Name": r.ofTrainer().Name, "Outcome": outcome, "Found": r.found, "History": r.trainer.History(), "Kept": result.After.Step,
 			"Curves":   []curve{newCurve("Loss", losses, outcome.Steps), newCurve(merit+" on the pages set aside", scores, outcome.Steps)},
-			"Overlays": overlays, "Bare": r.method().bare,
+			"Overlays": overlays, "Bare": bare, "Command": r.Command, "Start": nameOf(r.From),
 		})
 	})
+}
+
+// nameOf returns a model's name and the start of its SHA-256 digest, as results have them.
+func nameOf(model []byte) string {
+	read, err := onnx.Read(model)
+	if err != nil {
+		return "random weights"
+	}
+	return fmt.Sprintf("%s %.6x", read.Metadata[linemap.KeyName], sha256.Sum256(model))
+}
+
+func baselines(p *page.Page) (all []geom.Polyline) {
+	for _, l := range p.Lines {
+		all = append(all, l.Baseline)
+	}
+	return all
 }
 
 func newCurve(title string, points geom.Polyline, steps int) curve {
@@ -116,10 +141,10 @@ func svgPoints(lines ...geom.Polyline) []string {
 	return all
 }
 
-func thumbnail(picture *image.Gray) (template.URL, error) {
-	size := picture.Rect.Size()
+func thumbnail(picture image.Image) (template.URL, error) {
+	size := picture.Bounds().Size()
 	long := max(size.X, size.Y, overlaySide)
 	var data bytes.Buffer
-	err := jpeg.Encode(&data, raster.Resize(picture, max(1, size.X*overlaySide/long), max(1, size.Y*overlaySide/long)), nil)
+	err := jpeg.Encode(&data, raster.Resize(ycc.From(picture).Gray, max(1, size.X*overlaySide/long), max(1, size.Y*overlaySide/long)), nil)
 	return template.URL("data:image/jpeg;base64," + base64.StdEncoding.EncodeToString(data.Bytes())), err
 }

@@ -78,7 +78,6 @@ func TestSiameseRefusals(t *testing.T) {
 		"no picture shows writing": {Inputs: []string{bareFolder(t, 0)}},
 		"no picture":               {Inputs: empty},
 		"only from random weights": {Inputs: empty, From: models.For("siamese")},
-		"on the CPU":               {Inputs: empty, Backend: "gpu"},
 	} {
 		opts.Method, opts.Out = "siamese", filepath.Join(t.TempDir(), "m.onnx")
 		if _, err := Run(t.Context(), opts); err == nil || !strings.Contains(err.Error(), want) {

@@ -1,9 +1,8 @@
-// Package train teaches the network of a method from pages.
+// Package train teaches the network of a method from pages in folders and zips.
 //
-// A run reads PAGE and ALTO files beside their pictures, sets some pages aside,
-// and learns from randomly distorted patches of the others. It keeps the model
-// that finds the lines of the pages set aside best. The method siamese reads
-// only the pictures, and is scored on pairs of patches.
+// It finds the PAGE and ALTO files and their pictures, drives a [trainer.Trainer],
+// and writes its checkpoints, its model and a report. The method siamese reads
+// only the pictures.
 package train
 
 import (
@@ -12,26 +11,32 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
-	"os"
-	"runtime"
-	"slices"
+	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/mistara-dev/mistara/core/atomicfile"
 	"github.com/mistara-dev/mistara/core/metric"
+	"github.com/mistara-dev/mistara/core/train/trainer"
 )
 
 // Options describe a run. Inputs and Out are needed.
 type Options struct {
 	Method string   // one of Methods; empty for the first
 	Inputs []string // folders and zips
+	// Validate holds the folders and zips whose pages score the model. Without
+	// any, a fifth of the pages of Inputs is set aside for that.
+	Validate []string
 	// Shares, if given, holds each input's share of the patches. Pages are then
 	// set aside from the first input alone.
 	Shares []float64
 	// KeepBlank learns from pages without lines as blank ones. Otherwise they
 	// are skipped, as not yet annotated.
 	KeepBlank bool
+	// Generated is the number of generated pages that are mixed in, so that a model
+	// does not forget what the inputs lack. 0 means a few if From is a model of fcn
+	// and there are no Shares, and a negative number means none.
+	Generated int
 
 	// Out is the model's path. The checkpoint is Out + ".checkpoint", and the
 	// report Out + ".html".
@@ -41,8 +46,9 @@ type Options struct {
 	// backbone of maskrcnn starts from its weights. Other methods ignore it.
 	Encoder []byte
 
-	// Arch is the shape of a new network: unet (the default) or fcn8 for fcn, and
-	// unet or encoder-decoder for gan.
+	// Arch is the shape of a new network: unet (the default), grey-unet or fcn8
+	// for fcn, and unet or encoder-decoder for gan. With unet, a From that is a
+	// grey-unet gains colour and zones.
 	Arch  string
 	Width int // the channels of fcn8's first stage, from 1 to VGG-16's 64; 0 means 16
 	// NoDiscriminator trains the generator of gan on the L1 and L2 losses alone.
@@ -52,8 +58,8 @@ type Options struct {
 	// knows. If one is nil, they are those that the pages have.
 	Zones, LineTypes []string
 
-	// Batch is the number of patches in a step of fcn, and Patch their side in
-	// pixels, a multiple of 32. They default to 8 and 256. A GPU takes more.
+	// Batch is the number of patches in a step, and Patch their side in pixels,
+	// a multiple of 32. 0 means the method's own: 8 and 256 for fcn. A GPU takes more.
 	Batch, Patch int
 	// Memory is how many bytes of decoded pages are held in memory. The rest go to
 	// a temporary file. 0 means 256 MiB.
@@ -63,10 +69,14 @@ type Options struct {
 	Duration time.Duration // 0 means ten minutes
 	Rate     float64       // the highest learning rate; 0 means the method's own, or 0.001 with From
 	Seed     uint64
+	// Calibrate takes no step: it only fits the confidence of From to the pages.
+	Calibrate bool
 
 	Name    string // for the model's metadata; the default is Out's stem
 	Credits string // who made the pages and their labels
 	Float32 bool   // store weights at full precision, in twice the bytes
+	Int8    bool   // store most weights in 8 bits, in half the bytes
+	Command string // that started the run, for the report
 
 	Backend string // auto (the default), cpu or gpu
 	Threads int    // 0 means every core
@@ -82,24 +92,14 @@ type Watch struct {
 	Scored  func(Point)
 }
 
-// A Point is the state of a run at one of its validations.
-type Point struct {
-	Step  int
-	Loss  float64 // the recent mean; 0 at step 0
-	Score metric.BaselineScore
-	Pairs float64 // in place of Score for siamese: the share of pairs that are judged rightly
-}
-
-// merit is the figure by which a model is chosen.
-func (p Point) merit() float64 { return max(p.Score.F(), p.Pairs) }
-
-// String gives the score in words.
-func (p Point) String() string {
-	if p.Pairs > 0 {
-		return fmt.Sprintf("pair accuracy %.4f", p.Pairs)
-	}
-	return fmt.Sprintf("cBAD F %.4f (precision %.4f, recall %.4f)", p.Score.F(), p.Score.Precision, p.Score.Recall)
-}
+type (
+	// A Point is the state of a run at one of its validations.
+	Point = trainer.Point
+	// An Inventory says what was found in the inputs.
+	Inventory = trainer.Inventory
+	// A Skip is a file that could not be used.
+	Skip = trainer.Skip
+)
 
 // An Outcome tells how a run ended.
 type Outcome struct {
@@ -112,40 +112,31 @@ type Outcome struct {
 }
 
 // ErrOption is wrapped by the errors of Run that are about the options themselves.
-var ErrOption = errors.New("wrong option")
+var ErrOption = trainer.ErrOption
+
+// Methods returns the names that Options.Method may take, the default first.
+func Methods() []string { return trainer.Methods() }
 
 // Run trains a model and writes it to opts.Out. If ctx ends first, it saves a
 // checkpoint, from which a run with the same options goes on. With the same
 // pages, Seed, Steps and Threads, one machine always makes the same weights.
-func Run(ctx context.Context, opts Options) (*Outcome, error) {
-	if err := opts.complete(); err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrOption, err)
+func Run(ctx context.Context, opts Options) (_ *Outcome, err error) {
+	if err := opts.check(); err != nil {
+		return nil, err
 	}
-	return (&run{Options: opts, side: opts.Patch}).execute(ctx)
-}
-
-func (r *run) execute(ctx context.Context) (_ *Outcome, err error) {
-	defer func() { err = errors.Join(err, r.Close()) }()
+	opts.Watch.complete()
+	r := &run{Options: opts}
+	defer func() { err = errors.Join(err, r.close()) }()
 	if err := r.prepare(ctx); err != nil {
 		return nil, err
+	}
+	if r.Calibrate {
+		return r.calibrate(ctx)
 	}
 	if err := r.learn(ctx); err != nil {
 		return nil, err
 	}
-	outcome, model := r.outcome(), r.state.Best
-	if !outcome.Improved {
-		model = r.From
-	}
-	if err := writeFile(r.Out, model); err != nil {
-		return nil, err
-	}
-	if err := r.report(ctx, outcome, model); err != nil {
-		return nil, err
-	}
-	if err := os.Remove(r.checkpointPath()); !errors.Is(err, os.ErrNotExist) {
-		return outcome, err
-	}
-	return outcome, nil
+	return r.finish(ctx)
 }
 
 func writeFile(path string, data []byte) error {
@@ -155,54 +146,29 @@ func writeFile(path string, data []byte) error {
 	})
 }
 
-// complete checks the options and fills in the defaults.
-func (o *Options) complete() error {
-	switch o.Method = cmp.Or(o.Method, methods[0].name); {
-	case !slices.Contains(Methods(), o.Method):
-		return fmt.Errorf("the method %q has no network to train", o.Method)
-	case o.method().bare && o.From != nil:
-		return fmt.Errorf("the method %s trains only from random weights", o.Method)
-	case !o.method().gpu && o.Backend == "gpu":
-		return fmt.Errorf("the method %s trains only on the CPU", o.Method)
-	case o.Arch != "" && o.From != nil:
-		return errors.New("a starting model brings its own architecture")
-	case o.Arch != "" && !slices.Contains(o.method().archs, o.Arch):
-		return fmt.Errorf("the method %s has no architecture %q", o.Method, o.Arch)
-	case o.Width != 0 && (o.Arch != fcn8 || o.Width < 1 || o.Width > 64):
-		return errors.New("only fcn8 has a width, and it is from 1 to 64")
-	case o.NoDiscriminator && o.Method != "gan":
-		return fmt.Errorf("the method %s has no discriminator to leave out", o.Method)
+func (o *Options) check() error {
+	switch err := o.ofTrainer().Check(); {
+	case err != nil:
+		return err
 	case len(o.Inputs) == 0 || o.Out == "":
-		return errors.New("training needs pages and a path for the model")
+		return fmt.Errorf("%w: training needs pages and a path for the model", ErrOption)
 	case len(o.Shares) != 0 && len(o.Shares) != len(o.Inputs):
-		return fmt.Errorf("%d shares for %d inputs", len(o.Shares), len(o.Inputs))
-	case o.Batch < 0 || o.Batch > 1024 || o.Patch != 0 && (o.Patch < 64 || o.Patch > 2048 || o.Patch%32 != 0):
-		return errors.New("a batch has up to 1024 patches, whose side is a multiple of 32 from 64 to 2048")
-	case o.Steps < 0 || o.Duration < 0 || !(o.Rate >= 0):
-		return errors.New("steps, duration and rate cannot be negative")
+		return fmt.Errorf("%w: %d shares for %d inputs", ErrOption, len(o.Shares), len(o.Inputs))
+	case o.Calibrate && (o.From == nil || o.Arch != "" || cmp.Or(o.Method, "fcn") != "fcn"):
+		return fmt.Errorf("%w: only a given model of fcn can be calibrated", ErrOption)
 	}
-	for _, share := range o.Shares {
-		if !(share > 0) || math.IsInf(share, 0) {
-			return fmt.Errorf("a share of %v is not a positive number", share)
-		}
-	}
-	if o.Steps == 0 && o.Duration == 0 {
-		o.Duration = 10 * time.Minute
-	}
-	if o.Rate == 0 {
-		if o.Rate = o.method().rate; o.From != nil {
-			o.Rate = 0.001
-		}
-	}
-	o.Batch, o.Patch, o.Memory = cmp.Or(o.Batch, batchSize), cmp.Or(o.Patch, patchSide), cmp.Or(o.Memory, 256<<20)
-	if o.Threads <= 0 {
-		o.Threads = runtime.GOMAXPROCS(0)
-	}
-	if o.Name == "" {
-		o.Name = stem(o.Out)
-	}
-	o.Watch.complete()
 	return nil
+}
+
+func (o *Options) ofTrainer() trainer.Options {
+	name := strings.ToLower(filepath.Base(o.Out))
+	return trainer.Options{
+		Method: o.Method, Shares: o.Shares, KeepBlank: o.KeepBlank, Generated: o.Generated, From: o.From, Encoder: o.Encoder,
+		Arch: o.Arch, Width: o.Width, NoDiscriminator: o.NoDiscriminator, Zones: o.Zones, LineTypes: o.LineTypes,
+		Batch: o.Batch, Patch: o.Patch, Memory: cmp.Or(o.Memory, 256<<20), Steps: o.Steps, Duration: o.Duration, Rate: o.Rate, Seed: o.Seed,
+		Name: cmp.Or(o.Name, strings.TrimSuffix(name, filepath.Ext(name))), Credits: o.Credits, Float32: o.Float32, Int8: o.Int8,
+		Backend: o.Backend, Threads: o.Threads, Reading: o.Watch.Reading,
+	}
 }
 
 func (w *Watch) complete() {

@@ -1,0 +1,54 @@
+package trainer
+
+import (
+	"math"
+	"math/rand/v2"
+	"sort"
+)
+
+// A pool is the pages that samples are drawn from.
+type pool struct {
+	pages     []cachedPage
+	binarised bool // the pages are black and white
+	colour    bool // they are for a model with a page network
+
+	groups []int
+	// The chance of drawing one of the first i+1 pages: for a patch, and whole.
+	patchChances, wholeChances []float64
+}
+
+func (p *pool) add(c cachedPage, group int) {
+	p.pages, p.groups = append(p.pages, c), append(p.groups, group)
+}
+
+// weigh follows the last add. shares, unless it is empty, has each group's share of the draws.
+func (p *pool) weigh(shares []float64) {
+	chances := func(weight func(c *cachedPage) float64) (cumulative []float64) {
+		totals, sum := map[int]float64{}, 0.0
+		for i, group := range p.groups {
+			totals[group] += weight(&p.pages[i])
+		}
+		for i, group := range p.groups {
+			w := weight(&p.pages[i])
+			if len(shares) > 0 {
+				w *= shares[group] / totals[group]
+			}
+			sum += w
+			cumulative = append(cumulative, sum)
+		}
+		return cumulative
+	}
+	// A page with much text is drawn more often, but not in proportion.
+	p.patchChances = chances(func(c *cachedPage) float64 { return math.Sqrt(50 + c.text) })
+	p.wholeChances = chances(func(*cachedPage) float64 { return 1 })
+}
+
+// draw picks a page to cut a patch from.
+func (p *pool) draw(r *rand.Rand) *cachedPage { return p.pick(r, p.patchChances) }
+
+// drawWhole picks a page to show whole.
+func (p *pool) drawWhole(r *rand.Rand) *cachedPage { return p.pick(r, p.wholeChances) }
+
+func (p *pool) pick(r *rand.Rand, chances []float64) *cachedPage {
+	return &p.pages[sort.SearchFloat64s(chances, r.Float64()*chances[len(chances)-1])]
+}
