@@ -6,6 +6,8 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
+	"unsafe"
 
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/cpu/internal/kernel"
@@ -21,6 +23,9 @@ type layer interface {
 
 func newLayer(op nn.Op, w *worker) (layer, error) {
 	switch op := op.(type) {
+	case *fused:
+		op.prepare(w)
+		return op, nil
 	case *nn.Conv:
 		return newConv(op, w), nil
 	case nn.UpsampleAdd, nn.Upsample:
@@ -43,6 +48,7 @@ type machine struct {
 	workers crew
 	plan    *nn.Plan
 	arena   []float32
+	input   nn.Tensor
 	in      []nn.Tensor
 }
 
@@ -70,7 +76,11 @@ func (m *machine) tensor(v nn.Value, offsets []int) nn.Tensor {
 func (m *machine) inputs(node nn.Node) []nn.Tensor {
 	m.in = m.in[:0]
 	for _, v := range node.In {
-		m.in = append(m.in, m.tensor(v, m.plan.Offsets))
+		if v == nn.Input {
+			m.in = append(m.in, m.input)
+		} else {
+			m.in = append(m.in, m.tensor(v, m.plan.Offsets))
+		}
 	}
 	return m.in
 }
@@ -87,8 +97,11 @@ func (m *machine) forward(ctx context.Context, input nn.Tensor, learn bool) (nn.
 			preferHugePages(sized(&m.arena, plan.Size))
 		}
 	}
-	out := m.tensor(nn.Input, m.plan.Offsets)
-	copy(out.Data, input.Data)
+	if m.input = input; learn { // The caller may reuse its input before the backward pass.
+		m.input = m.tensor(nn.Input, m.plan.Offsets)
+		copy(m.input.Data, input.Data)
+	}
+	out := m.input
 	for i, node := range m.graph.Nodes {
 		if err := ctx.Err(); err != nil {
 			return nn.Tensor{}, err
@@ -99,20 +112,36 @@ func (m *machine) forward(ctx context.Context, input nn.Tensor, learn bool) (nn.
 	return out, nil
 }
 
-type runner struct{ machine }
+type runner struct {
+	machine
+	given *nn.Graph // before fusion
+}
 
 // NewRunner prepares g for inference on so many threads; 0 means every core.
 // The result does not depend on their number.
 func NewRunner(g *nn.Graph, threads int) (nn.Runner, error) {
-	m, err := newMachine(g, threads, newLayer)
+	m, err := newMachine(fuse(g), threads, newLayer)
 	if err != nil {
 		return nil, err
 	}
-	return &runner{m}, nil
+	return &runner{m, g}, nil
 }
 
 func (r *runner) Run(ctx context.Context, input nn.Tensor) (nn.Tensor, error) {
+	if r.plan == nil || r.plan.Shapes[nn.Input] != input.Shape {
+		if _, err := r.given.Shapes(input.Shape); err != nil {
+			return nn.Tensor{}, err
+		}
+	}
+	if overlap(input.Data, r.arena) { // the last result
+		input.Data = slices.Clone(input.Data)
+	}
 	return r.forward(ctx, input, false)
 }
 
 func (*runner) Close() error { return nil }
+
+// overlap reports whether part starts within whole.
+func overlap(part, whole []float32) bool {
+	return uintptr(unsafe.Pointer(unsafe.SliceData(part)))-uintptr(unsafe.Pointer(unsafe.SliceData(whole))) < 4*uintptr(len(whole))
+}

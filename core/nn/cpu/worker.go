@@ -14,9 +14,15 @@ const noFloor = -math.MaxFloat32
 
 // A worker is the scratch memory of one thread.
 type worker struct {
-	in, out, back, sums []float32
-	terms               []kernel.Term
-	product             kernel.Product
+	in, out, back, sums              []float32
+	terms                            []kernel.Term
+	window, points, products, pixels []float32    // of a fused layer's convolution
+	stages                           [2][]float32 // of the steps after it
+
+	// A kernel's arguments are kept here, so that they do not escape to the heap on every call.
+	product     kernel.Product
+	convolution kernel.Convolution
+	transform   kernel.Transform
 }
 
 // term adds an array to the next mix, unless its factor is zero.
@@ -49,7 +55,7 @@ func (w *worker) give(gradient, share []float32, started bool) {
 }
 
 func (w *worker) multiply(p kernel.Product) {
-	w.product = p // kept here, so that it does not escape to the heap on every call
+	w.product = p
 	kernel.Multiply(&w.product)
 }
 
@@ -81,6 +87,14 @@ func (c crew) each(n int, do func(w *worker, i int)) {
 			do(w, i)
 		}
 	})
+}
+
+// stretches calls do for ranges of the numbers below n, on whichever worker is
+// free. Neighbours mostly stay together, and so share a core's cache.
+func (c crew) stretches(n int, do func(w *worker, from, to int)) {
+	const perWorker = 16 // so that none waits long for the last
+	count := min(n, perWorker*len(c))
+	c.each(count, func(w *worker, i int) { do(w, n*i/count, n*(i+1)/count) })
 }
 
 // share gives each worker a fixed range of the numbers below n, so that sums

@@ -20,6 +20,14 @@ export function simdImports(memory) {
     },
     multiply: (...args) => kernels.multiply(...args),
     mix: (...args) => kernels.mix(...args),
+    moments: (...args) => kernels.moments(...args),
+    scaleRelu: (...args) => kernels.scaleRelu(...args),
+    gateSums: (...args) => kernels.gateSums(...args),
+    gateAffine: (...args) => kernels.gateAffine(...args),
+    convolve: (...args) => kernels.convolve(...args),
+    transformInput: (...args) => kernels.transformInput(...args),
+    transformOutput: (...args) => kernels.transformOutput(...args),
+    addUpsampled: (...args) => kernels.addUpsampled(...args),
   };
   return imports;
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/binary"
+	"math"
 	"slices"
 )
 
@@ -41,10 +42,12 @@ func (l local) get() code            { return seq(code{0x20}, unsigned(int(l))) 
 func (l local) set(value code) code  { return seq(value, code{0x21}, unsigned(int(l))) }
 func (l local) advance(by code) code { return l.set(plus(l.get(), by)) }
 
-func plus(a, b code) code    { return seq(a, b, code{0x6a}) }
-func times(a, b code) code   { return seq(a, b, code{0x6c}) }
-func equal(a, b code) code   { return seq(a, b, code{0x46}) }
-func atLeast(a, b code) code { return seq(a, b, code{0x4e}) }
+func plus(a, b code) code        { return seq(a, b, code{0x6a}) }
+func minus(a, b code) code       { return seq(a, b, code{0x6b}) }
+func mask(a code, bits int) code { return seq(a, constant(bits), code{0x71}) }
+func times(a, b code) code       { return seq(a, b, code{0x6c}) }
+func equal(a, b code) code       { return seq(a, b, code{0x46}) }
+func atLeast(a, b code) code     { return seq(a, b, code{0x4e}) }
 
 func loadInt(address code, offset int) code { return seq(address, code{0x28, 0}, unsigned(offset)) }
 
@@ -52,10 +55,13 @@ func when(condition code, body ...code) code {
 	return seq(condition, code{0x04, 0x40}, seq(body...), code{0x0b})
 }
 
+func repeatWhile(condition code, body ...code) code {
+	return when(condition, code{0x03, 0x40}, seq(body...), condition, code{0x0d, 0, 0x0b})
+}
+
 // countDown runs body, and takes step from n, while n is at least step.
 func countDown(n local, step int, body ...code) code {
-	more := atLeast(n.get(), constant(step))
-	return when(more, code{0x03, 0x40}, seq(body...), n.advance(constant(-step)), more, code{0x0d, 0, 0x0b})
+	return repeatWhile(atLeast(n.get(), constant(step)), seq(body...), n.advance(constant(-step)))
 }
 
 // vector is the SIMD instruction with this opcode.
@@ -72,11 +78,19 @@ func load(address code, offset int) code              { return access(0x00, offs
 func loadSplat(address code, offset int) code         { return access(0x09, offset, address) }
 func store(address code, offset int, value code) code { return access(0x0b, offset, address, value) }
 
-func zero() code          { return seq(vector(0x0c), make(code, 16)) }
-func splat(x code) code   { return vector(0x13, x) }
-func add(a, b code) code  { return vector(0xe4, a, b) }
-func mul(a, b code) code  { return vector(0xe6, a, b) }
-func pmax(a, b code) code { return vector(0xeb, a, b) }
+// floats is a constant vector of four times v.
+func floats(v float32) code {
+	return seq(vector(0x0c), slices.Repeat(binary.LittleEndian.AppendUint32(nil, math.Float32bits(v)), lanes))
+}
+
+func zero() code             { return floats(0) }
+func greater(a, b code) code { return vector(0x44, a, b) }
+func and(a, b code) code     { return vector(0x4e, a, b) }
+func sub(a, b code) code     { return vector(0xe5, a, b) }
+func splat(x code) code      { return vector(0x13, x) }
+func add(a, b code) code     { return vector(0xe4, a, b) }
+func mul(a, b code) code     { return vector(0xe6, a, b) }
+func pmax(a, b code) code    { return vector(0xeb, a, b) }
 
 // A multiplyAdd is the expression a·b + c on four floats.
 type multiplyAdd func(a, b, c code) code

@@ -47,10 +47,7 @@ func multiply(madd multiplyAdd) *function {
 			return store(address, offset, sum.get())
 		})),
 	)
-	for _, stride := range []local{rowA, stepA, rowB, rowC} {
-		f.body = seq(f.body, stride.set(times(stride.get(), constant(floatBytes))))
-	}
-	f.body = seq(f.body, countDown(m, rows,
+	f.body = seq(inBytes(rowA, stepA, rowB, rowC), countDown(m, rows,
 		column.set(constant(0)),
 		columnsLeft.set(n.get()),
 		countDown(columnsLeft, width*lanes, tile, column.advance(constant(width*vectorBytes))),

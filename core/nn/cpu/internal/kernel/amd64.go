@@ -12,12 +12,17 @@ func available() []set {
 		return []set{plain()}
 	}
 	// Normalisation waits for memory, so wider vectors would gain it nothing.
-	avx2 := set{"AVX2", multiplyAVX2, mixAVX2, momentsAVX2, scaleReluAVX2, gateSumsAVX2, gateAffineAVX2}
+	avx2 := set{
+		"AVX2", multiplyAVX2, mixAVX2, momentsAVX2, scaleReluAVX2, gateSumsAVX2, gateAffineAVX2,
+		convolveAVX2, transformer(transformInputY), transformer(transformOutputY), addUpsampledY,
+	}
 	if !cpu.X86.HasAVX512F {
 		return []set{avx2, plain()}
 	}
 	avx512 := avx2
 	avx512.name, avx512.multiply, avx512.mix = "AVX-512", multiplyAVX512, mixAVX512
+	avx512.convolve, avx512.addUpsampled = convolveAVX512, addUpsampledZ
+	avx512.transformInput, avx512.transformOutput = transformer(transformInputZ), transformer(transformOutputZ)
 	return []set{avx512, avx2, plain()}
 }
 
@@ -49,6 +54,37 @@ func multiplyAVX512(p *Product) {
 	}
 	if j < p.N {
 		strip(p, j, tilesZ16x16, 16, 16, tilesZ4x16)
+	}
+}
+
+// A convolver computes count tiles of a convolution, one below another.
+type convolver func(c, a, b, bias *float32, count, n, k, spans, rowA, spanA int, floor float32)
+
+// panels is strip for a convolution. Callers go from the last column to the first,
+// so that what a row writes beyond its end is overwritten by the next.
+func panels(c *Convolution, j int, tall convolver, rows, group int, short convolver) {
+	m, b := c.M/group*group, &c.B[j*c.Spans*c.K]
+	if m > 0 {
+		tall(&c.C[j], &c.A[0], b, &c.Bias[j], m/rows, c.N, c.K, c.Spans, c.RowA, c.SpanA, c.Floor)
+	}
+	if m < c.M {
+		short(&c.C[m*c.N+j], &c.A[m*c.RowA], b, &c.Bias[j], (c.M-m)/RowUnit, c.N, c.K, c.Spans, c.RowA, c.SpanA, c.Floor)
+	}
+}
+
+func convolveAVX2(c *Convolution) {
+	for j := Columns(c.N) - 16; j >= 0; j -= 16 {
+		panels(c, j, convolveY6x16, 6, 12, convolveY4x16)
+	}
+}
+
+func convolveAVX512(c *Convolution) {
+	j := Columns(c.N)
+	for ; j >= 32; j -= 32 {
+		panels(c, j-32, convolveZ8x32, 8, 8, convolveZ4x32)
+	}
+	if j > 0 {
+		panels(c, 0, convolveZ16x16, 16, 16, convolveZ4x16)
 	}
 }
 

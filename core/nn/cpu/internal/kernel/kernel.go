@@ -1,9 +1,10 @@
 // Package kernel has the inner loops of the CPU engine.
 //
-// Inference needs two of them, Multiply and Mix; the rest serve batch
-// normalisation in training. Each has a plain Go version in plain.go, which is
-// the oracle of the tests, and faster ones chosen at start-up. The exported
-// functions check bounds, so that the fast versions need not.
+// Multiply and Mix compute any convolution and its gradients, and four more serve
+// batch normalisation. Those in inference.go make the usual layers of a trained
+// network faster. Each has a plain Go version in plain.go, which is the oracle of
+// the tests, and faster ones chosen at start-up. The exported functions check
+// bounds, so that the fast versions need not.
 package kernel
 
 // Multiply's sizes are multiples of these.
@@ -40,6 +41,10 @@ type set struct {
 	scaleRelu  func(y, x, scale, shift []float32)
 	gateSums   func(sum, products, dy, x, scale, shift []float32)
 	gateAffine func(dx, dy, x, scale, shift, slope, offset []float32)
+
+	convolve                        func(c *Convolution)
+	transformInput, transformOutput func(t *Transform)
+	addUpsampled                    func(dst, x, low []float32, n int)
 }
 
 // best is the fastest set that this processor runs.

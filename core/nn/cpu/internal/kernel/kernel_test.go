@@ -73,3 +73,39 @@ func TestNormalisation(t *testing.T) {
 		return all
 	})
 }
+
+func TestConvolve(t *testing.T) {
+	compare(t, func(s set, r *rand.Rand) []float32 {
+		c := Convolution{
+			M: RowUnit * (1 + r.IntN(11)), N: 1 + r.IntN(80), K: 1 + r.IntN(37), Spans: 1 + r.IntN(4),
+			RowA: 1 + r.IntN(40), SpanA: r.IntN(99), Floor: []float32{0, -math.MaxFloat32}[r.IntN(2)],
+		}
+		end := (c.M-1)*c.N + Columns(c.N)
+		c.A, c.Bias, c.C = noise(r, c.M*c.RowA+c.Spans*c.SpanA+c.K), noise(r, Columns(c.N)), noise(r, end+40)
+		c.B = noise(r, c.Spans*c.K*Columns(c.N))
+		s.convolve(&c)
+		clear(c.C[c.M*c.N : end]) // may be overwritten
+		return c.C
+	})
+}
+
+func TestTransforms(t *testing.T) {
+	compare(t, func(s set, r *rand.Rand) []float32 {
+		n := ColumnUnit * (1 + r.IntN(3))
+		tr := Transform{Count: 1 + r.IntN(5), N: n, DstNext: n + r.IntN(9), SrcStep: r.IntN(99), SrcNext: r.IntN(99)}
+		tr.DstStep, tr.Floor = tr.Count*tr.DstNext+r.IntN(9), []float32{0, -math.MaxFloat32}[r.IntN(2)]
+		tr.Dst, tr.Src = noise(r, TileIn*tr.DstStep+40), noise(r, tr.Count*tr.SrcNext+TileIn*tr.SrcStep+n)
+		[]func(*Transform){s.transformInput, s.transformOutput}[r.IntN(2)](&tr)
+		return tr.Dst
+	})
+}
+
+func TestAddUpsampled(t *testing.T) {
+	compare(t, func(s set, r *rand.Rand) []float32 {
+		n := ColumnUnit * (1 + r.IntN(3))
+		size := 2 * n * (1 + r.IntN(5))
+		dst := noise(r, size+40)
+		s.addUpsampled(dst[:size], [][]float32{dst[:size], noise(r, size)}[r.IntN(2)], noise(r, size/2), n)
+		return dst
+	})
+}

@@ -21,16 +21,52 @@ func tilesZ16x16(c *float32, a *float32, b *float32, count int, k int, rowA int,
 func tilesZ4x16(c *float32, a *float32, b *float32, count int, k int, rowA int, stepA int, rowB int, rowC int, add bool)
 
 //go:noescape
+func convolveY6x16(c *float32, a *float32, b *float32, bias *float32, count int, n int, k int, spans int, rowA int, spanA int, floor float32)
+
+//go:noescape
+func convolveY4x16(c *float32, a *float32, b *float32, bias *float32, count int, n int, k int, spans int, rowA int, spanA int, floor float32)
+
+//go:noescape
+func convolveZ8x32(c *float32, a *float32, b *float32, bias *float32, count int, n int, k int, spans int, rowA int, spanA int, floor float32)
+
+//go:noescape
+func convolveZ4x32(c *float32, a *float32, b *float32, bias *float32, count int, n int, k int, spans int, rowA int, spanA int, floor float32)
+
+//go:noescape
+func convolveZ16x16(c *float32, a *float32, b *float32, bias *float32, count int, n int, k int, spans int, rowA int, spanA int, floor float32)
+
+//go:noescape
+func convolveZ4x16(c *float32, a *float32, b *float32, bias *float32, count int, n int, k int, spans int, rowA int, spanA int, floor float32)
+
+//go:noescape
 func mixY(dst *float32, n int, terms *struct {
 	Data   []float32
 	Factor float32
 }, count int, floor float32)
 
 //go:noescape
+func transformInputY(dst *float32, src *float32, count int, n int, dstStep int, dstNext int, srcStep int, srcNext int, floor float32)
+
+//go:noescape
+func transformOutputY(dst *float32, src *float32, count int, n int, dstStep int, dstNext int, srcStep int, srcNext int, floor float32)
+
+//go:noescape
+func addUpsampledY(dst []float32, x []float32, low []float32, n int)
+
+//go:noescape
 func mixZ(dst *float32, n int, terms *struct {
 	Data   []float32
 	Factor float32
 }, count int, floor float32)
+
+//go:noescape
+func transformInputZ(dst *float32, src *float32, count int, n int, dstStep int, dstNext int, srcStep int, srcNext int, floor float32)
+
+//go:noescape
+func transformOutputZ(dst *float32, src *float32, count int, n int, dstStep int, dstNext int, srcStep int, srcNext int, floor float32)
+
+//go:noescape
+func addUpsampledZ(dst []float32, x []float32, low []float32, n int)
 
 //go:noescape
 func momentsY(sum []float32, squares []float32, x []float32)

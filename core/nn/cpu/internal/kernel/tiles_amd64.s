@@ -703,14 +703,639 @@ next:
 	VZEROUPPER
 	RET
 
+// func convolveY6x16(c *float32, a *float32, b *float32, bias *float32, count int, n int, k int, spans int, rowA int, spanA int, floor float32)
+// Requires: AVX, FMA3
+TEXT ·convolveY6x16(SB), NOSPLIT, $16-84
+	MOVQ count+32(FP), AX
+	MOVQ AX, (SP)
+	MOVQ spanA+72(FP), AX
+	SHLQ $0x02, AX
+	MOVQ k+48(FP), CX
+	SHLQ $0x02, CX
+	SUBQ CX, AX
+	MOVQ AX, 8(SP)
+	MOVQ c+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ rowA+64(FP), DX
+	SHLQ $0x02, DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ    bias+24(FP), SI
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	VMOVAPS Y0, Y2
+	VMOVAPS Y1, Y3
+	VMOVAPS Y0, Y4
+	VMOVAPS Y1, Y5
+	VMOVAPS Y0, Y6
+	VMOVAPS Y1, Y7
+	VMOVAPS Y0, Y8
+	VMOVAPS Y1, Y9
+	VMOVAPS Y0, Y10
+	VMOVAPS Y1, Y11
+	MOVQ    CX, SI
+	LEAQ    (SI)(DX*4), DI
+	MOVQ    b+16(FP), R8
+	MOVQ    spans+56(FP), R9
+
+span:
+	MOVQ k+48(FP), R10
+
+step:
+	VMOVUPS      (R8), Y12
+	VMOVUPS      32(R8), Y13
+	VBROADCASTSS (SI), Y14
+	VFMADD231PS  Y14, Y12, Y0
+	VFMADD231PS  Y14, Y13, Y1
+	VBROADCASTSS (SI)(DX*1), Y14
+	VFMADD231PS  Y14, Y12, Y2
+	VFMADD231PS  Y14, Y13, Y3
+	VBROADCASTSS (SI)(DX*2), Y14
+	VFMADD231PS  Y14, Y12, Y4
+	VFMADD231PS  Y14, Y13, Y5
+	VBROADCASTSS (SI)(BX*1), Y14
+	VFMADD231PS  Y14, Y12, Y6
+	VFMADD231PS  Y14, Y13, Y7
+	VBROADCASTSS (DI), Y14
+	VFMADD231PS  Y14, Y12, Y8
+	VFMADD231PS  Y14, Y13, Y9
+	VBROADCASTSS (DI)(DX*1), Y14
+	VFMADD231PS  Y14, Y12, Y10
+	VFMADD231PS  Y14, Y13, Y11
+	ADDQ         $0x04, SI
+	ADDQ         $0x04, DI
+	ADDQ         $0x40, R8
+	DECQ         R10
+	JNZ          step
+	ADDQ         8(SP), SI
+	ADDQ         8(SP), DI
+	DECQ         R9
+	JNZ          span
+	MOVQ         n+40(FP), SI
+	SHLQ         $0x02, SI
+	VBROADCASTSS floor+80(FP), Y12
+	VMAXPS       Y0, Y12, Y0
+	VMOVUPS      Y0, (AX)
+	VMAXPS       Y1, Y12, Y1
+	VMOVUPS      Y1, 32(AX)
+	ADDQ         SI, AX
+	VMAXPS       Y2, Y12, Y2
+	VMOVUPS      Y2, (AX)
+	VMAXPS       Y3, Y12, Y3
+	VMOVUPS      Y3, 32(AX)
+	ADDQ         SI, AX
+	VMAXPS       Y4, Y12, Y4
+	VMOVUPS      Y4, (AX)
+	VMAXPS       Y5, Y12, Y5
+	VMOVUPS      Y5, 32(AX)
+	ADDQ         SI, AX
+	VMAXPS       Y6, Y12, Y6
+	VMOVUPS      Y6, (AX)
+	VMAXPS       Y7, Y12, Y7
+	VMOVUPS      Y7, 32(AX)
+	ADDQ         SI, AX
+	VMAXPS       Y8, Y12, Y8
+	VMOVUPS      Y8, (AX)
+	VMAXPS       Y9, Y12, Y9
+	VMOVUPS      Y9, 32(AX)
+	ADDQ         SI, AX
+	VMAXPS       Y10, Y12, Y10
+	VMOVUPS      Y10, (AX)
+	VMAXPS       Y11, Y12, Y11
+	VMOVUPS      Y11, 32(AX)
+	ADDQ         SI, AX
+	LEAQ         (CX)(DX*2), CX
+	LEAQ         (CX)(DX*2), CX
+	LEAQ         (CX)(DX*2), CX
+	DECQ         (SP)
+	JNZ          tile
+	VZEROUPPER
+	RET
+
+// func convolveY4x16(c *float32, a *float32, b *float32, bias *float32, count int, n int, k int, spans int, rowA int, spanA int, floor float32)
+// Requires: AVX, FMA3
+TEXT ·convolveY4x16(SB), NOSPLIT, $16-84
+	MOVQ count+32(FP), AX
+	MOVQ AX, (SP)
+	MOVQ spanA+72(FP), AX
+	SHLQ $0x02, AX
+	MOVQ k+48(FP), CX
+	SHLQ $0x02, CX
+	SUBQ CX, AX
+	MOVQ AX, 8(SP)
+	MOVQ c+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ rowA+64(FP), DX
+	SHLQ $0x02, DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ    bias+24(FP), SI
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	VMOVAPS Y0, Y2
+	VMOVAPS Y1, Y3
+	VMOVAPS Y0, Y4
+	VMOVAPS Y1, Y5
+	VMOVAPS Y0, Y6
+	VMOVAPS Y1, Y7
+	MOVQ    CX, SI
+	MOVQ    b+16(FP), DI
+	MOVQ    spans+56(FP), R8
+
+span:
+	MOVQ k+48(FP), R9
+
+step:
+	VMOVUPS      (DI), Y8
+	VMOVUPS      32(DI), Y9
+	VBROADCASTSS (SI), Y10
+	VFMADD231PS  Y10, Y8, Y0
+	VFMADD231PS  Y10, Y9, Y1
+	VBROADCASTSS (SI)(DX*1), Y10
+	VFMADD231PS  Y10, Y8, Y2
+	VFMADD231PS  Y10, Y9, Y3
+	VBROADCASTSS (SI)(DX*2), Y10
+	VFMADD231PS  Y10, Y8, Y4
+	VFMADD231PS  Y10, Y9, Y5
+	VBROADCASTSS (SI)(BX*1), Y10
+	VFMADD231PS  Y10, Y8, Y6
+	VFMADD231PS  Y10, Y9, Y7
+	ADDQ         $0x04, SI
+	ADDQ         $0x40, DI
+	DECQ         R9
+	JNZ          step
+	ADDQ         8(SP), SI
+	DECQ         R8
+	JNZ          span
+	MOVQ         n+40(FP), SI
+	SHLQ         $0x02, SI
+	VBROADCASTSS floor+80(FP), Y8
+	VMAXPS       Y0, Y8, Y0
+	VMOVUPS      Y0, (AX)
+	VMAXPS       Y1, Y8, Y1
+	VMOVUPS      Y1, 32(AX)
+	ADDQ         SI, AX
+	VMAXPS       Y2, Y8, Y2
+	VMOVUPS      Y2, (AX)
+	VMAXPS       Y3, Y8, Y3
+	VMOVUPS      Y3, 32(AX)
+	ADDQ         SI, AX
+	VMAXPS       Y4, Y8, Y4
+	VMOVUPS      Y4, (AX)
+	VMAXPS       Y5, Y8, Y5
+	VMOVUPS      Y5, 32(AX)
+	ADDQ         SI, AX
+	VMAXPS       Y6, Y8, Y6
+	VMOVUPS      Y6, (AX)
+	VMAXPS       Y7, Y8, Y7
+	VMOVUPS      Y7, 32(AX)
+	ADDQ         SI, AX
+	LEAQ         (CX)(DX*2), CX
+	LEAQ         (CX)(DX*2), CX
+	DECQ         (SP)
+	JNZ          tile
+	VZEROUPPER
+	RET
+
+// func convolveZ8x32(c *float32, a *float32, b *float32, bias *float32, count int, n int, k int, spans int, rowA int, spanA int, floor float32)
+// Requires: AVX, AVX512F
+TEXT ·convolveZ8x32(SB), NOSPLIT, $16-84
+	MOVQ  count+32(FP), AX
+	MOVQ  AX, (SP)
+	MOVQ  spanA+72(FP), AX
+	SHLQ  $0x02, AX
+	MOVQ  k+48(FP), CX
+	SHLQ  $0x02, CX
+	SUBQ  CX, AX
+	MOVQ  AX, 8(SP)
+	MOVQ  c+0(FP), AX
+	MOVQ  a+8(FP), CX
+	MOVQ  rowA+64(FP), DX
+	SHLQ  $0x02, DX
+	LEAQ  (DX)(DX*2), BX
+	MOVQ  k+48(FP), SI
+	MOVQ  spans+56(FP), DI
+	IMULQ DI, SI
+	SHLQ  $0x06, SI
+
+tile:
+	MOVQ    bias+24(FP), DI
+	VMOVUPS (DI), Z0
+	VMOVUPS 64(DI), Z1
+	VMOVAPS Z0, Z2
+	VMOVAPS Z1, Z3
+	VMOVAPS Z0, Z4
+	VMOVAPS Z1, Z5
+	VMOVAPS Z0, Z6
+	VMOVAPS Z1, Z7
+	VMOVAPS Z0, Z8
+	VMOVAPS Z1, Z9
+	VMOVAPS Z0, Z10
+	VMOVAPS Z1, Z11
+	VMOVAPS Z0, Z12
+	VMOVAPS Z1, Z13
+	VMOVAPS Z0, Z14
+	VMOVAPS Z1, Z15
+	MOVQ    CX, DI
+	LEAQ    (DI)(DX*4), R8
+	MOVQ    b+16(FP), R9
+	MOVQ    spans+56(FP), R10
+
+span:
+	MOVQ k+48(FP), R11
+
+step:
+	VMOVUPS      (R9), Z16
+	VMOVUPS      (R9)(SI*1), Z17
+	VBROADCASTSS (DI), Z18
+	VFMADD231PS  Z18, Z16, Z0
+	VFMADD231PS  Z18, Z17, Z1
+	VBROADCASTSS (DI)(DX*1), Z18
+	VFMADD231PS  Z18, Z16, Z2
+	VFMADD231PS  Z18, Z17, Z3
+	VBROADCASTSS (DI)(DX*2), Z18
+	VFMADD231PS  Z18, Z16, Z4
+	VFMADD231PS  Z18, Z17, Z5
+	VBROADCASTSS (DI)(BX*1), Z18
+	VFMADD231PS  Z18, Z16, Z6
+	VFMADD231PS  Z18, Z17, Z7
+	VBROADCASTSS (R8), Z18
+	VFMADD231PS  Z18, Z16, Z8
+	VFMADD231PS  Z18, Z17, Z9
+	VBROADCASTSS (R8)(DX*1), Z18
+	VFMADD231PS  Z18, Z16, Z10
+	VFMADD231PS  Z18, Z17, Z11
+	VBROADCASTSS (R8)(DX*2), Z18
+	VFMADD231PS  Z18, Z16, Z12
+	VFMADD231PS  Z18, Z17, Z13
+	VBROADCASTSS (R8)(BX*1), Z18
+	VFMADD231PS  Z18, Z16, Z14
+	VFMADD231PS  Z18, Z17, Z15
+	ADDQ         $0x04, DI
+	ADDQ         $0x04, R8
+	ADDQ         $0x40, R9
+	DECQ         R11
+	JNZ          step
+	ADDQ         8(SP), DI
+	ADDQ         8(SP), R8
+	DECQ         R10
+	JNZ          span
+	MOVQ         n+40(FP), DI
+	SHLQ         $0x02, DI
+	VBROADCASTSS floor+80(FP), Z16
+	VMAXPS       Z0, Z16, Z0
+	VMOVUPS      Z0, (AX)
+	VMAXPS       Z1, Z16, Z1
+	VMOVUPS      Z1, 64(AX)
+	ADDQ         DI, AX
+	VMAXPS       Z2, Z16, Z2
+	VMOVUPS      Z2, (AX)
+	VMAXPS       Z3, Z16, Z3
+	VMOVUPS      Z3, 64(AX)
+	ADDQ         DI, AX
+	VMAXPS       Z4, Z16, Z4
+	VMOVUPS      Z4, (AX)
+	VMAXPS       Z5, Z16, Z5
+	VMOVUPS      Z5, 64(AX)
+	ADDQ         DI, AX
+	VMAXPS       Z6, Z16, Z6
+	VMOVUPS      Z6, (AX)
+	VMAXPS       Z7, Z16, Z7
+	VMOVUPS      Z7, 64(AX)
+	ADDQ         DI, AX
+	VMAXPS       Z8, Z16, Z8
+	VMOVUPS      Z8, (AX)
+	VMAXPS       Z9, Z16, Z9
+	VMOVUPS      Z9, 64(AX)
+	ADDQ         DI, AX
+	VMAXPS       Z10, Z16, Z10
+	VMOVUPS      Z10, (AX)
+	VMAXPS       Z11, Z16, Z11
+	VMOVUPS      Z11, 64(AX)
+	ADDQ         DI, AX
+	VMAXPS       Z12, Z16, Z12
+	VMOVUPS      Z12, (AX)
+	VMAXPS       Z13, Z16, Z13
+	VMOVUPS      Z13, 64(AX)
+	ADDQ         DI, AX
+	VMAXPS       Z14, Z16, Z14
+	VMOVUPS      Z14, (AX)
+	VMAXPS       Z15, Z16, Z15
+	VMOVUPS      Z15, 64(AX)
+	ADDQ         DI, AX
+	LEAQ         (CX)(DX*2), CX
+	LEAQ         (CX)(DX*2), CX
+	LEAQ         (CX)(DX*2), CX
+	LEAQ         (CX)(DX*2), CX
+	DECQ         (SP)
+	JNZ          tile
+	VZEROUPPER
+	RET
+
+// func convolveZ4x32(c *float32, a *float32, b *float32, bias *float32, count int, n int, k int, spans int, rowA int, spanA int, floor float32)
+// Requires: AVX, AVX512F
+TEXT ·convolveZ4x32(SB), NOSPLIT, $16-84
+	MOVQ  count+32(FP), AX
+	MOVQ  AX, (SP)
+	MOVQ  spanA+72(FP), AX
+	SHLQ  $0x02, AX
+	MOVQ  k+48(FP), CX
+	SHLQ  $0x02, CX
+	SUBQ  CX, AX
+	MOVQ  AX, 8(SP)
+	MOVQ  c+0(FP), AX
+	MOVQ  a+8(FP), CX
+	MOVQ  rowA+64(FP), DX
+	SHLQ  $0x02, DX
+	LEAQ  (DX)(DX*2), BX
+	MOVQ  k+48(FP), SI
+	MOVQ  spans+56(FP), DI
+	IMULQ DI, SI
+	SHLQ  $0x06, SI
+
+tile:
+	MOVQ    bias+24(FP), DI
+	VMOVUPS (DI), Z0
+	VMOVUPS 64(DI), Z1
+	VMOVAPS Z0, Z2
+	VMOVAPS Z1, Z3
+	VMOVAPS Z0, Z4
+	VMOVAPS Z1, Z5
+	VMOVAPS Z0, Z6
+	VMOVAPS Z1, Z7
+	MOVQ    CX, DI
+	MOVQ    b+16(FP), R8
+	MOVQ    spans+56(FP), R9
+
+span:
+	MOVQ k+48(FP), R10
+
+step:
+	VMOVUPS      (R8), Z8
+	VMOVUPS      (R8)(SI*1), Z9
+	VBROADCASTSS (DI), Z10
+	VFMADD231PS  Z10, Z8, Z0
+	VFMADD231PS  Z10, Z9, Z1
+	VBROADCASTSS (DI)(DX*1), Z10
+	VFMADD231PS  Z10, Z8, Z2
+	VFMADD231PS  Z10, Z9, Z3
+	VBROADCASTSS (DI)(DX*2), Z10
+	VFMADD231PS  Z10, Z8, Z4
+	VFMADD231PS  Z10, Z9, Z5
+	VBROADCASTSS (DI)(BX*1), Z10
+	VFMADD231PS  Z10, Z8, Z6
+	VFMADD231PS  Z10, Z9, Z7
+	ADDQ         $0x04, DI
+	ADDQ         $0x40, R8
+	DECQ         R10
+	JNZ          step
+	ADDQ         8(SP), DI
+	DECQ         R9
+	JNZ          span
+	MOVQ         n+40(FP), DI
+	SHLQ         $0x02, DI
+	VBROADCASTSS floor+80(FP), Z8
+	VMAXPS       Z0, Z8, Z0
+	VMOVUPS      Z0, (AX)
+	VMAXPS       Z1, Z8, Z1
+	VMOVUPS      Z1, 64(AX)
+	ADDQ         DI, AX
+	VMAXPS       Z2, Z8, Z2
+	VMOVUPS      Z2, (AX)
+	VMAXPS       Z3, Z8, Z3
+	VMOVUPS      Z3, 64(AX)
+	ADDQ         DI, AX
+	VMAXPS       Z4, Z8, Z4
+	VMOVUPS      Z4, (AX)
+	VMAXPS       Z5, Z8, Z5
+	VMOVUPS      Z5, 64(AX)
+	ADDQ         DI, AX
+	VMAXPS       Z6, Z8, Z6
+	VMOVUPS      Z6, (AX)
+	VMAXPS       Z7, Z8, Z7
+	VMOVUPS      Z7, 64(AX)
+	ADDQ         DI, AX
+	LEAQ         (CX)(DX*2), CX
+	LEAQ         (CX)(DX*2), CX
+	DECQ         (SP)
+	JNZ          tile
+	VZEROUPPER
+	RET
+
+// func convolveZ16x16(c *float32, a *float32, b *float32, bias *float32, count int, n int, k int, spans int, rowA int, spanA int, floor float32)
+// Requires: AVX, AVX512F
+TEXT ·convolveZ16x16(SB), NOSPLIT, $16-84
+	MOVQ count+32(FP), AX
+	MOVQ AX, (SP)
+	MOVQ spanA+72(FP), AX
+	SHLQ $0x02, AX
+	MOVQ k+48(FP), CX
+	SHLQ $0x02, CX
+	SUBQ CX, AX
+	MOVQ AX, 8(SP)
+	MOVQ c+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ rowA+64(FP), DX
+	SHLQ $0x02, DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ    bias+24(FP), SI
+	VMOVUPS (SI), Z0
+	VMOVAPS Z0, Z1
+	VMOVAPS Z0, Z2
+	VMOVAPS Z0, Z3
+	VMOVAPS Z0, Z4
+	VMOVAPS Z0, Z5
+	VMOVAPS Z0, Z6
+	VMOVAPS Z0, Z7
+	VMOVAPS Z0, Z8
+	VMOVAPS Z0, Z9
+	VMOVAPS Z0, Z10
+	VMOVAPS Z0, Z11
+	VMOVAPS Z0, Z12
+	VMOVAPS Z0, Z13
+	VMOVAPS Z0, Z14
+	VMOVAPS Z0, Z15
+	MOVQ    CX, SI
+	LEAQ    (SI)(DX*4), DI
+	LEAQ    (DI)(DX*4), R8
+	LEAQ    (R8)(DX*4), R9
+	MOVQ    b+16(FP), R10
+	MOVQ    spans+56(FP), R11
+
+span:
+	MOVQ k+48(FP), R12
+
+step:
+	VMOVUPS          (R10), Z16
+	VFMADD231PS.BCST (SI), Z16, Z0
+	VFMADD231PS.BCST (SI)(DX*1), Z16, Z1
+	VFMADD231PS.BCST (SI)(DX*2), Z16, Z2
+	VFMADD231PS.BCST (SI)(BX*1), Z16, Z3
+	VFMADD231PS.BCST (DI), Z16, Z4
+	VFMADD231PS.BCST (DI)(DX*1), Z16, Z5
+	VFMADD231PS.BCST (DI)(DX*2), Z16, Z6
+	VFMADD231PS.BCST (DI)(BX*1), Z16, Z7
+	VFMADD231PS.BCST (R8), Z16, Z8
+	VFMADD231PS.BCST (R8)(DX*1), Z16, Z9
+	VFMADD231PS.BCST (R8)(DX*2), Z16, Z10
+	VFMADD231PS.BCST (R8)(BX*1), Z16, Z11
+	VFMADD231PS.BCST (R9), Z16, Z12
+	VFMADD231PS.BCST (R9)(DX*1), Z16, Z13
+	VFMADD231PS.BCST (R9)(DX*2), Z16, Z14
+	VFMADD231PS.BCST (R9)(BX*1), Z16, Z15
+	ADDQ             $0x04, SI
+	ADDQ             $0x04, DI
+	ADDQ             $0x04, R8
+	ADDQ             $0x04, R9
+	ADDQ             $0x40, R10
+	DECQ             R12
+	JNZ              step
+	ADDQ             8(SP), SI
+	ADDQ             8(SP), DI
+	ADDQ             8(SP), R8
+	ADDQ             8(SP), R9
+	DECQ             R11
+	JNZ              span
+	MOVQ             n+40(FP), SI
+	SHLQ             $0x02, SI
+	VBROADCASTSS     floor+80(FP), Z16
+	VMAXPS           Z0, Z16, Z0
+	VMOVUPS          Z0, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z1, Z16, Z1
+	VMOVUPS          Z1, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z2, Z16, Z2
+	VMOVUPS          Z2, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z3, Z16, Z3
+	VMOVUPS          Z3, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z4, Z16, Z4
+	VMOVUPS          Z4, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z5, Z16, Z5
+	VMOVUPS          Z5, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z6, Z16, Z6
+	VMOVUPS          Z6, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z7, Z16, Z7
+	VMOVUPS          Z7, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z8, Z16, Z8
+	VMOVUPS          Z8, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z9, Z16, Z9
+	VMOVUPS          Z9, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z10, Z16, Z10
+	VMOVUPS          Z10, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z11, Z16, Z11
+	VMOVUPS          Z11, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z12, Z16, Z12
+	VMOVUPS          Z12, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z13, Z16, Z13
+	VMOVUPS          Z13, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z14, Z16, Z14
+	VMOVUPS          Z14, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z15, Z16, Z15
+	VMOVUPS          Z15, (AX)
+	ADDQ             SI, AX
+	LEAQ             (CX)(DX*2), CX
+	LEAQ             (CX)(DX*2), CX
+	LEAQ             (CX)(DX*2), CX
+	LEAQ             (CX)(DX*2), CX
+	LEAQ             (CX)(DX*2), CX
+	LEAQ             (CX)(DX*2), CX
+	LEAQ             (CX)(DX*2), CX
+	LEAQ             (CX)(DX*2), CX
+	DECQ             (SP)
+	JNZ              tile
+	VZEROUPPER
+	RET
+
+// func convolveZ4x16(c *float32, a *float32, b *float32, bias *float32, count int, n int, k int, spans int, rowA int, spanA int, floor float32)
+// Requires: AVX, AVX512F
+TEXT ·convolveZ4x16(SB), NOSPLIT, $16-84
+	MOVQ count+32(FP), AX
+	MOVQ AX, (SP)
+	MOVQ spanA+72(FP), AX
+	SHLQ $0x02, AX
+	MOVQ k+48(FP), CX
+	SHLQ $0x02, CX
+	SUBQ CX, AX
+	MOVQ AX, 8(SP)
+	MOVQ c+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ rowA+64(FP), DX
+	SHLQ $0x02, DX
+	LEAQ (DX)(DX*2), BX
+
+tile:
+	MOVQ    bias+24(FP), SI
+	VMOVUPS (SI), Z0
+	VMOVAPS Z0, Z1
+	VMOVAPS Z0, Z2
+	VMOVAPS Z0, Z3
+	MOVQ    CX, SI
+	MOVQ    b+16(FP), DI
+	MOVQ    spans+56(FP), R8
+
+span:
+	MOVQ k+48(FP), R9
+
+step:
+	VMOVUPS          (DI), Z4
+	VFMADD231PS.BCST (SI), Z4, Z0
+	VFMADD231PS.BCST (SI)(DX*1), Z4, Z1
+	VFMADD231PS.BCST (SI)(DX*2), Z4, Z2
+	VFMADD231PS.BCST (SI)(BX*1), Z4, Z3
+	ADDQ             $0x04, SI
+	ADDQ             $0x40, DI
+	DECQ             R9
+	JNZ              step
+	ADDQ             8(SP), SI
+	DECQ             R8
+	JNZ              span
+	MOVQ             n+40(FP), SI
+	SHLQ             $0x02, SI
+	VBROADCASTSS     floor+80(FP), Z4
+	VMAXPS           Z0, Z4, Z0
+	VMOVUPS          Z0, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z1, Z4, Z1
+	VMOVUPS          Z1, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z2, Z4, Z2
+	VMOVUPS          Z2, (AX)
+	ADDQ             SI, AX
+	VMAXPS           Z3, Z4, Z3
+	VMOVUPS          Z3, (AX)
+	ADDQ             SI, AX
+	LEAQ             (CX)(DX*2), CX
+	LEAQ             (CX)(DX*2), CX
+	DECQ             (SP)
+	JNZ              tile
+	VZEROUPPER
+	RET
+
 // func mixY(dst *float32, n int, terms *struct{Data []float32; Factor float32}, count int, floor float32)
-// Requires: AVX, AVX2, FMA3, SSE
+// Requires: AVX, FMA3
 TEXT ·mixY(SB), NOSPLIT, $0-36
 	MOVQ         dst+0(FP), AX
 	MOVQ         n+8(FP), CX
 	XORQ         DX, DX
-	MOVSS        floor+32(FP), X0
-	VBROADCASTSS X0, Y0
+	VBROADCASTSS floor+32(FP), Y0
 
 block8:
 	CMPQ   CX, $0x00000040
@@ -785,14 +1410,192 @@ done1:
 	VZEROUPPER
 	RET
 
+// func transformInputY(dst *float32, src *float32, count int, n int, dstStep int, dstNext int, srcStep int, srcNext int, floor float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·transformInputY(SB), NOSPLIT, $0-68
+	MOVL         $0x40000000, AX
+	VMOVD        AX, X0
+	VBROADCASTSS X0, Y0
+	MOVL         $0x40800000, AX
+	VMOVD        AX, X1
+	VBROADCASTSS X1, Y1
+	MOVL         $0xc0000000, AX
+	VMOVD        AX, X2
+	VBROADCASTSS X2, Y2
+	MOVL         $0xc0800000, AX
+	VMOVD        AX, X3
+	VBROADCASTSS X3, Y3
+	MOVQ         dst+0(FP), AX
+	MOVQ         dstStep+32(FP), CX
+	SHLQ         $0x02, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         src+8(FP), SI
+	MOVQ         srcStep+48(FP), DI
+	SHLQ         $0x02, DI
+	LEAQ         (DI)(DI*2), R8
+	MOVQ         count+16(FP), R10
+
+tile:
+	MOVQ AX, BX
+	MOVQ SI, R9
+	MOVQ n+24(FP), R11
+
+vector:
+	LEAQ        (R9)(R8*1), R12
+	VMOVUPS     (R9), Y4
+	VMOVUPS     (R9)(DI*1), Y5
+	VMOVUPS     (R9)(DI*2), Y6
+	VMOVUPS     (R12), Y7
+	VMOVUPS     (R12)(DI*1), Y8
+	VMOVUPS     (R12)(DI*2), Y9
+	LEAQ        (BX)(DX*1), R12
+	VSUBPS      Y6, Y8, Y10
+	VSUBPS      Y5, Y7, Y11
+	VSUBPS      Y6, Y4, Y4
+	VMOVAPS     Y10, Y12
+	VFMADD231PS Y1, Y4, Y12
+	VMOVUPS     Y12, (BX)
+	VSUBPS      Y7, Y9, Y4
+	VMOVAPS     Y4, Y4
+	VFMADD231PS Y3, Y11, Y4
+	VMOVUPS     Y4, (R12)(CX*2)
+	VMOVAPS     Y10, Y4
+	VFMADD231PS Y0, Y11, Y4
+	VMOVUPS     Y4, (R12)
+	VMOVAPS     Y10, Y4
+	VFMADD231PS Y2, Y11, Y4
+	VMOVUPS     Y4, (R12)(CX*1)
+	VMOVAPS     Y8, Y4
+	VFMADD231PS Y3, Y6, Y4
+	VMOVAPS     Y7, Y6
+	VFMADD231PS Y3, Y5, Y6
+	VADDPS      Y6, Y4, Y5
+	VMOVUPS     Y5, (BX)(CX*1)
+	VSUBPS      Y6, Y4, Y4
+	VMOVUPS     Y4, (BX)(CX*2)
+	ADDQ        $0x20, BX
+	ADDQ        $0x20, R9
+	SUBQ        $0x08, R11
+	JNZ         vector
+	MOVQ        dstNext+40(FP), BX
+	LEAQ        (AX)(BX*4), AX
+	MOVQ        srcNext+56(FP), BX
+	LEAQ        (SI)(BX*4), SI
+	DECQ        R10
+	JNZ         tile
+	VZEROUPPER
+	RET
+
+// func transformOutputY(dst *float32, src *float32, count int, n int, dstStep int, dstNext int, srcStep int, srcNext int, floor float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·transformOutputY(SB), NOSPLIT, $0-68
+	MOVL         $0x40000000, AX
+	VMOVD        AX, X0
+	VBROADCASTSS X0, Y0
+	MOVL         $0x40800000, AX
+	VMOVD        AX, X1
+	VBROADCASTSS X1, Y1
+	MOVL         $0x41000000, AX
+	VMOVD        AX, X2
+	VBROADCASTSS X2, Y2
+	VBROADCASTSS floor+64(FP), Y3
+	MOVQ         dst+0(FP), AX
+	MOVQ         dstStep+32(FP), CX
+	SHLQ         $0x02, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         src+8(FP), SI
+	MOVQ         srcStep+48(FP), DI
+	SHLQ         $0x02, DI
+	LEAQ         (DI)(DI*2), R8
+	MOVQ         count+16(FP), R10
+
+tile:
+	MOVQ AX, BX
+	MOVQ SI, R9
+	MOVQ n+24(FP), R11
+
+vector:
+	LEAQ        (R9)(R8*1), R12
+	VMOVUPS     (R9), Y4
+	VMOVUPS     (R9)(DI*1), Y5
+	VMOVUPS     (R9)(DI*2), Y6
+	VMOVUPS     (R12), Y7
+	VMOVUPS     (R12)(DI*1), Y8
+	VMOVUPS     (R12)(DI*2), Y9
+	LEAQ        (BX)(DX*1), R12
+	VADDPS      Y6, Y5, Y10
+	VSUBPS      Y6, Y5, Y5
+	VADDPS      Y8, Y7, Y6
+	VSUBPS      Y8, Y7, Y7
+	VADDPS      Y10, Y4, Y4
+	VADDPS      Y6, Y4, Y4
+	VMAXPS      Y4, Y3, Y4
+	VMOVUPS     Y4, (BX)
+	VMOVAPS     Y5, Y4
+	VFMADD231PS Y0, Y7, Y4
+	VMAXPS      Y4, Y3, Y4
+	VMOVUPS     Y4, (BX)(CX*1)
+	VMOVAPS     Y10, Y4
+	VFMADD231PS Y1, Y6, Y4
+	VMAXPS      Y4, Y3, Y4
+	VMOVUPS     Y4, (BX)(CX*2)
+	VADDPS      Y9, Y5, Y4
+	VMOVAPS     Y4, Y4
+	VFMADD231PS Y2, Y7, Y4
+	VMAXPS      Y4, Y3, Y4
+	VMOVUPS     Y4, (R12)
+	ADDQ        $0x20, BX
+	ADDQ        $0x20, R9
+	SUBQ        $0x08, R11
+	JNZ         vector
+	MOVQ        dstNext+40(FP), BX
+	LEAQ        (AX)(BX*4), AX
+	MOVQ        srcNext+56(FP), BX
+	LEAQ        (SI)(BX*4), SI
+	DECQ        R10
+	JNZ         tile
+	VZEROUPPER
+	RET
+
+// func addUpsampledY(dst []float32, x []float32, low []float32, n int)
+// Requires: AVX
+TEXT ·addUpsampledY(SB), NOSPLIT, $0-80
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ low_base+48(FP), DX
+	MOVQ n+72(FP), BX
+	SHLQ $0x02, BX
+	MOVQ low_len+56(FP), SI
+	LEAQ (DX)(SI*4), SI
+
+pixel:
+	MOVQ BX, DI
+
+vector:
+	VMOVUPS (DX), Y0
+	VADDPS  (CX), Y0, Y1
+	VADDPS  (CX)(BX*1), Y0, Y0
+	VMOVUPS Y1, (AX)
+	VMOVUPS Y0, (AX)(BX*1)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, DX
+	SUBQ    $0x20, DI
+	JNZ     vector
+	ADDQ    BX, AX
+	ADDQ    BX, CX
+	CMPQ    DX, SI
+	JB      pixel
+	VZEROUPPER
+	RET
+
 // func mixZ(dst *float32, n int, terms *struct{Data []float32; Factor float32}, count int, floor float32)
-// Requires: AVX, AVX512F, SSE
+// Requires: AVX, AVX512F
 TEXT ·mixZ(SB), NOSPLIT, $0-36
 	MOVQ         dst+0(FP), AX
 	MOVQ         n+8(FP), CX
 	XORQ         DX, DX
-	MOVSS        floor+32(FP), X0
-	VBROADCASTSS X0, Z0
+	VBROADCASTSS floor+32(FP), Z0
 
 block8:
 	CMPQ   CX, $0x00000080
@@ -864,6 +1667,185 @@ term1:
 	JMP          block1
 
 done1:
+	VZEROUPPER
+	RET
+
+// func transformInputZ(dst *float32, src *float32, count int, n int, dstStep int, dstNext int, srcStep int, srcNext int, floor float32)
+// Requires: AVX, AVX512F
+TEXT ·transformInputZ(SB), NOSPLIT, $0-68
+	MOVL         $0x40000000, AX
+	VMOVD        AX, X0
+	VBROADCASTSS X0, Z0
+	MOVL         $0x40800000, AX
+	VMOVD        AX, X1
+	VBROADCASTSS X1, Z1
+	MOVL         $0xc0000000, AX
+	VMOVD        AX, X2
+	VBROADCASTSS X2, Z2
+	MOVL         $0xc0800000, AX
+	VMOVD        AX, X3
+	VBROADCASTSS X3, Z3
+	MOVQ         dst+0(FP), AX
+	MOVQ         dstStep+32(FP), CX
+	SHLQ         $0x02, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         src+8(FP), SI
+	MOVQ         srcStep+48(FP), DI
+	SHLQ         $0x02, DI
+	LEAQ         (DI)(DI*2), R8
+	MOVQ         count+16(FP), R10
+
+tile:
+	MOVQ AX, BX
+	MOVQ SI, R9
+	MOVQ n+24(FP), R11
+
+vector:
+	LEAQ        (R9)(R8*1), R12
+	VMOVUPS     (R9), Z4
+	VMOVUPS     (R9)(DI*1), Z5
+	VMOVUPS     (R9)(DI*2), Z6
+	VMOVUPS     (R12), Z7
+	VMOVUPS     (R12)(DI*1), Z8
+	VMOVUPS     (R12)(DI*2), Z9
+	LEAQ        (BX)(DX*1), R12
+	VSUBPS      Z6, Z8, Z10
+	VSUBPS      Z5, Z7, Z11
+	VSUBPS      Z6, Z4, Z4
+	VMOVAPS     Z10, Z12
+	VFMADD231PS Z1, Z4, Z12
+	VMOVUPS     Z12, (BX)
+	VSUBPS      Z7, Z9, Z4
+	VMOVAPS     Z4, Z4
+	VFMADD231PS Z3, Z11, Z4
+	VMOVUPS     Z4, (R12)(CX*2)
+	VMOVAPS     Z10, Z4
+	VFMADD231PS Z0, Z11, Z4
+	VMOVUPS     Z4, (R12)
+	VMOVAPS     Z10, Z4
+	VFMADD231PS Z2, Z11, Z4
+	VMOVUPS     Z4, (R12)(CX*1)
+	VMOVAPS     Z8, Z4
+	VFMADD231PS Z3, Z6, Z4
+	VMOVAPS     Z7, Z6
+	VFMADD231PS Z3, Z5, Z6
+	VADDPS      Z6, Z4, Z5
+	VMOVUPS     Z5, (BX)(CX*1)
+	VSUBPS      Z6, Z4, Z4
+	VMOVUPS     Z4, (BX)(CX*2)
+	ADDQ        $0x40, BX
+	ADDQ        $0x40, R9
+	SUBQ        $0x10, R11
+	JNZ         vector
+	MOVQ        dstNext+40(FP), BX
+	LEAQ        (AX)(BX*4), AX
+	MOVQ        srcNext+56(FP), BX
+	LEAQ        (SI)(BX*4), SI
+	DECQ        R10
+	JNZ         tile
+	VZEROUPPER
+	RET
+
+// func transformOutputZ(dst *float32, src *float32, count int, n int, dstStep int, dstNext int, srcStep int, srcNext int, floor float32)
+// Requires: AVX, AVX512F
+TEXT ·transformOutputZ(SB), NOSPLIT, $0-68
+	MOVL         $0x40000000, AX
+	VMOVD        AX, X0
+	VBROADCASTSS X0, Z0
+	MOVL         $0x40800000, AX
+	VMOVD        AX, X1
+	VBROADCASTSS X1, Z1
+	MOVL         $0x41000000, AX
+	VMOVD        AX, X2
+	VBROADCASTSS X2, Z2
+	VBROADCASTSS floor+64(FP), Z3
+	MOVQ         dst+0(FP), AX
+	MOVQ         dstStep+32(FP), CX
+	SHLQ         $0x02, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         src+8(FP), SI
+	MOVQ         srcStep+48(FP), DI
+	SHLQ         $0x02, DI
+	LEAQ         (DI)(DI*2), R8
+	MOVQ         count+16(FP), R10
+
+tile:
+	MOVQ AX, BX
+	MOVQ SI, R9
+	MOVQ n+24(FP), R11
+
+vector:
+	LEAQ        (R9)(R8*1), R12
+	VMOVUPS     (R9), Z4
+	VMOVUPS     (R9)(DI*1), Z5
+	VMOVUPS     (R9)(DI*2), Z6
+	VMOVUPS     (R12), Z7
+	VMOVUPS     (R12)(DI*1), Z8
+	VMOVUPS     (R12)(DI*2), Z9
+	LEAQ        (BX)(DX*1), R12
+	VADDPS      Z6, Z5, Z10
+	VSUBPS      Z6, Z5, Z5
+	VADDPS      Z8, Z7, Z6
+	VSUBPS      Z8, Z7, Z7
+	VADDPS      Z10, Z4, Z4
+	VADDPS      Z6, Z4, Z4
+	VMAXPS      Z4, Z3, Z4
+	VMOVUPS     Z4, (BX)
+	VMOVAPS     Z5, Z4
+	VFMADD231PS Z0, Z7, Z4
+	VMAXPS      Z4, Z3, Z4
+	VMOVUPS     Z4, (BX)(CX*1)
+	VMOVAPS     Z10, Z4
+	VFMADD231PS Z1, Z6, Z4
+	VMAXPS      Z4, Z3, Z4
+	VMOVUPS     Z4, (BX)(CX*2)
+	VADDPS      Z9, Z5, Z4
+	VMOVAPS     Z4, Z4
+	VFMADD231PS Z2, Z7, Z4
+	VMAXPS      Z4, Z3, Z4
+	VMOVUPS     Z4, (R12)
+	ADDQ        $0x40, BX
+	ADDQ        $0x40, R9
+	SUBQ        $0x10, R11
+	JNZ         vector
+	MOVQ        dstNext+40(FP), BX
+	LEAQ        (AX)(BX*4), AX
+	MOVQ        srcNext+56(FP), BX
+	LEAQ        (SI)(BX*4), SI
+	DECQ        R10
+	JNZ         tile
+	VZEROUPPER
+	RET
+
+// func addUpsampledZ(dst []float32, x []float32, low []float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·addUpsampledZ(SB), NOSPLIT, $0-80
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ low_base+48(FP), DX
+	MOVQ n+72(FP), BX
+	SHLQ $0x02, BX
+	MOVQ low_len+56(FP), SI
+	LEAQ (DX)(SI*4), SI
+
+pixel:
+	MOVQ BX, DI
+
+vector:
+	VMOVUPS (DX), Z0
+	VADDPS  (CX), Z0, Z1
+	VADDPS  (CX)(BX*1), Z0, Z0
+	VMOVUPS Z1, (AX)
+	VMOVUPS Z0, (AX)(BX*1)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	ADDQ    $0x40, DX
+	SUBQ    $0x40, DI
+	JNZ     vector
+	ADDQ    BX, AX
+	ADDQ    BX, CX
+	CMPQ    DX, SI
+	JB      pixel
 	VZEROUPPER
 	RET
 

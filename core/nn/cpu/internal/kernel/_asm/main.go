@@ -42,6 +42,13 @@ func (w width) load(from Mem) VecVirtual {
 
 func integer(name string) Register { return Load(Param(name), GP64()) }
 
+// stride returns a parameter that counts elements, in bytes.
+func stride(name string) Register {
+	r := integer(name)
+	SHLQ(Imm(2), r)
+	return r
+}
+
 func main() {
 	// A tile keeps at least eight sums in registers, which hides the latency
 	// of two FMA units. Four-row tiles finish what the tall ones leave.
@@ -51,8 +58,18 @@ func main() {
 	tiles(zmm, 4, 2)
 	tiles(zmm, 16, 1)
 	tiles(zmm, 4, 1)
-	mix(ymm)
-	mix(zmm)
+	convolve(ymm, 6, 2)
+	convolve(ymm, 4, 2)
+	convolve(zmm, 8, 2)
+	convolve(zmm, 4, 2)
+	convolve(zmm, 16, 1)
+	convolve(zmm, 4, 1)
+	for _, w := range []width{ymm, zmm} {
+		mix(w)
+		transformInput(w)
+		transformOutput(w)
+		addUpsampled(w)
+	}
 	normalisation()
 	Generate()
 }

@@ -19,8 +19,7 @@ func mix(w width) {
 	Pragma("noescape")
 	dst, left, at := integer("dst"), integer("n"), GP64()
 	XORQ(at, at)
-	floor := w.fresh()
-	VBROADCASTSS(Load(Param("floor"), XMM()), floor)
+	floor := w.broadcast("floor")
 	for _, vectors := range []int{8, 1} {
 		label := func(name string) string { return fmt.Sprint(name, vectors) }
 		Label(label("block"))

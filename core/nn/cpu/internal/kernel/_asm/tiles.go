@@ -8,16 +8,48 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
+// rowsOfA addresses the current element of each of a tile's rows. One pointer reaches four.
+type rowsOfA struct {
+	bases      []Register
+	row, three Register // the stride, and three times it
+}
+
+func newRows(top, row, three Register, rows int) rowsOfA {
+	a := rowsOfA{row: row, three: three}
+	for i := 0; i < rows; i += 4 {
+		base := GP64()
+		if i == 0 {
+			MOVQ(top, base)
+		} else {
+			LEAQ(Mem{Base: a.bases[len(a.bases)-1], Index: row, Scale: 4}, base)
+		}
+		a.bases = append(a.bases, base)
+	}
+	return a
+}
+
+// multiply adds each row's element times the vectors of b to that row's sums.
+func (a rowsOfA) multiply(w width, b, sums []VecVirtual) {
+	for i := range len(sums) / len(b) {
+		element := [4]Mem{{}, {Index: a.row, Scale: 1}, {Index: a.row, Scale: 2}, {Index: a.three, Scale: 1}}[i%4]
+		element.Base = a.bases[i/4]
+		if len(b) == 1 {
+			VFMADD231PS_BCST(element, b[0], sums[i])
+			continue
+		}
+		x := w.fresh()
+		VBROADCASTSS(element, x)
+		for v := range b {
+			VFMADD231PS(x, b[v], sums[i*len(b)+v])
+		}
+	}
+}
+
 // tiles writes a kernel.tiler whose tiles have the given rows and vectors.
 func tiles(w width, rows, vectors int) {
 	TEXT(fmt.Sprintf("tiles%s%dx%d", w.letter, rows, vectors*w.bytes/4), NOSPLIT,
 		"func(c, a, b *float32, count, k, rowA, stepA, rowB, rowC int, add bool)")
 	Pragma("noescape")
-	stride := func(name string) Register {
-		r := integer(name)
-		SHLQ(Imm(2), r)
-		return r
-	}
 	c, top, count := integer("c"), integer("a"), integer("count")
 	rowA, stepA, rowB := stride("rowA"), stride("stepA"), stride("rowB")
 	rowA3 := GP64()
@@ -25,22 +57,7 @@ func tiles(w width, rows, vectors int) {
 
 	Label("tile")
 	sums := w.zeros(rows * vectors)
-	// One pointer reaches four rows of A.
-	var bases []Register
-	for i := 0; i < rows; i += 4 {
-		base := GP64()
-		if i == 0 {
-			MOVQ(top, base)
-		} else {
-			LEAQ(Mem{Base: bases[len(bases)-1], Index: rowA, Scale: 4}, base)
-		}
-		bases = append(bases, base)
-	}
-	element := func(i int) Mem {
-		m := [4]Mem{{}, {Index: rowA, Scale: 1}, {Index: rowA, Scale: 2}, {Index: rowA3, Scale: 1}}[i%4]
-		m.Base = bases[i/4]
-		return m
-	}
+	a := newRows(top, rowA, rowA3, rows)
 	b, k := integer("b"), integer("k")
 
 	Label("step")
@@ -48,18 +65,8 @@ func tiles(w width, rows, vectors int) {
 	for v := range vectors {
 		row = append(row, w.load(Mem{Base: b, Disp: v * w.bytes}))
 	}
-	for i := range rows {
-		if vectors == 1 {
-			VFMADD231PS_BCST(element(i), row[0], sums[i])
-			continue
-		}
-		a := w.fresh()
-		VBROADCASTSS(element(i), a)
-		for v := range vectors {
-			VFMADD231PS(a, row[v], sums[i*vectors+v])
-		}
-	}
-	for _, base := range bases {
+	a.multiply(w, row, sums)
+	for _, base := range a.bases {
 		ADDQ(stepA, base)
 	}
 	ADDQ(rowB, b)
