@@ -13,10 +13,11 @@ all: wasm
 # Without the commit in it, a module keeps its address in the browser's cache until its code changes.
 wasm: pdfium
 	$(WASM) $(BUILD) -trimpath -buildvcs=false -tags wasmsimd -o static/built/engine.wasm ./wasm/engine
+	$(WASM) $(BUILD) -trimpath -buildvcs=false -tags wasmsimd -o static/built/trainer.wasm ./wasm/trainer
 	$(WASM) $(BUILD) -trimpath -buildvcs=false -o static/built/viewer.wasm ./wasm/viewer
 	$(WASM) $(BUILD) -trimpath -buildvcs=false -o static/built/reader.wasm ./wasm/reader
 	install -m 644 "$$(go env GOROOT)/lib/wasm/wasm_exec.js" static/built/
-	SYSTEMS=js/wasm .ci/licences ./wasm/engine ./wasm/reader ./wasm/viewer >static/built/licences.txt
+	SYSTEMS=js/wasm .ci/licences ./wasm/engine ./wasm/reader ./wasm/trainer ./wasm/viewer >static/built/licences.txt
 
 # The browser's PDF reader is the one part that comes from npm.
 ifeq ($(shell command -v npm),)

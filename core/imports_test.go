@@ -16,7 +16,7 @@ import (
 // all that is in it, but for the folders that are listed themselves.
 var layers = [][]string{
 	{"cmd/mistara", "cmd/internal"},
-	{"wasm/engine", "wasm/reader", "wasm/viewer"},
+	{"wasm/engine", "wasm/reader", "wasm/trainer", "wasm/viewer"},
 	{"wasm/internal"},
 	{"server", "static", "models"},
 	{"core/train"},

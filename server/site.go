@@ -80,6 +80,7 @@ func (s *Site) addAssets(built func(name string) []byte, models []Model) {
 	for _, asset := range []struct{ export, stem, extension string }{
 		{"engine", "engine", ".wasm"},
 		{"reader", "reader", ".wasm"},
+		{"trainer", "trainer", ".wasm"},
 		{"viewer", "viewer", ".wasm"},
 		{"pdfium", "pdfium", ".wasm"},
 		{"pdfiumScript", "pdfium", ".js"},

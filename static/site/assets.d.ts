@@ -18,6 +18,7 @@ export interface Model extends Asset {
 
 export const engine: Asset;
 export const reader: Asset;
+export const trainer: Asset | null;
 /** Null in a build without the viewer's canvas. */
 export const viewer: Asset | null;
 /** PDFium and its loader, for the first PDF file. Null in a build that was made without npm. */

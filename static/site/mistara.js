@@ -10,6 +10,8 @@ import { Engine } from "./engine/engine.js";
 /** @typedef {import("./result.js").Result} Result */
 /** @typedef {import("./result.js").Command} Command */
 /** @typedef {import("./result.js").Edit} Edit */
+/** @typedef {import("./engine/train.js").Example} Example */
+/** @typedef {import("./engine/train.js").TrainOptions} TrainOptions */
 
 /**
  * @typedef {object} SegmenterOptions
@@ -40,6 +42,8 @@ import { Engine } from "./engine/engine.js";
  * @typedef {object} Segmenter
  * @property {string} device What runs the network.
  * @property {(file: Blob, options?: SegmentOptions) => Promise<Page>} segment Pages are taken in turn.
+ * @property {(pages: Example[], options?: TrainOptions) => Promise<Blob>} train Fine-tunes the segmenter's model on corrected pages,
+ *   and gives an ONNX file for `createSegmenter`. The segmenter itself stays as it is.
  * @property {() => void} close Ends the Worker and frees its memory.
  */
 
@@ -64,6 +68,11 @@ export async function createSegmenter({ method, model, backend, workers } = {}) 
       const reply = await engine.segment(file, { ...options, ...settings });
       device = reply.device;
       return withExport(reply.result, engine, { file, page: options.page });
+    },
+    async train(pages, options) {
+      if ((method ?? "fcn") !== "fcn") throw new Error(`only the method fcn learns in the browser, not ${method}`);
+      const { train } = await import("./engine/train.js");
+      return (await train(pages, { ...options, model, backend })).model;
     },
     close: () => engine.close(),
   };

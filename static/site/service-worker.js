@@ -7,8 +7,8 @@ const family = `mistara ${scope} `; // One origin may hold several sites.
 const cacheName = family + worker.release.id;
 const addresses = new Set(worker.release.files.map((file) => new URL(file, scope).href));
 
-/** @param {string} address Of a model other than the default, which is kept only once it has been used. */
-const isOptional = (address) => /^models\/(?!default-)/.test(address.slice(scope.length));
+/** @param {string} address Of the trainer or a model other than the default, which are kept only once they have been used. */
+const isOptional = (address) => /^(models\/(?!default-)|trainer-)/.test(address.slice(scope.length));
 
 /**
  * @param {Cache} cache

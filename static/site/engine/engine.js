@@ -261,7 +261,7 @@ async function settings({ method, model, backend, layout, direction, angle, topl
  * @param {string | URL | Blob} model
  * @returns {Promise<Blob>}
  */
-async function modelFile(model) {
+export async function modelFile(model) {
   if (typeof model !== "string" && !(model instanceof URL)) return model;
   const offered = assets.models.find(({ name }) => model === name || model === `${name}.onnx`);
   if (offered) return download(offered.url, offered.integrity);

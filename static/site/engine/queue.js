@@ -22,9 +22,6 @@ import { compile } from "./download.js";
  * @property {(reason: unknown) => void} reject
  */
 
-/** A WebAssembly memory never shrinks, so a Worker that has grown beyond this many bytes is replaced. */
-const memoryLimit = 1 << 30;
-
 export class Queue {
   /** @type {Job[]} The first is running. */
   #jobs = [];
@@ -32,13 +29,16 @@ export class Queue {
   #workers = [];
   #module;
   #size;
+  #memoryLimit;
   #closed = false;
 
   /**
    * @param {Asset} module
    * @param {number} [size] How many Workers to start.
+   * @param {number} [memoryLimit] A WebAssembly memory never shrinks, so a Worker that has grown beyond this many bytes is replaced.
    */
-  constructor(module, size = 1) {
+  constructor(module, size = 1, memoryLimit = 1 << 30) {
+    this.#memoryLimit = memoryLimit;
     this.#module = module;
     this.#size = size;
   }
@@ -94,7 +94,7 @@ export class Queue {
     first.onmessage = ({ data }) => {
       const job = this.#jobs[0];
       if (data.progress) return job?.onProgress?.(data.progress);
-      if (data.crashed || data.memory > memoryLimit) this.#stopWorkers();
+      if (data.crashed || data.memory > this.#memoryLimit) this.#stopWorkers();
       if (!job) return;
       if (data.error) job.reject(new Error(data.error));
       else job.resolve(data.reply);
