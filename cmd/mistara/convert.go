@@ -169,7 +169,7 @@ func (f *convertFlags) convert(p *page.Page, stem string, formats []format.Forma
 		}
 	}
 	opts := f.options
-	opts.Warn = warn
+	opts.Warn = format.WarnFunc(warn)
 	for _, as := range formats {
 		var data bytes.Buffer
 		err := format.Write(&data, as.Name, p, opts)

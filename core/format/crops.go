@@ -119,9 +119,9 @@ func straighten(c cutout, l page.Line) (*image.Gray, error) {
 	if length > maxLength || outline.Length() > 8*maxLength {
 		return nil, fmt.Errorf("line %.40q is longer than the limit of %d pixels", l.ID, maxLength)
 	}
-	// Letters lean with the line's course over a few of their heights, not with its every kink.
+	// Letters stand and lean with the line's course over a few of their heights, not with its every kink.
 	height := max(4, math.Abs(l.Polygon.Area())/max(1, length))
-	path := baseline.Resample(1)
+	path := smoothed(baseline.Resample(1), int(height))
 	forward := make([]geom.Point, len(path))
 	for i := range path {
 		forward[i] = path.Tangent(i, int(2*height))
@@ -156,4 +156,27 @@ func straighten(c cutout, l page.Line) (*image.Gray, error) {
 		}
 	}
 	return out, nil
+}
+
+// smoothed returns the moving average of a path of even steps. Beyond its ends the
+// path is mirrored through them, so they stay where they are.
+func smoothed(path geom.Polyline, radius int) geom.Polyline {
+	last := len(path) - 1
+	radius = min(radius, last)
+	at := func(i int) geom.Point {
+		if end := min(max(i, 0), last); end != i {
+			return path[end].Mul(2).Sub(path[2*end-i])
+		}
+		return path[i]
+	}
+	var sum geom.Point
+	for i := -radius; i < radius; i++ {
+		sum = sum.Add(at(i))
+	}
+	out := make(geom.Polyline, len(path))
+	for i := range out {
+		sum = sum.Add(at(i + radius))
+		out[i], sum = sum.Mul(1/float64(2*radius+1)), sum.Sub(at(i-radius))
+	}
+	return out
 }

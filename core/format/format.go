@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"image"
 	"io"
+	"log"
 	"math"
 	"slices"
 	"time"
@@ -35,17 +36,30 @@ type Options struct {
 	Source bool
 	// Canvas is what iiif annotates.
 	Canvas Canvas
+	// ID, if it is set, is the pcGtsId of PAGE. OCR-D wants there the file's ID in its METS.
+	ID string
 	// NestRegions puts the cells of a table within its element in a new file of PAGE
 	// 2019 or ALTO. Otherwise they follow it, since kraken reads no nested lines.
 	NestRegions bool
 	// Upgrade writes a new file, of the format's current version, rather than patch the page's Source.
 	Upgrade bool
-	// Warn is called with one line, if the file lacks something of the page or its
-	// Source, an ID had to be changed, or the picture has no name.
-	Warn func(string)
+	// Warn is given one line, if the file lacks something of the page or its Source,
+	// an ID had to be changed, or the picture has no name. If it is nil, only the
+	// last of these is reported, to the standard logger.
+	Warn Warner
 
-	losses losses
+	losses *losses
 }
+
+// A Warner is told what a person should know of a file that was written. It is an
+// interface so that Options stay comparable.
+type Warner interface{ Warn(line string) }
+
+// A WarnFunc is a function that serves as a [Warner].
+type WarnFunc func(line string)
+
+// Warn calls f.
+func (f WarnFunc) Warn(line string) { f(line) }
 
 // A Canvas is a page of a IIIF manifest. The zero Canvas stands for one of the
 // picture's size, with a placeholder for its address.
@@ -94,13 +108,15 @@ func Write(w io.Writer, name string, p *page.Page, opts Options) error {
 	if opts.Time.IsZero() {
 		opts.Time = time.Now()
 	}
-	opts.Time = opts.Time.UTC()
+	opts.Time, opts.losses = opts.Time.UTC(), &losses{}
 	if err := writers[i].write(w, rounded(p), &opts); err != nil {
 		return err
 	}
 	opts.losses.unnamed = p.Image == "" && slices.Contains([]string{"page", "page2013", "alto", "hocr"}, name) && Of(p) != name
 	if warning := opts.losses.warning(name); warning != "" && opts.Warn != nil {
-		opts.Warn(warning)
+		opts.Warn.Warn(warning)
+	} else if opts.losses.unnamed {
+		log.Printf("mistara: writing %s: %s: set the page's Image", name, unnamedWarning)
 	}
 	return nil
 }

@@ -16,6 +16,8 @@ type losses struct {
 	unnamed  bool   // the picture has no name
 }
 
+const unnamedWarning = "the picture has no name, so other programs will not find it"
+
 // maxNames is the most losses that a warning names.
 const maxNames = 40
 
@@ -48,7 +50,7 @@ func (l *losses) warning(format string) string {
 		parts = append(parts, "coordinates in "+l.unit+" are written as if they were pixels, since the picture's size is not known")
 	}
 	if l.unnamed {
-		parts = append(parts, "the picture has no name, so other programs will not find it")
+		parts = append(parts, unnamedWarning)
 	}
 	return strings.Join(parts, "; ")
 }

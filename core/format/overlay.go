@@ -175,11 +175,12 @@ func labelSize(text string, scale int) geom.Point {
 // label writes text in white on a box, around the first of centres where that is
 // free, or else the freest. Ink shows through it.
 func (o *overlay) label(text string, scale int, centres []geom.Point, colour uint8) {
+	const speckShare = 0.03 // of a box, which is still free with so much ink in it
 	size := labelSize(text, scale)
 	corners := geom.Rect{Max: geom.Pt(max(0, float64(o.Rect.Dx())-size.X), max(0, float64(o.Rect.Dy())-size.Y))}
 	var box image.Rectangle
 	minCovered := math.MaxInt
-	for i := 0; i < len(centres) && minCovered > 0; i++ {
+	for i := 0; i < len(centres) && minCovered > int(size.X*size.Y*speckShare); i++ {
 		at := corners.Clamp(centres[i].Sub(size.Mul(0.5)))
 		candidate := image.Rect(0, 0, int(size.X), int(size.Y)).Add(image.Pt(int(at.X), int(at.Y))).Intersect(o.Rect)
 		if covered := o.ink.count(candidate) + o.labelled.count(candidate); covered < minCovered {

@@ -56,6 +56,9 @@ func (w *pageWriter) head() {
 	if w.isNew || now.Image != was.Image && now.Image != "" {
 		e.set("imageFilename", now.Image)
 	}
+	if w.opts.ID != "" {
+		w.root.set("pcGtsId", w.documentID())
+	}
 	if w.isNew {
 		e.set("imageWidth", strconv.Itoa(now.Width), "imageHeight", strconv.Itoa(now.Height))
 	}
@@ -68,6 +71,17 @@ func (w *pageWriter) head() {
 	if space := w.printSpaceOfOrigin(); len(space) > 2 {
 		w.shape(e.add("PrintSpace").add("Coords"), space)
 	}
+}
+
+// documentID returns Options.ID, unless that is invalid or something within the file has it.
+func (w *pageWriter) documentID() string {
+	id := w.opts.ID
+	if id != w.root.attr("pcGtsId") {
+		if id = w.ids.fresh(xmlID(id, "")); id != w.opts.ID {
+			w.opts.losses.renamed = append(w.opts.losses.renamed, renaming{w.opts.ID, id})
+		}
+	}
+	return id
 }
 
 func (w *pageWriter) record() {

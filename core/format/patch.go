@@ -155,7 +155,7 @@ func (w *patch) apply(out io.Writer, d dialect) error {
 		d.record()
 	}
 	if w.origin.root != nil {
-		w.origin.reportUnused(&w.opts.losses, w.isALTO())
+		w.origin.reportUnused(w.opts.losses, w.isALTO())
 	}
 	return w.root.writeTo(out)
 }

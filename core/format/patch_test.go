@@ -147,7 +147,7 @@ func TestEditsOfAFile(t *testing.T) {
 		}
 		c.edit(p)
 		var out strings.Builder
-		if err := Write(&out, c.format, p, Options{Time: noon, Warn: func(line string) { out.WriteString(line) }}); err != nil {
+		if err := Write(&out, c.format, p, Options{Time: noon, Warn: WarnFunc(func(line string) { out.WriteString(line) })}); err != nil {
 			t.Fatal(err)
 		}
 		for _, want := range c.want {
@@ -162,13 +162,29 @@ func TestCellsFollowOrNestInTheirTable(t *testing.T) {
 	for name, ends := range map[string][2]string{"page": {"</TableRegion>", "</TextRegion>"}, "alto": {"</ComposedBlock>", "</TextBlock>"}} {
 		for _, nest := range []bool{false, true} {
 			var out strings.Builder
-			if err := Write(&out, name, table(), Options{NestRegions: nest, Warn: func(line string) { t.Error(line) }}); err != nil {
+			if err := Write(&out, name, table(), Options{NestRegions: nest, Warn: WarnFunc(func(line string) { t.Error(line) })}); err != nil {
 				t.Fatal(err)
 			}
 			p, err := Read([]byte(out.String()))
 			if nested := strings.Index(out.String(), ends[0]) > strings.Index(out.String(), ends[1]); err != nil || nested != nest || p.Regions[3].Parent != "t" {
 				t.Errorf("%s, nested %v: %v\n%s", name, nest, err, out.String())
 			}
+		}
+	}
+}
+
+func TestDocumentID(t *testing.T) {
+	file := transkribus
+	for _, c := range [][2]string{{"SEG_1", "SEG_1"}, {"SEG_1", "SEG_1"}, {"r", "r_1"}, {"1 a", "_1_a"}} {
+		p, err := Read([]byte(file))
+		if err != nil {
+			t.Fatal(err)
+		}
+		var out strings.Builder
+		warned := false
+		err = Write(&out, "page2013", p, Options{ID: c[0], Warn: WarnFunc(func(string) { warned = true })})
+		if file = out.String(); err != nil || !strings.Contains(file, `pcGtsId="`+c[1]+`"`) || warned != (c[0] != c[1]) {
+			t.Errorf("%s: %v, warned: %v\n%s", c[0], err, warned, file)
 		}
 	}
 }

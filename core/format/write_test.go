@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"image"
 	"io"
+	"log"
 	"math"
 	"os"
 	"os/exec"
@@ -301,5 +302,16 @@ func TestWriteErrors(t *testing.T) {
 func TestVersion1StillOpens(t *testing.T) {
 	if got, want := readFile(t, "testdata/version1.json"), sample(); !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
+	}
+}
+
+func TestAPictureWithoutANameIsLogged(t *testing.T) {
+	var logged strings.Builder
+	defer log.SetOutput(log.Writer())
+	log.SetOutput(&logged)
+	for _, name := range []string{"a.jpg", ""} {
+		if err := Write(io.Discard, "alto", &page.Page{Image: name}, Options{}); err != nil || strings.Contains(logged.String(), "no name") != (name == "") {
+			t.Errorf("%q: %v, and the log has %q", name, err, logged.String())
+		}
 	}
 }

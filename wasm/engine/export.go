@@ -53,7 +53,7 @@ func (s *session) export(r request) (reply, error) {
 	answer := reply{"type": chosen.MediaType}
 	options := format.Options{
 		Time: time.UnixMilli(int64(r.Get("time").Float())), Canvas: target.Canvas,
-		Warn: func(warning string) { answer["warning"] = r.Text("name") + ": " + warning },
+		Warn: format.WarnFunc(func(warning string) { answer["warning"] = r.Text("name") + ": " + warning }),
 	}
 	if needsPicture(chosen) {
 		if !r.Has("file") {

@@ -28,7 +28,7 @@ func (j *job) render(p *page.Page) (outputs []output, err error) {
 			return nil, err
 		}
 	}
-	opts := format.Options{Picture: j.picture.Gray, Time: j.Time, Canvas: j.picture.Canvas, Warn: j.warn}
+	opts := format.Options{Picture: j.picture.Gray, Time: j.Time, Canvas: j.picture.Canvas, Warn: format.WarnFunc(j.warn)}
 	if j.Colour {
 		opts.Colour = j.picture.Colour
 	}
