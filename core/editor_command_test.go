@@ -99,6 +99,8 @@ func TestCommands(t *testing.T) {
 		{`{"op":"join","line":"l5"}`, "r1 r2 | r1: l1 l2 l3 | r2: l4 l6"},
 		{`{"op":"join","lines":["l1","l2"]}`, "not in one row"},
 		{`{"op":"join","lines":["l1","l5"]}`, "not in one row"},
+		{`{"op":"addLine","points":[[100,133],[300,133]]},{"op":"join","lines":["l2","l7"]}`, "not in one row"},
+		{`{"op":"addLine","points":[[440,141],[300,141]]},{"op":"join","lines":["l2","l7"]}`, columns},
 		{`{"op":"split","line":"l2","at":[200,130]}`, "r1 r2 | r1: l1 l2 l7 l3 | r2: l4 l5 l6"},
 		{`{"op":"split","line":"l2","at":[0,130]}`, "too close"},
 		{`{"op":"cut","points":[[5,5],[9,9]]}`, "crosses no line"},
@@ -255,21 +257,4 @@ func throughJSON[T any](t testing.TB, value T) (back T) {
 		t.Fatal(err)
 	}
 	return back
-}
-
-// BenchmarkEdit compares one edit of a page of 2,000 lines with extracting all of them.
-func BenchmarkEdit(b *testing.B) {
-	picture, p := twoColumns(b, 2000)
-	b.Run("refit", func(b *testing.B) {
-		for b.Loop() {
-			_, _ = core.Refit(b.Context(), picture, p)
-		}
-	})
-	b.Run("move", func(b *testing.B) {
-		s := open(b, picture, p)
-		s.do(`{"op":"move","line":"l1000","by":[0,1]}`)
-		for step := 1; b.Loop(); step = -step {
-			s.do(fmt.Sprintf(`{"op":"move","line":"l1000","by":[0,%d]}`, step))
-		}
-	})
 }

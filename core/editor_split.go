@@ -272,6 +272,7 @@ func (t *transaction) partnerOf(l *page.Line) (id string) {
 func chain(parts []page.Line) (baseline geom.Polyline, ok bool) {
 	// Between two parts a row may drift by maxStep line heights, and by maxSlope of the gap up to a limit.
 	const maxStep, maxSlope, minHeight = 0.45, 0.1, 12
+	const maxStepAbreast = 0.15 // for parts that run side by side, and may be a gloss and its line
 	longest := slices.MaxFunc(parts, func(a, b page.Line) int { return cmp.Compare(a.Path().Length(), b.Path().Length()) })
 	heading, height := longest.Path().Tangent(0, len(longest.Path())), max(minHeight, longest.Height())
 	slices.SortStableFunc(parts, func(a, b page.Line) int {
@@ -289,10 +290,14 @@ func chain(parts []page.Line) (baseline geom.Polyline, ok bool) {
 		end := baseline[len(baseline)-1]
 		along := end.Sub(baseline.At(baseline.Length() - 4*height)).Unit().Add(next.At(4 * height).Sub(next[0]).Unit()).Unit()
 		step := next[0].Sub(baseline.Nearest(next[0]))
-		if math.Abs(step.Dot(along.Up())) > maxStep*height+min(maxSlope*math.Abs(step.Dot(along)), maxStep*height) {
+		from, limit := next.Project(end), maxStep*height+min(maxSlope*math.Abs(step.Dot(along)), maxStep*height)
+		if from > min(2*height, next.Length()/2, baseline.Length()/2) {
+			limit = maxStepAbreast * height
+		}
+		if math.Abs(step.Dot(along.Up())) > limit {
 			return nil, false
 		}
-		if from := next.Project(end); from == 0 {
+		if from == 0 {
 			baseline = append(baseline, next...)
 		} else if from+splitGap < next.Length() { // they overlap
 			baseline = append(baseline, next.Slice(min(from+height, next.Length()), next.Length())...)

@@ -187,16 +187,16 @@ func (g *Graph) adopt(p int32) {
 	v := &nodes[p]
 	first, end := v.first, nodes[p+1].first
 
-	best, least := int32(none), int32(math.MaxInt32)
+	best, minDepth := int32(none), int32(math.MaxInt32)
 	for i := first; i < end; i++ {
 		if g.mayHang(v, i) {
-			if depth := g.measure(arcs[i].to); depth < least {
-				best, least = i, depth
+			if depth := g.measure(arcs[i].to); depth < minDepth {
+				best, minDepth = i, depth
 			}
 		}
 	}
 	if best != none {
-		v.hang(best, arcs[best].to, g.clock, least+1)
+		v.hang(best, arcs[best].to, g.clock, minDepth+1)
 		return
 	}
 

@@ -113,6 +113,14 @@ func (s *Extractor) Cut(ctx context.Context, guides []detect.Guide) (lines []pag
 	for i, t := range tracks {
 		changed[i] = t == nil
 	}
+	if slices.Equal(tracks, s.tracks) {
+		lines = make([]page.Line, len(guides))
+		for i, t := range tracks {
+			lines[i] = t.line
+			lines[i].Confidence = guides[i].Confidence
+		}
+		return lines, changed, ctx.Err()
+	}
 	spacings := s.lineSpacings(guides, changed)
 	err = parallel.For(ctx, s.threads, len(guides), func(_, i int) {
 		if changed[i] {

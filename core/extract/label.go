@@ -22,10 +22,10 @@ type labeller struct {
 	loose      []int32              // the components that are whole sites
 	split      []int32              // the atoms that are sites
 
-	costs  []graphcut.Candidate // for each atom of the component in hand
+	costs  []graphcut.Candidate // for each atom of the current component
 	upTo   []int                // the end of each atom's costs
 	sums   []graphcut.Candidate
-	depths []float64 // of the atom in hand within the bodies of each line near it, from 0 to 1
+	depths []float64 // of the current atom within the bodies of each line near it, from 0 to 1
 }
 
 // What an atom that is in no site may be.
@@ -123,17 +123,17 @@ func (l *labeller) addComponent(atoms []int32, part bool) (stray float64, done b
 	area, free, from, outOfReach := 0.0, 0.0, 0, false
 	l.sums = l.sums[:0]
 	for n, i := range atoms {
-		weight, least := float64(l.atoms[i].area), strayCost
+		weight, minCost := float64(l.atoms[i].area), strayCost
 		for _, cost := range l.costs[from:l.upTo[n]] {
 			k := indexOf(l.sums, cost.Label)
 			if k < 0 {
 				k, l.sums = len(l.sums), append(l.sums, graphcut.Candidate{Label: cost.Label})
 			}
 			l.sums[k].Cost += float64(weight * (cost.Cost - reach))
-			least = min(least, cost.Cost)
+			minCost = min(minCost, cost.Cost)
 		}
 		outOfReach = outOfReach || from == l.upTo[n]
-		area, free, from = area+weight, free+float64(weight*least), l.upTo[n]
+		area, free, from = area+weight, free+float64(weight*minCost), l.upTo[n]
 	}
 	for k := range l.sums {
 		l.sums[k].Cost += float64(area * reach)

@@ -66,7 +66,7 @@ func (k *ink) contact(a, b *atom) int {
 // is the paper's equation 2, with the gap between the components in place of
 // the distance between their centroids, which long words make meaningless.
 func (l *labeller) linkComponent(c int32) {
-	const cells, most = 3, 3
+	const cells, maxNeighbours = 3, 3
 	type neighbour struct {
 		component, atom int32
 		gap             float64 // squared
@@ -100,7 +100,7 @@ func (l *labeller) linkComponent(c int32) {
 	}
 	slices.SortFunc(found, func(a, b neighbour) int { return cmp.Or(cmp.Compare(a.gap, b.gap), int(a.atom-b.atom)) })
 	fade := pullFade * l.spacing
-	for _, n := range found[:min(most, len(found))] {
+	for _, n := range found[:min(maxNeighbours, len(found))] {
 		if l.site[n.atom] != settled || l.owner[n.atom] != noLine {
 			l.link(atoms[0], n.atom, min(area, l.areaUpTo(n.component, area))*pullCost/(1+n.gap/(fade*fade)))
 		}
@@ -123,9 +123,9 @@ func (k *ink) areaUpTo(component int32, limit float64) float64 {
 // the leaf, stains and pictures.
 func (k *ink) ruled(atoms []int32) []bool {
 	const maxStroke = 3.5
-	least := int(maxStroke * k.spacing / float64(k.cell))
+	minCells := int(maxStroke * k.spacing / float64(k.cell))
 	ruled := make([]bool, len(atoms))
-	if len(atoms) < least {
+	if len(atoms) < minCells {
 		return ruled
 	}
 	var chain []int32
@@ -138,7 +138,7 @@ func (k *ink) ruled(atoms []int32) []bool {
 			for j := i; j >= 0; j = k.sibling(&k.atoms[j], d[0], d[1]) {
 				chain = append(chain, j)
 			}
-			if len(chain) < least {
+			if len(chain) < minCells {
 				continue
 			}
 			for _, j := range chain {

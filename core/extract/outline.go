@@ -11,7 +11,7 @@ import (
 // The shape of a polygon.
 const (
 	outlineCells  = 20   // to a spacing, at least, and fewer than twice as many
-	margin        = 0.08 // of paper around the ink
+	margin        = 0.12 // of paper around the ink
 	closingRadius = 0.3  // gaps in the ink up to twice as wide are bridged
 	slack         = 0.14 // how far an edge may stray from that shape to save points
 	maxOutline    = 1 << 22

@@ -26,7 +26,7 @@ func pageSpacing(guides []detect.Guide, size image.Point) (spacing float64, sure
 	if sure = len(votes) > 0; !sure {
 		const enough = 64
 		for i := 0; i < len(courses); i += 1 + len(courses)/enough {
-			if d := gapBeside(courses, i, longer, false); d < longer {
+			if d := gapBeside(courses[i], courses, longer, false); d < longer {
 				votes = append(votes, vote{d, courses[i].line.Length()})
 			}
 		}
@@ -65,10 +65,10 @@ func spacingFromLetters(spacing float64, guides []detect.Guide, runs []raster.Ru
 	if len(votes) == 0 {
 		return spacing
 	}
-	const least, usual, most = 1, 2.5, 5 // spacings, in letters
+	const minLetters, usualLetters, maxLetters = 0.5, 2.5, 5 // to a spacing
 	letter := median(votes)
-	if len(guides) < 2 || spacing > most*letter || spacing < least*letter/2 {
-		return max(minSpacing, min(usual*letter, 2*float64(max(size.X, size.Y))))
+	if len(guides) < 2 || spacing > maxLetters*letter || spacing < minLetters*letter {
+		return max(minSpacing, min(usualLetters*letter, 2*float64(max(size.X, size.Y))))
 	}
 	return spacing
 }
@@ -76,21 +76,25 @@ func spacingFromLetters(spacing float64, guides []detect.Guide, runs []raster.Ru
 // lineSpacings returns the spacing of each guide that is wanted: the one it
 // states, or else the gap beside it, within reason.
 func (s *Extractor) lineSpacings(guides []detect.Guide, wanted []bool) []float64 {
-	var courses []course
+	const maxTimes = 6 // the page's spacing, that a line may have
+	var index *courseIndex
+	var near []course
 	spacings := make([]float64, len(guides))
 	for i, g := range guides {
 		switch {
 		case g.Spacing > 0:
 			spacings[i] = max(minSpacing, s.spacing/8, min(g.Spacing, s.spacing*8))
 		case wanted[i]:
-			if courses == nil {
-				courses = coursesOf(guides, s.limit)
+			if index == nil {
+				index = newCourseIndex(coursesOf(guides, s.limit), maxTimes*s.spacing, s.limit.Y)
 			}
-			spacings[i] = max(minSpacing, s.spacing/2, gapBeside(courses, i, s.spacing, false))
+			own := index.courses[i]
+			near = index.appendNear(near[:0], own)
+			spacings[i] = max(minSpacing, s.spacing/2, gapBeside(own, near, s.spacing, false))
 			// A heading or an initial has large letters, and room for them.
-			const maxTimes, roomy, tall = 6, 1.5, 0.9
-			if room := gapBeside(courses, i, maxTimes*s.spacing, true); room > roomy*s.spacing {
-				if height := s.letterHeight(courses[i].line); height > tall*s.spacing {
+			const roomy, tall = 1.5, 0.9
+			if room := gapBeside(own, near, maxTimes*s.spacing, true); room > roomy*s.spacing {
+				if height := s.letterHeight(own.line); height > tall*s.spacing {
 					spacings[i] = min(room, 2*height)
 				}
 			}
@@ -149,20 +153,51 @@ func coursesOf(guides []detect.Guide, size image.Point) []course {
 	return courses
 }
 
-// gapBeside returns the usual distance from course i to the nearest course
-// that runs abreast of it, on either side or only above, or limit if that is less.
-func gapBeside(courses []course, i int, limit float64, onlyAbove bool) float64 {
+// A courseIndex finds the courses within a distance of another, by bands of rows of that height.
+type courseIndex struct {
+	courses  []course
+	distance float64
+	bands    [][]int32 // the courses whose box meets each
+}
+
+func newCourseIndex(courses []course, distance float64, height int) *courseIndex {
+	x := &courseIndex{courses, distance, make([][]int32, int(float64(height)/distance)+1)}
+	for i, c := range courses {
+		for band := x.band(c.box.Min.Y); band <= x.band(c.box.Max.Y); band++ {
+			x.bands[band] = append(x.bands[band], int32(i))
+		}
+	}
+	return x
+}
+
+func (x *courseIndex) band(y float64) int { return min(max(int(y/x.distance), 0), len(x.bands)-1) }
+
+func (x *courseIndex) appendNear(near []course, own course) []course {
+	box := own.box.Grow(x.distance)
+	first := x.band(box.Min.Y)
+	for band := first; band <= x.band(box.Max.Y); band++ {
+		for _, i := range x.bands[band] {
+			if c := x.courses[i]; c.box.Overlaps(box) && band == max(first, x.band(c.box.Min.Y)) {
+				near = append(near, c)
+			}
+		}
+	}
+	return near
+}
+
+// gapBeside returns the usual distance from own to the nearest of others that runs
+// abreast of it, on either side or only above, or limit if that is less.
+func gapBeside(own course, others []course, limit float64, onlyAbove bool) float64 {
 	const probes = 5
-	own := courses[i].line
-	if own == nil {
+	if own.line == nil {
 		return limit
 	}
-	stations := own.Resample(own.Length() / (probes + 1))
+	stations := own.line.Resample(own.line.Length() / (probes + 1))
 	var gaps []vote
 	for k := 1; k < len(stations)-1; k++ {
 		p, along, gap := stations[k], stations.Tangent(k, 1), limit
-		for j, other := range courses {
-			if j == i || other.line == nil || !other.box.Overlaps(geom.Rect{Min: p, Max: p}.Grow(gap)) {
+		for _, other := range others {
+			if other.line == nil || &other.line[0] == &own.line[0] || !other.box.Overlaps(geom.Rect{Min: p, Max: p}.Grow(gap)) {
 				continue
 			}
 			d := other.line.Nearest(p).Sub(p)

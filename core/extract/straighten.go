@@ -99,7 +99,7 @@ func (o *outliner) obstacle(from, to int) int {
 func (o *outliner) farthest(from, to int) (far int, near bool) {
 	a, b := o.ring[from], o.ring[to]
 	dx, dy := int64(b.x-a.x), int64(b.y-a.y)
-	length, most := dx*dx+dy*dy, int64(-1)
+	length, maxOffset := dx*dx+dy*dy, int64(-1)
 	if length == 0 {
 		return (from + to) / 2, false
 	}
@@ -110,11 +110,11 @@ func (o *outliner) farthest(from, to int) (far int, near bool) {
 		}
 		x, y := int64(c.x-a.x), int64(c.y-a.y)
 		across, ahead := x*dy-y*dx, x*dx+y*dy
-		if d := max(across, -across) + max(0, -ahead, ahead-length); d > most {
-			far, most = i, d
+		if d := max(across, -across) + max(0, -ahead, ahead-length); d > maxOffset {
+			far, maxOffset = i, d
 		}
 	}
-	return far, float64(most)*float64(most) <= float64(int64(o.slack*o.slack)*length)
+	return far, float64(maxOffset)*float64(maxOffset) <= float64(int64(o.slack*o.slack)*length)
 }
 
 // along sums, over the rows that the segment from a to b crosses, the count of

@@ -45,11 +45,11 @@ func (l Polyline) Tangent(i, reach int) Point {
 
 // Nearest returns the point of l that is closest to p. l must not be empty.
 func (l Polyline) Nearest(p Point) Point {
-	best, least := l[0], math.Inf(1)
+	best, minSquare := l[0], math.Inf(1)
 	for i := 1; i < len(l); i++ {
 		q := nearestOnSegment(l[i-1], l[i], p)
-		if d := q.Sub(p); d.Dot(d) < least {
-			best, least = q, d.Dot(d)
+		if d := q.Sub(p); d.Dot(d) < minSquare {
+			best, minSquare = q, d.Dot(d)
 		}
 	}
 	return best
@@ -74,10 +74,10 @@ func (l Polyline) Simplify(tolerance float64) Polyline {
 	from, pending := 0, []int{len(l) - 1}
 	for len(pending) > 0 {
 		to := pending[len(pending)-1]
-		far, most := -1, tolerance*tolerance
+		far, maxSquare := -1, tolerance*tolerance
 		for i := from + 1; i < to; i++ {
-			if d := nearestOnSegment(l[from], l[to], l[i]).Sub(l[i]); d.Dot(d) > most {
-				far, most = i, d.Dot(d)
+			if d := nearestOnSegment(l[from], l[to], l[i]).Sub(l[i]); d.Dot(d) > maxSquare {
+				far, maxSquare = i, d.Dot(d)
 			}
 		}
 		if far >= 0 {

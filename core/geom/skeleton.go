@@ -20,8 +20,8 @@ func (g Polygon) Skeleton() Polyline {
 	if !(area > 0) || math.IsInf(size+area, 0) {
 		return diagonal
 	}
-	const cellsAcross, mostCellsAlong = 8, 1000
-	cell := max(min(area/size, math.Sqrt(area)/2)/cellsAcross, size/mostCellsAlong)
+	const cellsAcross, maxCellsAlong = 8, 1000
+	cell := max(min(area/size, math.Sqrt(area)/2)/cellsAcross, size/maxCellsAlong)
 	points, along := newLattice(g, box, cell).lengthwise()
 	if len(points) < 2 {
 		return diagonal

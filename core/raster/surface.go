@@ -19,7 +19,7 @@ const (
 	samplesAcross = 6  // of a square
 	inkPercent    = 36 // of the way from the paper to the darkest ink nearby
 	// Less contrast than each of these is never ink.
-	leastContrast, leastPercent, leastGrains = 7, 6, 5
+	minContrast, minPercent, minGrains = 7, 6, 5
 )
 
 func newSurface(ctx context.Context, picture *image.Gray, spacing, threads int) (*surface, error) {
@@ -33,7 +33,7 @@ func newSurface(ctx context.Context, picture *image.Gray, spacing, threads int) 
 		for column := range s.columns {
 			square := image.Rect(column*s.side, row*s.side, min(size.X, (column+1)*s.side), min(size.Y, (row+1)*s.side))
 			i := row*s.columns + column
-			paper[i], darkest[i], grain[i], grey[i] = survey(picture, square, (s.side+samplesAcross/2)/samplesAcross)
+			paper[i], darkest[i], grain[i], grey[i] = sampleSquare(picture, square, (s.side+samplesAcross/2)/samplesAcross)
 		}
 	})
 	if err != nil {
@@ -54,25 +54,25 @@ func newSurface(ctx context.Context, picture *image.Gray, spacing, threads int) 
 		contrast[i] = paper[i] - min(paper[i], darkest[i])
 	}
 	contrast = s.spread(contrast, 0)
-	floor := max(leastContrast, leastGrains*lowerQuartile(grain))
+	floor := max(minContrast, minGrains*lowerQuartile(grain))
 	for i, p := range paper {
-		s.level[i] = uint8(max(0, int(p)-max(floor, int(p)*leastPercent/100, int(contrast[i])*inkPercent/100)))
+		s.level[i] = uint8(max(0, int(p)-max(floor, int(p)*minPercent/100, int(contrast[i])*inkPercent/100)))
 	}
 	return s, nil
 }
 
-// survey samples every step-th pixel of square. paper is the mean of those
+// sampleSquare reads every step-th pixel of square. paper is the mean of those
 // above the mean, grain is how far above it that lies, and grey tells whether
 // any is neither black nor white.
-func survey(picture *image.Gray, square image.Rectangle, step int) (paper, darkest, grain uint8, grey bool) {
+func sampleSquare(picture *image.Gray, square image.Rectangle, step int) (paper, darkest, grain uint8, grey bool) {
 	var samples [4 * samplesAcross * samplesAcross]uint8
-	n, sum, least, between := 0, 0, 255, 0
+	n, sum, minGrey, between := 0, 0, 255, 0
 	for y := square.Min.Y; y < square.Max.Y; y += step {
 		row := picture.Pix[y*picture.Stride:][square.Min.X:square.Max.X]
 		for x := 0; x < len(row); x += step {
 			v := int(row[x])
 			samples[n] = row[x]
-			n, sum, least, between = n+1, sum+v, min(least, v), between|(v+1)&0xfe
+			n, sum, minGrey, between = n+1, sum+v, min(minGrey, v), between|(v+1)&0xfe
 		}
 	}
 	mean, light, lightSum := sum/n, 0, 0
@@ -80,7 +80,7 @@ func survey(picture *image.Gray, square image.Rectangle, step int) (paper, darke
 		above := (mean - 1 - int(v)) >> 16 // all ones or none
 		light, lightSum = light-above, lightSum+int(v)&above
 	}
-	return uint8(lightSum / light), uint8(least), uint8(lightSum/light - mean), between != 0
+	return uint8(lightSum / light), uint8(minGrey), uint8(lightSum/light - mean), between != 0
 }
 
 // spread returns the greatest of each square and the eight around it if flip
