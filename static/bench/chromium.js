@@ -32,12 +32,12 @@ const sides = {
     await offer(model, input);
     const dist = path.join(root, "static/bench/node_modules/onnxruntime-web/dist");
     await page.route("**/ort*", (route) => route.fulfill({ path: path.join(dist, path.basename(route.request().url())) }));
-    return page.evaluate(async ({ shape, backend }) => {
+    return page.evaluate(async ({ height, width, backend }) => {
       const [model, input] = await Promise.all(api.files.map(api.bytes));
       const ort = await import(new URL(`ort.${backend}.min.mjs`, location.href).href);
       ort.env.wasm.numThreads = 1;
       const session = await ort.InferenceSession.create(model, { graphOptimizationLevel: "all", executionProviders: [backend] });
-      const feeds = { [session.inputNames[0]]: new ort.Tensor(new Float32Array(input.buffer), shape) };
+      const feeds = { [session.inputNames[0]]: new ort.Tensor(new Float32Array(input.buffer), [1, input.byteLength / 4 / (height * width), height, width]) };
       api.round = async () => {
         const { data } = (await session.run(feeds))[session.outputNames[0]];
         let sum = 0;
@@ -45,7 +45,7 @@ const sides = {
         return sum / data.length;
       };
       return `onnxruntime-web ${ort.env.versions.web} (${backend})`;
-    }, { shape: [1, 1, Number(height), Number(width)], backend });
+    }, { height: Number(height), width: Number(width), backend });
   },
 
   async pages({ page, offer }, workers, ...files) {

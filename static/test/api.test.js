@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { after, before, test } from "node:test";
-import { generate, launch, listen, mistara, scratch, serve, shared } from "./harness.js";
+import { generate, launch, listen, mistara, root, scratch, serve, shared } from "./harness.js";
 import { assertSameLines, openAPIPage } from "./api-page.js";
 
 /** @type {(() => unknown)[]} */
@@ -245,6 +245,33 @@ test("a result is read, refitted and edited", async (t) => {
   assert.ok(Math.abs(drawn.ink.length / fitted.lines[2].ink.length - 1) < 0.1 && drawn.polygon.length > 3);
   assert.deepEqual(other.lines[5].polygon, read.lines[5].polygon, "another result of the page keeps its own polygons");
   assert.deepEqual(shown, { width: read.width, height: read.height, pages: 1 });
+});
+
+test("the manual's examples find, edit, undo and export, and a stored history undoes later", async (t) => {
+  const { page, offer } = await openAPIPage(t, browser, site.url);
+  await offer(sample);
+  const manual = await readFile(path.join(root, "docs", "javascript.md"), "utf8");
+  const [finding, editing] = [/createSegmenter\(\)/, /createEditor\(/].map((call) => [...manual.matchAll(/^```js\n(.*?)^```/gms)].find(([, code]) => call.test(code))[1]);
+  const got = await page.evaluate(async (code) => {
+    const script = `const [blob] = api.files;\n${code.replaceAll('"/mistara.js"', JSON.stringify(`${location.origin}/mistara.js`))}\nexport { page, alto, editor, xml };`;
+    const { page, alto, editor, xml } = await import(URL.createObjectURL(new Blob([script], { type: "text/javascript" })));
+    const later = await api.createEditor(api.files[0], structuredClone(editor.page), { history: editor.history });
+    const refusal = await api.failure(later.apply({ op: "delete", line: page.lines[0].id }, { op: "delete", line: "none" }));
+    await later.undo();
+    return { page, alto: await alto.text(), xml: await xml.text(), refusal, undone: await (await later.page.export("json")).text(), found: await (await page.export("json")).text() };
+  }, finding + editing);
+  assert.deepEqual([got.alto, got.xml].map((text) => text.match(/<TextLine /g).length), [got.page.lines.length, got.page.lines.length - 1]);
+  assert.match(got.xml, /HeadingLine/);
+  assert.match(got.refusal, /no line "none"/);
+  assert.equal(got.undone, got.found);
+});
+
+test("an angle and toplines are taken as the command line takes them", async (t) => {
+  const { page, offer } = await openAPIPage(t, browser, site.url);
+  await offer(sample);
+  const found = await page.evaluate(async () => (await api.createSegmenter()).segment(api.files[0], { angle: 180, toplines: true }));
+  assertSameLines(found, JSON.parse(String(await mistara("segment", "--angle", "180", "--toplines", "--format", "json", sample))));
+  assert.ok(found.toplines && found.lines.every(({ baseline }) => baseline[0][0] > baseline.at(-1)[0]));
 });
 
 test("a page of a second origin uses the API, and is told when its policy forbids that", async (t) => {

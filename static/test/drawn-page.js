@@ -16,8 +16,11 @@ export function greyPNG(width, height, grey) {
 
 /** @typedef {{ id: string, left: number, right: number, y: number, text?: string, reversed?: boolean, confidence?: number }} Row `y` is that of its baseline. */
 
-/** @param {Row[]} rows */
-export function pictureOf(rows, width, height) {
+/**
+ * @param {Row[]} rows
+ * @returns {(x: number, y: number) => number} The grey of each pixel.
+ */
+export function inkOf(rows, width, height) {
   const pixels = new Uint8Array(width * height).fill(236);
   const box = (left, top, across, down) => {
     for (let y = top; y < top + down; y++) pixels.fill(40, y * width + left, y * width + left + across);
@@ -31,7 +34,7 @@ export function pictureOf(rows, width, height) {
       box(x + 6, y - 12, 3, letter % 11 === 0 ? 18 : 12);
     }
   }
-  return greyPNG(width, height, (x, y) => pixels[y * width + x]);
+  return (x, y) => pixels[y * width + x];
 }
 
 export const escaped = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll('"', "&quot;");
@@ -74,7 +77,7 @@ export const twoColumns = (count = 8) => ({ left: column("a", 120, 465, count), 
  */
 export async function writePage(folder, name, regions, ink = regions, { width, height } = size) {
   const [picture, xml] = [name, `${name.replace(/\.(png|jpg|tif)$/, "")}.xml`].map((file) => path.join(folder, file));
-  await writeFile(picture, pictureOf(Object.values(ink).flat(), width, height));
+  await writeFile(picture, greyPNG(width, height, inkOf(Object.values(ink).flat(), width, height)));
   await writeFile(xml, pageXML(name, regions, width, height));
   return [picture, xml];
 }

@@ -26,7 +26,7 @@ async function open(regions = twoColumns(), ink = regions) {
 const on = (x, row) => [x, yOf(row) - 6];
 const byId = (shapes, id) => shapes.find((shape) => shape.id === id);
 const extent = (points) => [Math.min, Math.max].flatMap((pick) => [0, 1].map((axis) => pick(...points.map((point) => point[axis]))));
-const assertNear = (got, want, slack = 5) => assert.ok(got.flat().every((value, i) => Math.abs(value - want.flat()[i]) <= slack), `${got} is not near ${want}`);
+const assertNear = (got, want, slack = 5) => assert.ok(got.length === want.length && got.flat().every((value, i) => Math.abs(value - want.flat()[i]) <= slack), `${got} is not near ${want}`);
 const holding = ({ lines }, region) => idsOf(lines.filter((line) => line.region === region));
 async function shifted(action) {
   await page.keyboard.down("Shift");
@@ -75,7 +75,7 @@ test("regions are drawn, reshaped, cut, merged, subtracted and deleted, and line
   await press("Delete", "x");
   await stroke([500, yOf(4) + 15], [920, yOf(4) + 15]);
   result = await linesOf(page);
-  assert.deepEqual([byId(result.regions, triangle.id), holding(result, "right")], [undefined, "b1 b2 b3 b4"]);
+  assert.deepEqual([result.regions.length, holding(result, "right")], [4, "b1 b2 b3 b4"]);
 
   await press("v");
   await click(on(700, 2));
@@ -100,6 +100,8 @@ test("finding the lines of a region leaves the rest of the page alone", async ()
   await press("m", "d");
   await stroke([505, 40], [910, yOf(8) + 25]);
   await press("g");
+  await page.locator("#status:text-matches('^16 lines'), .notice").waitFor({ state: "attached" });
+  assert.equal(await page.textContent("#notices"), "");
   const { lines, regions } = await linesOf(page);
   assert.deepEqual(lines.slice(0, 8), before.lines);
   assertNear(lines.slice(8).map(({ baseline }) => baseline[0][1]), twoColumns().right.map(({ y }) => y), 12);

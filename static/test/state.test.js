@@ -8,7 +8,9 @@ import { MeasuredLine } from "../site/viewer/picture/straighten.js";
 import { distinctStems } from "../site/viewer/state/exporter.js";
 import { pagesOfManifest, sort } from "../site/viewer/state/inputs.js";
 import { matches } from "../site/viewer/state/search.js";
+import { suggestedPages } from "../site/viewer/state/suggestions.js";
 import { unzip, zip } from "../site/viewer/state/zip.js";
+import { englishTexts } from "./words.js";
 
 test("a folder gives its pictures in natural order", () => {
   const paths = ["b/10.jpg", "b/9.TIF", "a/9.jpg", "a/._9.jpg", "a/notes.txt", "a/9.overlay.png", "a/9.json", "b/page/9.xml", "m.onnx", "scan"];
@@ -62,4 +64,23 @@ test("a bent baseline is measured along and above", () => {
   const line = new MeasuredLine([[0, 0], [10, 0], [10, 10]]);
   assert.deepEqual([-5, 15, 25].map((distance) => line.at(distance)), [[-5, 0], [10, 5], [10, 15]]);
   assert.deepEqual([line.heightOf([4, -3]), line.heightOf([8, 9])], [3, -2]);
+});
+
+test("the pages to correct next are doubtful ones, apart from each other and from those that are checked", () => {
+  const book = (doubts) => doubts.map((doubtful, id) => ({ id, summary: { lines: 20, doubtful, checked: id === 0 } }));
+  const suggested = (doubts, count) => suggestedPages(book(doubts), count).map(({ id }) => id);
+  assert.deepEqual(suggested([9, 0, 6, 0, 0, 0, 0, 0, 0], 3), [2, 8, 5]);
+  assert.deepEqual(suggested([9, 0], 3), [1]);
+});
+
+test("each language has every text, with its names, and no other", async () => {
+  const texts = (await englishTexts()).sort();
+  const namesIn = (text) => (text.match(/\{\w+\}/g) ?? []).filter((name) => name !== "{count}").sort();
+  for (const language of ["ar", "de", "fr"]) {
+    const { default: words } = await import(`../site/viewer/words/${language}.js`);
+    assert.deepEqual(Object.keys(words).sort(), texts, language);
+    for (const [english, entry] of Object.entries(words)) {
+      for (const form of Object.values(typeof entry === "string" ? [entry] : entry)) assert.deepEqual(namesIn(form), namesIn(english), form);
+    }
+  }
 });

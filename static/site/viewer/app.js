@@ -9,6 +9,7 @@ import { Pictures } from "./picture/pictures.js";
 import { Corrections } from "./state/corrections.js";
 import { Exporter } from "./state/exporter.js";
 import { GivenLines } from "./state/given-lines.js";
+import { Models } from "./state/models.js";
 import { PageEditor } from "./state/page-editor.js";
 import { PageList } from "./state/page-list.js";
 import { PageView } from "./state/page-view.js";
@@ -39,6 +40,7 @@ export class App {
     this.store = store;
     this.canvas = new Canvas(frame);
     this.pageList = new PageList(store);
+    this.models = new Models(store);
     this.pictures = new Pictures(this);
     this.givenLines = new GivenLines(this);
     this.corrections = new Corrections(this);
@@ -85,8 +87,9 @@ export class App {
    */
   async useModel(file) {
     const { method } = await this.engine.prepare({ model: file });
-    this.configure({ method, layout: undefined, model: file });
-    this.modelOpened.emit(file);
+    const kept = await this.models.add({ file, method }, this.report);
+    this.configure({ method, layout: undefined, model: kept.file });
+    this.modelOpened.emit(kept.file);
   }
 
   /** The pages that a person has marked as checked. */
@@ -94,11 +97,17 @@ export class App {
     return this.pageList.entries.filter(({ summary }) => summary?.checked);
   }
 
-  /** Finds anew, with the settings as they are now, the lines that neither a person nor a file has set. */
-  findUnchecked() {
-    const entries = this.pageList.entries.filter(({ summary }) => summary && !summary.corrected);
+  /** The pages with lines that neither a person nor a file has set. */
+  get uncorrectedPages() {
+    return this.pageList.entries.filter(({ summary }) => summary && !summary.corrected);
+  }
+
+  /** Finds their lines again, with the settings as they are now. */
+  async findUncorrected() {
+    await this.corrections.idle();
+    const entries = this.uncorrectedPages;
     this.pool.cancel(entries);
-    this.pool.request(entries, { anew: true });
+    this.pool.request(entries.sort((a, b) => Number(b === this.view.entry) - Number(a === this.view.entry)));
   }
 
   /** The place of the page in view, from 0. */

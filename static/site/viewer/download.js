@@ -52,12 +52,17 @@ export async function download(address, signal) {
  * @returns {Download}
  */
 export const withRetries = (fetchOnce) => async (address, signal) => {
-  for (let attempt = 0; ; attempt++) {
+  /** @type {Map<number, number>} How often each answer has come. */
+  const counts = new Map();
+  for (;;) {
     try {
       return await fetchOnce(address, signal);
     } catch (error) {
-      const seconds = error instanceof DownloadError && pauses.get(error.status)?.[attempt];
+      const status = error instanceof DownloadError ? error.status : 0;
+      const count = counts.get(status) ?? 0;
+      const seconds = pauses.get(status)?.[count];
       if (!seconds) throw error;
+      counts.set(status, count + 1);
       await new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
     }
   }

@@ -4,6 +4,7 @@ import { App } from "./app.js";
 import { download } from "./download.js";
 import { Store } from "./state/store.js";
 import { byId } from "./ui/dom.js";
+import { learning } from "./ui/learning.js";
 import { notify } from "./ui/notices.js";
 import { opening } from "./ui/opening.js";
 import { bindSafety } from "./ui/safety.js";
@@ -22,7 +23,8 @@ export async function startStandalone() {
   const { pageList, view, pool, corrections } = app;
   app.canvas.start();
   const { commands, openAddress } = opening(app);
-  await bindShell(app, { embedded: false, commands: { ...commands, ...timing(app) } });
+  const learner = learning(app);
+  await bindShell(app, { embedded: false, commands: { ...commands, ...learner.commands, ...timing(app) } });
   bindSafety(app);
 
   await pageList.refresh();
@@ -30,6 +32,7 @@ export async function startStandalone() {
   view.open(pageList.entries.find(({ id }) => id === last) ?? pageList.entries[0]);
   pool.request(pageList.entries.filter(({ wanted }) => wanted));
   if (pageList.entries.length === 0) pool.warm();
+  learner.resume().catch(app.report);
   view.pageOpened.on(() => app.remember("page", view.entry?.id));
   // Another tab may have closed the page in view, or opened the first.
   pageList.pagesChanged.on(() => setTimeout(() => view.entry ?? app.turnTo(0)));

@@ -20,6 +20,12 @@ export const english = {
   "{count} pages have corrections that are not exported.": { one: "{count} page has corrections that are not exported." },
   "{count} pages could not be read.": { one: "{count} page could not be read." },
   "All {count} pages, as a zip": { one: "{count} page, as a zip" },
+  "Corrections a page: {before} before and {after} after, on {count} checked pages that it did not learn from.": {
+    one: "Corrections a page: {before} before and {after} after, on one checked page that it did not learn from.",
+  },
+  "It learns from the {count} pages that you have marked as checked. They stay on this computer.": {
+    one: "It learns from the page that you have marked as checked. It stays on this computer.",
+  },
   "The {count} checked pages, as a zip": { one: "The checked page, as a zip" },
 };
 

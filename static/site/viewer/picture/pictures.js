@@ -24,6 +24,8 @@ const tileSide = 512;
 const thumbnailSide = 240;
 /** Lines are found in a copy no longer than this, which spares the library's server and the reader's time. */
 const workingSide = 4200;
+/** A copy that is not as long as this may not show the lines: iiif.SmallSide in Go. */
+const smallSide = 1000;
 const keptTiles = 150; // compressed ones, of a IIIF image
 /** A server that answers so may yet give the image in tiles, or smaller. */
 const refusals = [400, 403, 404, 501];
@@ -90,7 +92,11 @@ export class Pictures {
   async file(entry, signal) {
     return (entry.file ??= await this.#files.get(entry, signal, async (signal) => {
       const iiif = await this.#service(entry, signal);
-      if (iiif) return this.#copy(iiif.copies, signal, iiif.copies[0]);
+      if (iiif) {
+        const { file, width, height } = await this.#copy(iiif.copies, signal, iiif.copies[0]);
+        if (Math.max(width, height) < smallSide && width < iiif.service.width) entry.smallCopy = `${width}×${height}`;
+        return file;
+      }
       if (!entry.image) throw new Error(`${entry.label}: this page has no image`);
       return this.#parts.download(entry.image, signal);
     }));
@@ -118,7 +124,7 @@ export class Pictures {
     /** @param {Blob} file */
     const shrink = (file) => this.#backgroundWorker.run("convert", file, side, "image/jpeg");
     const iiif = entry.file ? undefined : await this.#service(entry, signal);
-    return iiif ? shrink(await this.#copy(await this.#parts.reader.copies(iiif.service, 2 * side), signal)) : this.#decode(entry, signal, shrink);
+    return iiif ? shrink((await this.#copy(await this.#parts.reader.copies(iiif.service, 2 * side), signal)).file) : this.#decode(entry, signal, shrink);
   }
 
   /**
@@ -148,7 +154,7 @@ export class Pictures {
    * @param {Copy[]} copies
    * @param {AbortSignal} [signal]
    * @param {{ width: number, height: number }} [size] To scale it to.
-   * @returns {Promise<Blob>}
+   * @returns {Promise<{ file: Blob, width: number, height: number }>} The size is that which was fetched.
    */
   async #copy([copy, ...others], signal, size = copy) {
     const [scaleX, scaleY] = [size.width / copy.width, size.height / copy.height];
@@ -165,7 +171,8 @@ export class Pictures {
       if (others.length > 0 && error instanceof DownloadError && refusals.includes(error.status)) return this.#copy(others, signal, size);
       throw error;
     }
-    return this.#backgroundWorker.run("stitch", fetched, size.width, size.height).catch(notAPicture(copy.parts[0].address));
+    const file = await this.#backgroundWorker.run("stitch", fetched, size.width, size.height).catch(notAPicture(copy.parts[0].address));
+    return { file, width: copy.width, height: copy.height };
   }
 
   /**

@@ -20,6 +20,7 @@ import { isDoubtful } from "./results.js";
  * @property {string} [image] The address of a picture.
  * @property {string} [service] The address of a IIIF info.json.
  * @property {number[]} [fullSize] Of a IIIF image, whose lines are kept at the size of `file`.
+ * @property {string} [smallCopy] The size that the server gave for `file`, if that may be too small.
  * @property {{ id: string, width: number, height: number, place?: number[] }} [canvas]
  * @property {string} [manifest] Its address.
  * @property {string} [title] Of its manifest.

@@ -4,7 +4,7 @@
 //   pages     a page's id → its PageEntry, less its file and its job
 //   files     a page's fileId → the Blob, which the pages of one TIFF or PDF share
 //   drafts    a page's id → its Draft
-//   settings  a name → any value
+//   settings  a name → any value; models.js and learning.js keep theirs here too
 // test/fixtures has an example of each version.
 
 /** @import { Draft, PageEntry } from "./page-list.js" */
@@ -52,10 +52,11 @@ export class Store {
 
   /**
    * @param {Name} name
+   * @param {string} [prefix] Of the keys.
    * @returns {Promise<any[]>}
    */
-  async all(name) {
-    return outcome(this.#db.transaction(name).objectStore(name).getAll());
+  async all(name, prefix = "") {
+    return outcome(this.#db.transaction(name).objectStore(name).getAll(IDBKeyRange.bound(prefix, `${prefix}\uffff`)));
   }
 
   /**

@@ -1,6 +1,6 @@
 // The whole work as one zip, which opens again in any browser.
 //
-// Version 1 holds mistara-work.json, which is { version, types, settings, pages }.
+// Version 1 holds mistara-work.json: { version, types, settings, modelFile, models, pages }.
 // Each page is its PageEntry and its Draft, in which the path of another file of
 // the zip stands for each picture, result and history. test/fixtures has an example.
 
@@ -16,7 +16,7 @@ import { zip } from "./zip.js";
 const index = "mistara-work.json";
 const version = 1;
 /** What a page keeps, beside its files. */
-const fields = /** @type {const} */ (["name", "label", "page", "image", "service", "fullSize", "canvas", "manifest", "title", "credit", "direction", "facing", "chapters", "links", "wanted"]);
+const fields = /** @type {const} */ (["name", "label", "page", "image", "service", "fullSize", "smallCopy", "canvas", "manifest", "title", "credit", "direction", "facing", "chapters", "links", "wanted"]);
 
 /** @param {Members} members */
 export const isWork = (members) => members.has(index);
@@ -25,7 +25,7 @@ export const isWork = (members) => members.has(index);
  * @param {App} app
  * @param {{ signal: AbortSignal, onProgress(done: number): void }} options
  */
-export async function saveWork({ pageList, corrections, types, pool }, { signal, onProgress }) {
+export async function saveWork({ pageList, corrections, types, pool, models }, { signal, onProgress }) {
   /** @type {Map<Blob, string>} */
   const paths = new Map();
   /** @type {(content: Blob | string, name: string) => string} */
@@ -49,7 +49,9 @@ export async function saveWork({ pageList, corrections, types, pool }, { signal,
     onProgress(pages.length / entries.length);
   }
   const { model, ...settings } = pool.settings;
-  const work = { version, types: types.own, settings, modelFile: model instanceof File ? add(model, model.name) : undefined, pages };
+  await models.refresh();
+  const modelFile = model instanceof File ? add(models.find(model.name)?.file ?? model, model.name) : undefined;
+  const work = { version, types: types.own, settings, modelFile, models: models.all.map((own) => ({ ...own, file: add(own.file, own.file.name) })), pages };
   const files = [{ name: index, file: new Blob([JSON.stringify(work, undefined, 1)]) }, ...[...paths].map(([file, name]) => ({ name, file }))];
   return new File([await zip(files)], "mistara-work.zip", { type: "application/zip" });
 }
@@ -86,7 +88,12 @@ export async function openWork(members, app) {
       draft: result && { ...saved.draft, result, history: saved.draft.history && (await (await read(saved.draft.history)).text()) },
     });
   }
-  const model = work.modelFile && (await read(work.modelFile));
+  const models = await Promise.all([...(work.models ?? [])].map(async ({ file, method, gain }) => ({ path: file, file: await read(file), method: String(method), gain })));
+  let model;
+  for (const { path, ...own } of models) {
+    const { file } = await app.models.add(own, app.report);
+    if (path === work.modelFile) model = file;
+  }
 
   /** @param {"lines" | "regions"} kind */
   const merged = (kind) => (Array.isArray(work.types?.[kind]) ? [...new Set([...(types.own[kind] ?? []), ...work.types[kind].map(String)])] : types.own[kind]);

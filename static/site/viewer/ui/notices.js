@@ -12,13 +12,14 @@ const briefTime = 7000; // milliseconds
  * @param {object} [options]
  * @param {{ label: string, run(): void }} [options.action] Makes it an offer rather than an error.
  * @param {string} [options.topic] It replaces the notice of the same topic.
+ * @param {boolean} [options.plain] It is no error, although it offers nothing.
  * @param {boolean} [options.brief] It goes by itself.
  * @param {boolean} [options.lasting] It stays when the user moves on.
  */
-export function notify(text, { action, topic = text, brief, lasting } = {}) {
+export function notify(text, { action, topic = text, plain, brief, lasting } = {}) {
   const notices = byId("notices");
   dismiss(topic);
-  const notice = make("div", { className: action || brief ? "notice" : "notice error" }, make("p", { dir: "auto" }, text));
+  const notice = make("div", { className: action || plain || brief ? "notice" : "notice error" }, make("p", { dir: "auto" }, text));
   Object.assign(notice.dataset, { topic }, lasting && { lasting: "" });
   if (action) {
     const button = notice.appendChild(make("button", { className: "outlined", onclick: () => notice.remove() }, action.label));

@@ -28,23 +28,21 @@ export async function bindLayers(app) {
  * @param {() => unknown} findAgain Asks before it replaces corrections.
  */
 export async function bindFinding(app, findAgain) {
-  const { view, editor, pool, store, report } = app;
+  const { view, editor, pool, models, store, report } = app;
   const [method, model, layout, direction, angle] = ["method", "model", "layout", "direction", "angle"].map((id) => byId(id, HTMLSelectElement));
   const toplines = byId("toplines", HTMLInputElement);
-  const openedFile = "/"; // the value of its option, which no model of the site can be named
-  /** @type {Map<string, File>} The model file that was last opened for each method. */
-  const modelFiles = new Map();
+  const own = "/"; // starts the value of an option for a user's model, as no name of the site's can
 
   async function render() {
     if (!byId("finding", HTMLDetailsElement).open) return; // The methods are known only to the engine.
     const { methods } = await app.describe();
     const { settings } = pool;
     const chosen = methods.find(({ name }) => name === settings.method) ?? methods[0];
-    if (settings.model instanceof File) modelFiles.set(chosen.name, settings.model);
-    const [models, modelFile] = [assets.models.filter((offered) => offered.method === chosen.name), modelFiles.get(chosen.name)];
+    const suits = (/** @type {{ method: string }} */ { method }) => method === chosen.name;
+    const values = [...assets.models.filter(suits).map(({ name }) => name), ...models.all.filter(suits).map(({ file }) => own + file.name)];
+    const inUse = settings.model instanceof File ? own + settings.model.name : settings.model;
     method.replaceChildren(...methods.map(({ name }) => make("option", { value: name, selected: name === chosen.name }, name)));
-    model.replaceChildren(...models.map(({ name }) => make("option", { value: name, selected: name === settings.model }, name)));
-    if (modelFile) model.append(make("option", { value: openedFile, selected: settings.model === modelFile }, modelFile.name));
+    model.replaceChildren(...values.map((value) => make("option", { value, selected: value === inUse }, value.replace(own, ""))));
     layout.replaceChildren(...chosen.layouts.map((name) => make("option", { value: name, selected: name === settings.layout }, name)));
     byId("model-field").hidden = !chosen.needsModel;
     byId("layout-field").hidden = chosen.layouts.length === 0;
@@ -69,7 +67,7 @@ export async function bindFinding(app, findAgain) {
 
   method.addEventListener("change", () => change({ method: method.value, layout: undefined, model: undefined }));
   layout.addEventListener("change", () => change({ layout: layout.value }));
-  model.addEventListener("change", () => change({ model: model.value === openedFile ? modelFiles.get(method.value) : model.value }));
+  model.addEventListener("change", () => change({ model: model.value.startsWith(own) ? models.find(model.value.slice(own.length))?.file : model.value }));
   angle.addEventListener("change", () => change({ angle: angle.value ? /** @type {Settings["angle"]} */ (Number(angle.value)) : undefined }));
   toplines.addEventListener("change", () => change({ toplines: toplines.checked }));
   direction.addEventListener("change", () => {
@@ -88,11 +86,14 @@ export async function bindFinding(app, findAgain) {
     applyToPage();
     notify(t("Lines are now found with {model}.", { model: name }), { topic: "model", action: { label: t("Use the default model"), run: () => change({ model: undefined }) } });
   });
-  app.configured.on(() => render().catch(report));
+  for (const emitter of [app.configured, models.changed]) emitter.on(() => render().catch(report));
   byId("finding").addEventListener("toggle", () => render().catch(report));
 
   // A model that the site no longer offers must not make every page fail.
   const stored = await store?.get("settings", "finding");
   if (typeof stored?.model === "string" && !assets.models.some(({ name }) => name === stored.model)) delete stored.model;
   if (stored) pool.settings = stored;
+  await models.refresh();
+  // Version 1 of the store kept only the model in use.
+  if (stored?.model instanceof File && !models.find(stored.model.name)) await models.add({ file: stored.model, method: stored.method ?? "fcn" }, report).catch(report);
 }

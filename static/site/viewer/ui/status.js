@@ -73,7 +73,8 @@ export function bindStatus(app, refreshControls) {
     const origin = summary?.device && method ? t("Found by {method} on this computer's {device}.", { method: finder, device: summary.device }) : "";
     const others = pool.load - (job ? 1 : 0);
     const invitation = view.editable && result?.lines.length && !view.draft?.canUndo ? t("Select a line to correct it.") : "";
-    setText("detail", view.tileError ?? (others > 0 ? t("{count} more pages to go.", { count: others }) : job || error ? "" : `${origin} ${invitation}`.trim()));
+    const blurred = origin && entry.smallCopy ? t("The server gave only {size} pixels, which may be too few.", { size: entry.smallCopy }) : undefined;
+    setText("detail", view.tileError ?? blurred ?? (others > 0 ? t("{count} more pages to go.", { count: others }) : job || error ? "" : `${origin} ${invitation}`.trim()));
   }
 
   function renderSelection() {
