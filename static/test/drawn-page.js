@@ -22,16 +22,16 @@ export function greyPNG(width, height, grey) {
  */
 export function inkOf(rows, width, height) {
   const pixels = new Uint8Array(width * height).fill(236);
-  const box = (left, top, across, down) => {
-    for (let y = top; y < top + down; y++) pixels.fill(40, y * width + left, y * width + left + across);
-  };
+  let seed = 1;
+  const random = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
+  const dot = (x, y) => [0, 1].forEach((row) => pixels.fill(40, (Math.round(y) + row) * width + Math.round(x), (Math.round(y) + row) * width + Math.round(x) + 2));
   for (const { left, right, y } of rows) {
-    for (let x = left, letter = y; x + 9 <= right; x += 12, letter++) {
-      if (letter % 7 === 0 && x > left && x + 24 < right) continue;
-      const rise = letter % 5 === 0 ? 20 : 12;
-      box(x, y - rise, 3, rise);
-      box(x, letter % 2 ? y - 12 : y - 2, 8, 2);
-      box(x + 6, y - 12, 3, letter % 11 === 0 ? 18 : 12);
+    // A letter is most of a slanted bowl, and some have a stem above or below it.
+    for (let x = left; x + 10 < right; ) {
+      const [across, start, kind] = [3 + 2 * random(), 7 * random(), random()];
+      for (let angle = start; angle < start + 5.2; angle += 0.1) dot(x + across * (1 + Math.cos(angle)) - Math.sin(angle), y - 7 + 5.5 * Math.sin(angle));
+      for (let step = 0; step < 18 && kind < 0.35; step++) dot(x + step / 8, y - step + (kind < 0.1 ? 6 : -3));
+      x += 2 * across + 2.5 + (random() < 0.18 && x + 40 < right ? 9 : 0);
     }
   }
   return (x, y) => pixels[y * width + x];

@@ -143,14 +143,14 @@ export function serveFolder(t, folder, headers = {}) {
 export const webgpu = ["--enable-unsafe-webgpu", "--use-webgpu-adapter=swiftshader"];
 
 /**
- * Starts headless Chromium: the program that $CHROMIUM names, or the one on PATH.
+ * Starts headless Chromium: the program that $CHROMIUM names, or the one on PATH. The shell without a window costs least.
  * @param {Scope} t
  * @param {string[]} flags
  */
 export async function launch(t, ...flags) {
   const executablePath =
     process.env.CHROMIUM ??
-    findProgram("chromium", "chromium-browser", "google-chrome", "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome");
+    findProgram("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome");
   if (!executablePath) throw new Error("the browser tests need Chromium: install it, or set CHROMIUM to its path");
   const browser = await chromium.launch({ executablePath, args: ["--disable-quic", ...flags] });
   t.after(() => browser.close());

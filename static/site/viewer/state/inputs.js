@@ -86,7 +86,7 @@ export function pagesOfManifest({ label: title, credit, direction, paged, canvas
   /** @type {Page[]} */
   const pages = canvases.map(({ id, label, name, width, height, place, image, service, lines }) => ({
     name: safeName(name) + ((!service && extensionOf(fileNameOf(image ?? ""))) || ".jpg"),
-    links: lines?.map(({ address, data }) => address ?? JSON.stringify(data)),
+    links: lines?.map(({ address = "", data }) => (data ? JSON.stringify(data) : address)),
     canvas: { id, width, height, place },
     manifest: address,
     label, image, service, title, credit, direction,

@@ -1,6 +1,6 @@
 // Trains a model on the checked pages, and goes on after a reload.
 
-import * as assets from "../../assets.js";
+import { withoutInk } from "../../engine/wire.js";
 import { Emitter } from "../emitter.js";
 
 /** @import { App } from "../app.js" */
@@ -88,12 +88,12 @@ export class Learning {
       const entries = app.checkedPages.filter(({ id }) => run.pages.includes(id));
       if (entries.length === 0) return;
       const [{ train }, pages] = await Promise.all([import("../../engine/train.js"), Promise.all(entries.map((entry) => this.#pageOf(entry)))]);
-      const { model: file, improved, heldOut, before, after } = await train(pages, {
-        name: run.name, seconds: run.seconds, checkpoint: run.checkpoint, signal,
-        model: typeof run.model === "string" && !assets.models.some(({ name }) => name === run.model) ? undefined : run.model,
+      const { model: file, improved, heldOut, before, after, skipped } = await train(pages, {
+        name: run.name, seconds: run.seconds, model: run.model, checkpoint: run.checkpoint, signal,
         onProgress: (progress) => signal.aborted || this.#report(progress),
         onCheckpoint: (checkpoint) => app.remember("learning", { ...run, checkpoint }),
       });
+      for (const cause of skipped) app.report(cause);
       const gain = { heldOut, before, after };
       const model = improved ? await app.models.add({ file: new File([file], `${run.name}.onnx`), method, gain }, app.report) : undefined;
       if (model) app.configure({ method, layout: undefined, model: model.file });
@@ -110,8 +110,7 @@ export class Learning {
   async #pageOf(entry) {
     const draft = await this.#app.corrections.draft(entry);
     if (!draft) throw new Error(`${entry.label}: its lines have not been found yet`);
-    // The ink and the file that was read are most of a page's bytes, and teach nothing.
-    const lines = draft.result.lines.map((line) => ({ ...line, ink: new Int32Array() }));
-    return { image: await this.#app.pictures.file(entry), page: { ...draft.result, source: undefined, lines }, name: entry.label, pageNumber: entry.page };
+    const page = new Blob([JSON.stringify(withoutInk({ ...draft.result, source: undefined }))]); // Many pages' ink would fill the tab's memory.
+    return { image: await this.#app.pictures.file(entry), page, name: entry.label, pageNumber: entry.page };
   }
 }

@@ -20,6 +20,7 @@ export function notify(text, { action, topic = text, plain, brief, lasting } = {
   const notices = byId("notices");
   dismiss(topic);
   const notice = make("div", { className: action || plain || brief ? "notice" : "notice error" }, make("p", { dir: "auto" }, text));
+  notice.classList.toggle("brief", Boolean(brief));
   Object.assign(notice.dataset, { topic }, lasting && { lasting: "" });
   if (action) {
     const button = notice.appendChild(make("button", { className: "outlined", onclick: () => notice.remove() }, action.label));
