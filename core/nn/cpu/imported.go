@@ -38,6 +38,12 @@ func importedLayer(o nn.Op) layer {
 		return formula[*op.Depthwise]{o, depthwise}
 	case *op.Normalise:
 		return formula[*op.Normalise]{o, normaliseGroups}
+	case *op.LayerNorm:
+		return formula[*op.LayerNorm]{o, layerNorm}
+	case op.Softmax:
+		return formula[op.Softmax]{o, softmax}
+	case op.MatMul:
+		return formula[op.MatMul]{o, matMul}
 	}
 	return nil
 }

@@ -77,7 +77,14 @@ func permute(o *op.Permute, workers crew, y nn.Tensor, in []nn.Tensor) {
 				axis := o.Order[k]
 				at, rest = at+rest%o.Dims[axis]*strides[axis], rest/o.Dims[axis]
 			}
-			restride(y.Data[i*run:], 1, in[0].Data[at:], step, run, 1)
+			out, x := y.Data[i*run:][:run], in[0].Data[at:]
+			if step == 1 {
+				copy(out, x)
+				continue
+			}
+			for k := range out {
+				out[k] = x[k*step]
+			}
 		}
 	})
 }

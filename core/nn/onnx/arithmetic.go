@@ -93,7 +93,7 @@ func (l *lowering) mapped(x value, f op.Map) value {
 	if !x.flows {
 		return l.constant(x.dims, x.kind, func(i int) float64 { return f(x.numbers[i]) })
 	}
-	return l.emit(f, x.flow).as(x.dims...)
+	return l.emit(f, x.flow).like(x)
 }
 
 func (l *lowering) relu() value {
@@ -108,7 +108,7 @@ func (l *lowering) relu() value {
 		conv.Relu = true
 		return x
 	}
-	return l.emit(op.Rectify{Slope: float32(slope)}, x.flow).as(x.dims...)
+	return l.emit(op.Rectify{Slope: float32(slope)}, x.flow).like(x)
 }
 
 func leak(x, slope float64) float64 { return max(x, 0) + slope*min(x, 0) }
@@ -173,32 +173,56 @@ func (l *lowering) fuse(a, b value) (value, bool) {
 		if _, ok := l.doubled[b.flow]; ok {
 			a, b = b, a
 		}
-		if small, ok := l.doubled[a.flow]; ok && slices.Equal(a.dims, dimsOf(l.shapes[a.flow])) {
+		if small, ok := l.doubled[a.flow]; ok && !a.contiguous && slices.Equal(a.dims, dimsOf(l.shapes[a.flow])) {
 			return l.emit(nn.UpsampleAdd{}, l.laid(small), l.laid(b)), true
 		}
-		return l.emit(nn.Add{}, l.laid(a), l.laid(b)).as(a.dims...), true
+		return l.paired(nn.Add{}, a, b), true
 	}
 	if !a.flows {
 		a, b = b, a
 	}
-	if !a.flows || b.flows || len(a.dims) != 4 || len(b.dims) > 4 || !slices.Equal(padded(b.dims, 4), []int{1, a.dims[1], 1, 1}) {
+	if !a.flows || b.flows || len(b.dims) > len(a.dims) || !adds && l.node.op != "Mul" {
 		return value{}, false
 	}
+	scale, shift := b.numbers, make([]float64, len(b.numbers))
 	if adds {
-		return l.affine(a, slices.Repeat([]float64{1}, len(b.numbers)), b.numbers), true
+		scale, shift = slices.Repeat([]float64{1}, len(b.numbers)), b.numbers
 	}
-	if l.node.op == "Mul" {
-		return l.affine(a, b.numbers, make([]float64, len(b.numbers))), true
+	runsAlong := func(axis int) bool {
+		return slices.Equal(padded(b.dims, len(a.dims)), with(padded(nil, len(a.dims)), axis, a.dims[axis]))
+	}
+	switch {
+	case l.hasLastAxisInChannels(a) && runsAlong(len(a.dims)-1):
+		return l.scaleChannels(a, scale, shift), true
+	case len(a.dims) == 4 && runsAlong(1):
+		return l.affine(a, scale, shift), true
 	}
 	return value{}, false
 }
 
 func (l *lowering) zipped(a, b value, f op.Zip) value {
 	dims := broadcast(a.dims, b.dims)
-	if a.flows || b.flows {
-		return l.emit(f, l.laid(a), l.laid(b)).as(dims...)
+	switch {
+	case a.flows && len(b.numbers) == 1:
+		return l.mapped(a, func(x float64) float64 { return f(x, b.numbers[0]) }).as(dims...)
+	case a.flows || b.flows:
+		return l.paired(f, a, b)
 	}
 	return l.constant(dims, a.kind, func(i int) float64 { return f(a.spread(dims, i), b.spread(dims, i)) })
+}
+
+// paired emits an operator on the elements of two tensors, in the order that needs the fewest copies.
+func (l *lowering) paired(o nn.Op, a, b value) value {
+	dims := broadcast(a.dims, b.dims)
+	switch same := a.flows && b.flows && slices.Equal(a.dims, b.dims); {
+	case same && a.contiguous == b.contiguous && l.shapes[a.flow] == l.shapes[b.flow]:
+		return l.emit(o, a.flow, b.flow).like(a)
+	case same && a.contiguous:
+		return l.emit(o, a.flow, l.reshaped(l.rowMajor(b), l.shapes[a.flow])).like(a)
+	case a.contiguous:
+		return l.emit(o, l.inOrder(a), l.inOrder(b)).ordered(dims...)
+	}
+	return l.emit(o, l.laid(a), l.laid(b)).as(dims...)
 }
 
 // broadcast returns the shape that both fit when axes of size 1 are repeated.

@@ -55,6 +55,9 @@ func (b limits) check(g *nn.Graph, input nn.Shape) {
 			scratch = max(scratch, volume(o.Kernel[0]+3, row, o.In+o.Out+16))
 		case *op.Depthwise:
 			each = volume(o.Kernel[:]...)
+		case op.MatMul:
+			right := shapes[node.In[1]]
+			each, scratch = float64(right.W), max(scratch, volume(right.W+128, right.C+16)+volume(128, right.W))
 		case *op.Resample:
 			for _, taps := range o.Taps {
 				each += float64(len(taps)) / float64(len(o.Taps))

@@ -21,6 +21,9 @@ type value struct {
 	// flow holds the elements. Read as [n, c, h, w] they come in row-major order,
 	// but its shape need not be dims: reshaping is put off until it matters.
 	flow nn.Value
+	// contiguous means instead that flow's memory has them in row-major order. That
+	// is how [n, h, w, c] and [n, tokens, c] are held, without a copy of the picture.
+	contiguous bool
 	// shared means that flow has other readers, so nothing may be fused into its node.
 	shared bool
 }
@@ -152,6 +155,12 @@ func (v value) as(dims ...int) value {
 	return v
 }
 
+// like gives v, which was computed from x element by element, the shape and order of x.
+func (v value) like(x value) value {
+	v.dims, v.contiguous = x.dims, x.contiguous
+	return v
+}
+
 // laid returns a flow of v whose shape is that of its axes.
 func (l *lowering) laid(v value) nn.Value {
 	want := shapeOf(v.dims)
@@ -163,8 +172,8 @@ func (l *lowering) laid(v value) nn.Value {
 		}
 		return l.emit(&op.Constant{Value: t}).flow
 	}
-	if l.shapes[v.flow] == want {
-		return v.flow
+	if s := l.shapes[v.flow]; !v.contiguous && s.N == want.N && s.C == want.C {
+		return l.reshaped(v.flow, want)
 	}
 	return l.emit(&op.Permute{Dims: []int{want.N, want.C, pixels}, Order: []int{0, 2, 1}, Result: want}, l.rowMajor(v)).flow
 }
@@ -172,10 +181,58 @@ func (l *lowering) laid(v value) nn.Value {
 // rowMajor returns a flow whose memory has v's elements in row-major order.
 func (l *lowering) rowMajor(v value) nn.Value {
 	s := l.shapes[v.flow]
-	if s.C == 1 || s.H*s.W == 1 {
+	if v.contiguous || s.C == 1 || s.H*s.W == 1 {
 		return v.flow
 	}
 	return l.emit(&op.Permute{Dims: []int{s.N, s.H * s.W, s.C}, Order: []int{0, 2, 1}, Result: shapeOf([]int{s.Len()})}, v.flow).flow
+}
+
+// reshaped returns a flow with the same memory and another shape.
+func (l *lowering) reshaped(flow nn.Value, s nn.Shape) nn.Value {
+	if l.shapes[flow] == s {
+		return flow
+	}
+	return l.copied(flow, s)
+}
+
+func (l *lowering) copied(flow nn.Value, s nn.Shape) nn.Value {
+	return l.emit(&op.Permute{Dims: []int{s.Len()}, Order: []int{0}, Result: s}, flow).flow
+}
+
+// inOrder returns a flow whose n, h, w and c are v's axes in their own order.
+func (l *lowering) inOrder(v value) nn.Value {
+	d := padded(v.dims, 4)
+	s := nn.Shape{N: d[0], H: d[1], W: d[2], C: d[3]}
+	if v.flows {
+		return l.reshaped(l.rowMajor(v), s)
+	}
+	t := nn.Tensor{Shape: s, Data: make([]float32, l.spend(v.dims...))}
+	for i, x := range v.numbers {
+		t.Data[i] = float32(x)
+	}
+	return l.emit(&op.Constant{Value: t}).flow
+}
+
+// hasLastAxisInChannels reports whether the channels of v's flow are its last axis.
+func (l *lowering) hasLastAxisInChannels(v value) bool {
+	return v.flows && v.contiguous && len(v.dims) > 0 && l.shapes[v.flow].C == v.dims[len(v.dims)-1]
+}
+
+// lastAxisInChannels returns v in a flow of which that is so.
+func (l *lowering) lastAxisInChannels(v value) value {
+	if l.hasLastAxisInChannels(v) {
+		return v
+	}
+	d := padded(v.dims, max(3, len(v.dims)))
+	last := len(d) - 1
+	flow := l.inOrder(v.as(d[0], product(d[1:last-1]), d[last-1], d[last]))
+	return value{dims: v.dims, kind: pb.Float, flows: true, flow: flow, contiguous: true, shared: v.shared}
+}
+
+// ordered marks a result whose memory is in row-major order for dims.
+func (v value) ordered(dims ...int) value {
+	v.dims, v.contiguous = dims, true
+	return v
 }
 
 // maker returns the operator that computes v if it may still be changed, or nil.
@@ -191,8 +248,7 @@ func (l *lowering) finish() *nn.Graph {
 	l.node.name = fmt.Sprintf("%.80s", l.output)
 	out := l.laid(l.result)
 	if out == nn.Input {
-		s := l.shapes[out] // a graph needs a node, so copy
-		out = l.emit(&op.Permute{Dims: []int{1, s.Len()}, Order: []int{0, 1}, Result: s}, out).flow
+		out = l.copied(out, l.shapes[out]) // A graph needs a node.
 	}
 	needed := make([]bool, out+1)
 	needed[out] = true

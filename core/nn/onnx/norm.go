@@ -19,21 +19,27 @@ func (l *lowering) channelled() value {
 // grouped returns x as a flow that holds whole channels of x in its own. That is
 // so without a copy when an exporter has reshaped a picture to [n, groups, rest].
 func (l *lowering) grouped(x value) value {
-	if s := l.shapes[x.flow]; !x.flows || s.N != x.dims[0] || s.C%x.dims[1] != 0 {
+	if s := l.shapes[x.flow]; !x.flows || x.contiguous || s.N != x.dims[0] || s.C%x.dims[1] != 0 {
 		flow := l.laid(x.as(x.dims[0], x.dims[1], 1, product(x.dims[2:])))
 		return value{dims: x.dims, kind: pb.Float, flows: true, flow: flow}
 	}
 	return x
 }
 
-// affine scales and shifts each channel of x, within the node that makes x if
-// it can.
+// affine scales and shifts x along its axis 1.
 func (l *lowering) affine(x value, scale, shift []float64) value {
-	x = l.grouped(x)
+	return l.scaleChannels(l.grouped(x), scale, shift)
+}
+
+// scaleChannels scales and shifts each group of the channels of x's flow, within
+// the node that makes x if it can.
+func (l *lowering) scaleChannels(x value, scale, shift []float64) value {
 	channels := l.shapes[x.flow].C
 	var gains, offsets []float32 // both have the channels last
 	switch o := l.maker(x).(type) {
 	case *op.Normalise:
+		gains, offsets = o.Scale, o.Shift
+	case *op.LayerNorm:
 		gains, offsets = o.Scale, o.Shift
 	case *op.Depthwise:
 		gains, offsets = o.Weights.Value, o.Bias.Value
@@ -50,7 +56,7 @@ func (l *lowering) affine(x value, scale, shift []float64) value {
 		gains, offsets = slices.Repeat([]float32{1}, l.spend(channels)), make([]float32, channels)
 		c := nn.NewConv(1, 1, 1, 1)
 		c.In, c.Out, c.Weights, c.Bias = channels, channels, &nn.Param{Value: gains}, &nn.Param{Value: offsets}
-		x = l.emit(&op.Depthwise{Conv: *c}, x.flow).as(x.dims...)
+		x = l.emit(&op.Depthwise{Conv: *c}, x.flow).like(x)
 	}
 	l.spend(len(gains))
 	width := channels / len(scale)
@@ -65,9 +71,14 @@ func (l *lowering) affine(x value, scale, shift []float64) value {
 
 func (l *lowering) batchNorm() value {
 	l.ignore("momentum", "spatial")
-	require(!l.flag("training_mode"), ErrUnsupported, "it was exported for training; call eval() first")
 	x, epsilon := l.channelled(), l.float("epsilon", 1e-5)
 	n := x.dims[1]
+	// A layer without running statistics is exported in training mode, which
+	// before opset 14 shows in further outputs. For one picture it is instance norm.
+	if l.flag("training_mode") || l.Opset < 14 && len(l.node.outputs) > 1 {
+		require(x.dims[0] == 1, ErrUnsupported, "it takes its statistics from a batch of several pictures")
+		return l.affine(l.normalised(x, n, epsilon), l.perChannel(1, n), l.perChannel(2, n))
+	}
 	scale, shift := slices.Clone(l.perChannel(1, n)), slices.Clone(l.perChannel(2, n))
 	mean, variance := l.perChannel(3, n), l.perChannel(4, n)
 	for c := range n {
@@ -88,14 +99,39 @@ func (l *lowering) groupNorm() value {
 			count = groups
 		}
 	}
-	scale, shift := l.perChannel(1, count), l.perChannel(2, count)
+	return l.affine(l.normalised(x, groups, l.float("epsilon", 1e-5)), l.perChannel(1, count), l.perChannel(2, count))
+}
+
+// normalised brings each group of x's channels to mean 0 and variance 1.
+func (l *lowering) normalised(x value, groups int, epsilon float64) value {
 	x = l.grouped(x)
 	channels := l.spend(l.shapes[x.flow].C)
 	o := &op.Normalise{
-		Groups: groups, Epsilon: l.float("epsilon", 1e-5),
+		Groups: groups, Epsilon: epsilon,
 		Scale: slices.Repeat([]float32{1}, channels), Shift: make([]float32, channels),
 	}
-	return l.affine(l.emit(o, x.flow).as(x.dims...), scale, shift)
+	return l.emit(o, x.flow).as(x.dims...)
+}
+
+func (l *lowering) layerNorm() value {
+	l.ignore("stash_type")
+	x := l.in(0)
+	axis := axisOf(l.int("axis", -1), len(x.dims))
+	normalised := x.dims[axis:]
+	size := l.spend(normalised...)
+	parameter := func(input int) []float32 {
+		values := make([]float32, size)
+		if input == 1 || l.has(input) {
+			v := l.known(input)
+			require(slices.Equal(broadcast(v.dims, normalised), normalised), ErrUnsupported, "its input %d is %v, and it normalises %v", input+1, v.dims, normalised)
+			for i := range values {
+				values[i] = float32(v.spread(normalised, i))
+			}
+		}
+		return values
+	}
+	o := &op.LayerNorm{Epsilon: l.float("epsilon", 1e-5), Scale: parameter(1), Shift: parameter(2)}
+	return l.emit(o, l.lastAxisInChannels(x.as(append(x.dims[:axis:axis], size)...)).flow).ordered(x.dims...)
 }
 
 func (l *lowering) softmax() value {
@@ -106,6 +142,13 @@ func (l *lowering) softmax() value {
 	} else { // it then spanned the later axes too
 		first := axisOf(l.int("axis", 1), len(dims))
 		x, axis = x.as(product(dims[:first]), product(dims[first:])), 1
+	}
+	switch {
+	case l.node.op == "LogSoftmax":
+	case axis == len(x.dims)-1: // attention
+		return l.emit(op.Softmax{}, l.lastAxisInChannels(x).flow).ordered(dims...)
+	case axis == 1 && len(x.dims) == 4: // classes
+		return l.emit(op.Softmax{}, l.laid(x))
 	}
 	x = l.zipped(x, l.reduced(x, axis, true, 1), subtract)
 	powers := l.mapped(x, math.Exp)

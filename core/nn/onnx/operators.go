@@ -30,13 +30,19 @@ func structural(name string) func(*lowering) value {
 		return (*lowering).batchNorm
 	case "InstanceNormalization", "GroupNormalization":
 		return (*lowering).groupNorm
+	case "LayerNormalization":
+		return (*lowering).layerNorm
+	case "MatMul":
+		return (*lowering).matMul
+	case "Gemm":
+		return (*lowering).gemm
 	case "Softmax", "LogSoftmax":
 		return (*lowering).softmax
 	case "MaxPool", "AveragePool":
 		return (*lowering).pool
 	case "GlobalMaxPool", "GlobalAveragePool":
 		return (*lowering).globalPool
-	case "ReduceMean", "ReduceSum", "ReduceMax":
+	case "ReduceMean", "ReduceSum", "ReduceMax", "ReduceMin", "ReduceProd", "ReduceL1", "ReduceL2", "ReduceSumSquare":
 		return (*lowering).reduce
 	case "Resize", "Upsample":
 		return (*lowering).resize
@@ -72,6 +78,8 @@ func structural(name string) func(*lowering) value {
 		return (*lowering).dequantise
 	case "Shape":
 		return (*lowering).shape
+	case "Size":
+		return (*lowering).size
 	case "Constant":
 		return (*lowering).literal
 	case "ConstantOfShape":

@@ -122,8 +122,8 @@ func agree(outputs []value, dir string) error {
 	return nil
 }
 
-// Each node test must come out right or be refused as unsupported, and each
-// operator must pass some.
+// Each output of a node test must come out right or be refused as unsupported,
+// and each operator must pass some.
 func TestNodeTestsOfTheONNXProject(t *testing.T) {
 	dir := strings.TrimSpace(string(testenv.Python(t, "testdata/oracle.py", "where")))
 	results, passed, refused := map[testCase][][]value{}, map[string]int{}, 0
@@ -140,7 +140,7 @@ func TestNodeTestsOfTheONNXProject(t *testing.T) {
 		var err error
 		for _, flows := range []bool{true, false} {
 			var outputs []value
-			if outputs, err = c.compute(flows); err == nil {
+			if outputs, err = c.compute(flows); err == nil || len(outputs) > 0 && errors.Is(err, ErrUnsupported) {
 				results[c] = append(results[c], outputs)
 			} else if !errors.Is(err, ErrUnsupported) {
 				t.Errorf("%s: %v", c.name(), err)
@@ -179,7 +179,7 @@ func TestNodeTestsOfTheONNXProject(t *testing.T) {
 		}
 	}
 	t.Logf("%d operators pass %d tests; %d are refused", len(passed), len(results), refused)
-	if len(results) < 480 {
+	if len(results) < 640 {
 		t.Errorf("only %d tests were run", len(results))
 	}
 }

@@ -74,26 +74,3 @@ func (l *lowering) globalPool() value {
 	}
 	return x
 }
-
-func (l *lowering) reduce() value {
-	x := l.in(0)
-	require(isFloat(x.kind), ErrUnsupported, "it reduces whole numbers")
-	byDefault := len(x.dims)
-	if l.flag("noop_with_empty_axes") {
-		byDefault = 0
-	}
-	axes, keeps := slices.Sorted(slices.Values(l.axes(1, len(x.dims), byDefault))), l.int("keepdims", 1) != 0
-	for _, axis := range axes {
-		weight := float32(1)
-		if l.node.op == "ReduceMean" {
-			weight /= float32(x.dims[axis])
-		}
-		x = l.reduced(x, axis, l.node.op == "ReduceMax", weight)
-	}
-	for _, axis := range slices.Backward(axes) {
-		if !keeps {
-			x.dims = slices.Concat(x.dims[:axis], x.dims[axis+1:])
-		}
-	}
-	return x
-}

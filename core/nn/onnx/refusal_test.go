@@ -157,7 +157,8 @@ func arbitraryModel(seed uint64) []byte {
 		count_include_pad; GlobalAveragePool 1; ReduceMean 1 axes keepdims; ReduceMax 2; Upsample 2 mode; Resize 3 mode antialias axes; Resize 4 mode;
 		BatchNormalization 5; InstanceNormalization 3; GroupNormalization 3 num_groups; Softmax 1 axis; Relu 1; Clip 3; Add 2; Mul 2; Mod 2; Sum 3;
 		Concat 3 axis; Pad 2 mode; Pad 4; Slice 3; Slice 5; Split 2 axis; Split 1 axis; Gather 2 axis; Reshape 2 allowzero; Flatten 1 axis; Squeeze 1 axes;
-		Unsqueeze 2; Transpose 1 perm; DepthToSpace 1 blocksize; Expand 2; Cast 1 to; Shape 1 start end; ConstantOfShape 1; Range 3; Where 3`, ";")
+		Unsqueeze 2; Transpose 1 perm; DepthToSpace 1 blocksize; Expand 2; Cast 1 to; Shape 1 start end; ConstantOfShape 1; Range 3; Where 3;
+		MatMul 2; Gemm 3 transA transB; LayerNormalization 3 axis; BatchNormalization 5 training_mode; ReduceProd 1 axes; ReduceL2 1 axes; Size 1`, ";")
 	return handMade(func(w *writer) {
 		names := []string{"x"}
 		constant := func() string {

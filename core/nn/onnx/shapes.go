@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/internal/op"
 	"github.com/mistara-dev/mistara/core/nn/internal/pb"
 )
@@ -39,6 +40,11 @@ func (l *lowering) shape() value {
 	start, end := bound(l.int("start", 0), len(dims), 0, len(dims)), bound(l.int("end", len(dims)), len(dims), 0, len(dims))
 	l.tied = true
 	return l.constant([]int{max(end-start, 0)}, pb.Int64, func(i int) float64 { return float64(dims[start+i]) })
+}
+
+func (l *lowering) size() value {
+	l.tied = true
+	return l.vector(pb.Int64, []float64{volume(l.in(0).dims...)}).as()
 }
 
 // bound resolves an index that may count from the end, and clamps it.
@@ -178,8 +184,18 @@ func (l *lowering) permuted(x value, order ...int) value {
 		dims[i], strides[i] = x.dims[axis], product(x.dims[axis+1:])
 	}
 	if x.flows {
-		flat := shapeOf([]int{product(dims)})
-		return l.emit(&op.Permute{Dims: x.dims, Order: order, Result: flat}, l.rowMajor(x)).as(dims...)
+		s, last := l.shapes[x.flow], len(order)-1
+		switch {
+		case s.N != x.dims[0]:
+		case !x.contiguous && s.C == x.dims[1] && slices.Equal(order, slices.Concat([]int{0}, sequence(2, 1, last-1), []int{1})):
+			l.tied = true
+			return x.ordered(dims...) // The channels are last already.
+		case l.hasLastAxisInChannels(x) && slices.Equal(order, slices.Concat([]int{0, last}, sequence(1, 1, last-1))):
+			x.contiguous = false
+			return x.as(dims...)
+		}
+		flat := nn.Shape{N: 1, H: 1, W: product(dims[:last]), C: dims[last]}
+		return l.emit(&op.Permute{Dims: x.dims, Order: order, Result: flat}, l.rowMajor(x)).ordered(dims...)
 	}
 	return l.constant(dims, x.kind, func(i int) float64 {
 		at := 0

@@ -15,11 +15,17 @@ func channelsLast(axis int, dims []int) int {
 // resampled gives x count positions along an axis, each made of its taps. how
 // has the other settings.
 func (l *lowering) resampled(x value, axis, count int, how op.Resample, taps func(i int) []op.Tap) value {
-	how.Axis, how.Taps = channelsLast(axis, x.dims), make([][]op.Tap, l.spend(count, 4)/4)
+	how.Taps = make([][]op.Tap, l.spend(count, 4)/4)
 	for i := range how.Taps {
 		how.Taps[i] = taps(i)
 		l.spend(len(how.Taps[i]), 2)
 	}
+	if len(x.dims) > 4 || x.contiguous && (len(x.dims) < 4 || axis == 3) {
+		how.Axis = 2
+		flow := l.inOrder(x.as(product(x.dims[:axis]), x.dims[axis], product(x.dims[axis+1:])))
+		return l.emit(&how, flow).ordered(with(x.dims, axis, count)...)
+	}
+	how.Axis = channelsLast(axis, x.dims)
 	return l.emit(&how, l.laid(x)).as(with(x.dims, axis, count)...)
 }
 

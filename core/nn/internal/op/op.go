@@ -100,3 +100,29 @@ type Normalise struct {
 
 // Shape implements nn.Op.
 func (*Normalise) Shape(in []nn.Shape) (nn.Shape, error) { return in[0], nil }
+
+// LayerNorm brings the channels of each pixel to mean 0 and variance 1 (Ba et
+// al. 2016), and then scales and shifts each channel.
+type LayerNorm struct {
+	Epsilon      float64
+	Scale, Shift []float32
+}
+
+// Shape implements nn.Op.
+func (*LayerNorm) Shape(in []nn.Shape) (nn.Shape, error) { return in[0], nil }
+
+// Softmax turns the channels of each pixel into probabilities.
+type Softmax struct{}
+
+// Shape implements nn.Op.
+func (Softmax) Shape(in []nn.Shape) (nn.Shape, error) { return in[0], nil }
+
+// MatMul multiplies the matrices [w, c] of two inputs. Along n and h, an input
+// of size 1 is repeated to fit the other.
+type MatMul struct{}
+
+// Shape implements nn.Op.
+func (MatMul) Shape(in []nn.Shape) (nn.Shape, error) {
+	a, b := in[0], in[1]
+	return nn.Shape{N: max(a.N, b.N), H: max(a.H, b.H), W: a.W, C: b.C}, nil
+}
