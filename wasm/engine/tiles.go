@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"syscall/js"
 
@@ -52,7 +53,7 @@ func (t *tileRunner) load(r request) error {
 	if err != nil {
 		return err
 	}
-	t.runner, err = model.Runner(nn.Shape{N: 1, H: 256, W: 256, C: max(1, model.Input.C)}, func(g *nn.Graph) (nn.Runner, error) { return cpu.NewRunner(g, 1) })
+	t.runner, err = model.Runner(nn.Shape{N: 1, H: cmp.Or(model.Input.H, 256), W: cmp.Or(model.Input.W, 256), C: max(1, model.Input.C)}, func(g *nn.Graph) (nn.Runner, error) { return cpu.NewRunner(g, 1) })
 	if err == nil {
 		t.modelKey = key
 	}

@@ -125,8 +125,7 @@ func (im *imported) detect(ctx context.Context, s *search, progress func(float64
 // predict returns the chance of a line at each pixel of a view, with 255 for 1. It fills zones, unless that is nil.
 func (im *imported) predict(ctx context.Context, s *session, r rendering, zones *zoneMaps, progress func(float64)) (*image.Gray, error) {
 	chances, in := image.NewGray(r.Rect), s.Input(im.tile(r.Rect.Size()))
-	tiles := network.FixedTiles(r.Rect.Size(), image.Pt(in.W, in.H))
-	for i, t := range tiles {
+	render := func(t network.Tile) nn.Tensor {
 		for k := range in.Data {
 			grey := r.levels.Paper
 			if p := image.Pt(t.Seen.Min.X+k/in.C%in.W, t.Seen.Min.Y+k/in.C/in.W); p.In(r.Rect) {
@@ -134,13 +133,9 @@ func (im *imported) predict(ctx context.Context, s *session, r rendering, zones 
 			}
 			in.Data[k] = float32(grey) / 255
 		}
-		out, err := s.Run(ctx, in)
-		if err == nil {
-			err = im.accept(in.Shape, out.Shape)
-		}
-		if err != nil {
-			return nil, err
-		}
+		return in
+	}
+	keep := func(t network.Tile, out nn.Tensor) {
 		chance, shrink, channel := im.reader(out), in.H/out.H, im.channel
 		if channel < 0 {
 			channel = min(1, out.C-1)
@@ -154,9 +149,9 @@ func (im *imported) predict(ctx context.Context, s *session, r rendering, zones 
 				}
 			}
 		}
-		progress(float64(i+1) / float64(len(tiles)))
 	}
-	return chances, nil
+	tiles := network.FixedTiles(r.Rect.Size(), image.Pt(in.W, in.H))
+	return chances, s.RunTiles(ctx, network.Job{Tiles: tiles, Render: render, Keep: keep, Progress: progress})
 }
 
 // reader returns how to get a channel's chance from a pixel of out, which holds

@@ -61,22 +61,32 @@ func (s *session) overview(ctx context.Context, picture ycc.Image, v view) (*ove
 	o := &overview{view: v, maps: newMaps(nn.NewTensor(nn.Shape{N: 1, H: size.Y, W: size.X, C: linemap.Channels}), s.spec.Page.Spacing, stride)}
 	o.classes, o.fromPage = newClassMaps(size, s.spec.ZoneChannels()), v.mapsToPage(stride).Inverse()
 
-	for _, t := range network.FixedTiles(size, image.Pt(side, side).Div(stride)) {
-		part := shown.Crop(image.Rectangle{Min: t.Seen.Min.Mul(stride), Max: t.Seen.Max.Mul(stride)}.Intersect(shown.Rect))
-		margin := image.Pt(side, side).Sub(part.Rect.Size()).Div(2 * stride)
-		input := s.Input(nn.Shape{N: 1, H: side, W: side, C: len(s.spec.Input)})
-		linemap.MeasureWhole(part).Render(input, part, margin.Mul(-stride))
-		out, err := s.RunBranch(ctx, input)
-		if err != nil {
-			return nil, err
-		}
-		for y := t.Kept.Min.Y; y < t.Kept.Max.Y; y++ {
-			for x := t.Kept.Min.X; x < t.Kept.Max.X; x++ {
-				pixel := out.Row(0, y-t.Seen.Min.Y+margin.Y)[(x-t.Seen.Min.X+margin.X)*out.C:][:out.C]
-				*o.pixel(y*o.W + x) = [linemap.Channels]float32(pixel)
-				o.classes.set(y*o.W+x, pixel[linemap.Channels:])
+	// A tile shows its part of the view in the middle, with a margin in output pixels.
+	partOf := func(t network.Tile) (part ycc.Image, margin image.Point) {
+		part = shown.Crop(image.Rectangle{Min: t.Seen.Min.Mul(stride), Max: t.Seen.Max.Mul(stride)}.Intersect(shown.Rect))
+		return part, image.Pt(side, side).Sub(part.Rect.Size()).Div(2 * stride)
+	}
+	err := s.RunTiles(ctx, network.Job{
+		Branch: true, Tiles: network.FixedTiles(size, image.Pt(side, side).Div(stride)),
+		Render: func(t network.Tile) nn.Tensor {
+			part, margin := partOf(t)
+			input := s.Input(nn.Shape{N: 1, H: side, W: side, C: len(s.spec.Input)})
+			linemap.MeasureWhole(part).Render(input, part, margin.Mul(-stride))
+			return input
+		},
+		Keep: func(t network.Tile, out nn.Tensor) {
+			_, margin := partOf(t)
+			for y := t.Kept.Min.Y; y < t.Kept.Max.Y; y++ {
+				for x := t.Kept.Min.X; x < t.Kept.Max.X; x++ {
+					pixel := out.Row(0, y-t.Seen.Min.Y+margin.Y)[(x-t.Seen.Min.X+margin.X)*out.C:][:out.C]
+					*o.pixel(y*o.W + x) = [linemap.Channels]float32(pixel)
+					o.classes.set(y*o.W+x, pixel[linemap.Channels:])
+				}
 			}
-		}
+		},
+	})
+	if err != nil {
+		return nil, err
 	}
 	o.text = survey(o.maps)
 	return o, nil

@@ -45,6 +45,8 @@ type Network struct {
 	model    *onnx.Model
 	first    nn.Shape    // an input on which the model is known to work
 	branch   *onnx.Model // a second network with an input of its own, or nil
+	// These say why an output does not suit its input.
+	check, checkBranch func(in, out nn.Shape) error
 
 	mutex  sync.Mutex
 	idle   []*Session
@@ -96,13 +98,13 @@ func Read(file []byte, c Contract, opts Options) (*Network, error) {
 // Probe returns the shape of a small input that every model of ours takes.
 func Probe() nn.Shape { return nn.Shape{N: 1, H: 256, W: 256, C: 1} }
 
-// Start is the second half of Open. It has check judge the output for an input
+// Start is the second half of Open. It calls check with the output for an input
 // like first, and opens the back end.
 func (n *Network) Start(first nn.Shape, check func(in, out nn.Shape) error) error {
 	if err := checkModel(n.model, first, check); err != nil {
 		return err
 	}
-	n.first = first
+	n.first, n.check = first, check
 	s, err := n.Acquire()
 	if err == nil {
 		n.Release(s)
@@ -116,16 +118,17 @@ func (n *Network) StartAs(c Contract) error {
 	return n.Start(c.input(Probe().H, Probe().W), c.Check)
 }
 
-// AddBranch checks an independent branch of the model, whose input is a square, and prepares RunBranch.
+// AddBranch checks an independent branch of the model, whose input is a square, and prepares it for [Job.Branch].
 func (n *Network) AddBranch(name string, c Contract, side int) (err error) {
 	if n.branch, err = n.model.Branch(name); err != nil {
 		return err
 	}
+	n.checkBranch = c.Check
 	return checkModel(n.branch, c.input(side, side), c.Check)
 }
 
-// RunBranch runs that branch. It is small beside the network, and stays on the CPU.
-func (s *Session) RunBranch(ctx context.Context, input nn.Tensor) (_ nn.Tensor, err error) {
+// runBranch runs that branch. It is small beside the network, and stays on the CPU.
+func (s *Session) runBranch(ctx context.Context, input nn.Tensor) (_ nn.Tensor, err error) {
 	if s.branch == nil {
 		if s.branch, err = backend.Open("cpu", s.network.branch, nil, input.Shape, s.network.options.Threads); err != nil {
 			s.branch = nil

@@ -90,17 +90,36 @@ func Padded(size image.Point) image.Point {
 type Job struct {
 	Picture ycc.Image
 	Levels  linemap.Levels
+	// Tiles and Render, unless they are nil, take the place of Picture and Levels.
+	// Render returns a tile's input, which may be the session's Input.
+	Tiles  []Tile
+	Render func(Tile) nn.Tensor
+	// Branch runs the model's branch instead of its network.
+	Branch bool
 	// Wanted, unless it is nil, says whether a tile is worth running.
 	Wanted func(Tile) bool
 	// Keep is given each tile's output, which is valid until it returns.
 	Keep     func(Tile, nn.Tensor)
-	Progress func(done float64)
+	Progress func(done float64) // may be nil
 }
 
 // RunTiles runs the network over a picture, at the size that Padded gives it.
 func (s *Session) RunTiles(ctx context.Context, job Job) error {
-	workers := s.tileWorkers()
-	tiles := grid(tiling(Padded(job.Picture.Rect.Size()), cmp.Or(s.contract.Margin, defaultMargin), workers))
+	workers, tiles := s.tileWorkers(), slices.Clone(job.Tiles)
+	if job.Branch {
+		workers = 1
+	}
+	if job.Render == nil {
+		tiles = grid(tiling(Padded(job.Picture.Rect.Size()), cmp.Or(s.contract.Margin, defaultMargin), workers))
+		job.Render = func(t Tile) nn.Tensor {
+			input := s.Input(s.contract.input(t.Seen.Dy(), t.Seen.Dx()))
+			job.Levels.Render(input, job.Picture, t.Seen.Min)
+			return input
+		}
+	}
+	if job.Progress == nil {
+		job.Progress = func(float64) {}
+	}
 	if job.Wanted != nil {
 		tiles = slices.DeleteFunc(tiles, func(t Tile) bool { return !job.Wanted(t) })
 	}

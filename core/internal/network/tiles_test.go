@@ -7,7 +7,7 @@ import (
 
 func TestTilingSuitsTheWorkers(t *testing.T) {
 	for _, c := range []struct {
-		size                 image.Point
+		size                   image.Point
 		workers, rows, columns int
 	}{
 		{image.Pt(960, 1280), 1, 1, 1},

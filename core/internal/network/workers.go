@@ -3,6 +3,7 @@ package network
 import (
 	"context"
 	"image"
+	"slices"
 
 	"github.com/mistara-dev/mistara/core/internal/linemap"
 	"github.com/mistara-dev/mistara/core/nn"
@@ -41,17 +42,19 @@ func tiling(size image.Point, margin, workers int) (rows, columns []span) {
 // runRound gives each worker one of the tiles, and returns their maps, which are
 // valid until the next call.
 func (s *Session) runRound(ctx context.Context, job *Job, tiles []Tile, starting func()) ([]nn.Tensor, error) {
-	input := func(t Tile) nn.Tensor {
-		in := s.Input(s.contract.input(t.Seen.Dy(), t.Seen.Dx()))
-		job.Levels.Render(in, job.Picture, t.Seen.Min)
-		return in
+	run, check := s.Run, s.network.check
+	if job.Branch {
+		run, check = s.runBranch, s.network.checkBranch
 	}
-	waits := make([]func() (nn.Tensor, error), len(tiles))
-	for i, tile := range tiles[1:] {
-		waits[1+i] = s.remotes[i](input(tile))
+	waits, shapes := make([]func() (nn.Tensor, error), len(tiles)), make([]nn.Shape, len(tiles))
+	for i, tile := range slices.Backward(tiles) { // the first is rendered last, and runs here
+		input := job.Render(tile)
+		if shapes[i] = input.Shape; i > 0 {
+			waits[i] = s.remotes[i-1](input)
+		} else {
+			waits[i] = func() (nn.Tensor, error) { return run(ctx, input) }
+		}
 	}
-	own := input(tiles[0])
-	waits[0] = func() (nn.Tensor, error) { return s.Run(ctx, own) }
 	starting()
 
 	outs := make([]nn.Tensor, len(tiles))
@@ -59,7 +62,7 @@ func (s *Session) runRound(ctx context.Context, job *Job, tiles []Tile, starting
 	for i, wait := range waits { // all of them, or a late answer would pass for the next tile's
 		out, err := wait()
 		if err == nil {
-			err = s.contract.Check(s.contract.input(tiles[i].Seen.Dy(), tiles[i].Seen.Dx()), out.Shape)
+			err = check(shapes[i], out.Shape)
 		}
 		if outs[i] = out; failure == nil {
 			failure = err

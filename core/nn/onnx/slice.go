@@ -12,6 +12,13 @@ func channelsLast(axis int, dims []int) int {
 	return [4]int{0, 3, 1, 2}[len(padded(dims, 4))-len(dims)+axis]
 }
 
+// around sees v as [outer, size, inner]. In order, the given axis is then aroundAxis.
+func (v value) around(axis int) value {
+	return v.as(product(v.dims[:axis]), v.dims[axis], product(v.dims[axis+1:]))
+}
+
+const aroundAxis = 2
+
 // resampled gives x count positions along an axis, each made of its taps. how
 // has the other settings.
 func (l *lowering) resampled(x value, axis, count int, how op.Resample, taps func(i int) []op.Tap) value {
@@ -21,9 +28,8 @@ func (l *lowering) resampled(x value, axis, count int, how op.Resample, taps fun
 		l.spend(len(how.Taps[i]), 2)
 	}
 	if len(x.dims) > 4 || x.contiguous && (len(x.dims) < 4 || axis == 3) {
-		how.Axis = 2
-		flow := l.inOrder(x.as(product(x.dims[:axis]), x.dims[axis], product(x.dims[axis+1:])))
-		return l.emit(&how, flow).ordered(with(x.dims, axis, count)...)
+		how.Axis = aroundAxis
+		return l.emit(&how, l.inOrder(x.around(axis))).ordered(with(x.dims, axis, count)...)
 	}
 	how.Axis = channelsLast(axis, x.dims)
 	return l.emit(&how, l.laid(x)).as(with(x.dims, axis, count)...)
@@ -159,7 +165,16 @@ func (l *lowering) joined(parts []value, axis int) value {
 	if flows {
 		var in []nn.Value
 		for _, p := range parts {
-			in = append(in, l.laid(p))
+			switch {
+			case p.dims[axis] == 0: // such as a skip connection that an encoder lacks
+			case len(dims) > 4:
+				in = append(in, l.inOrder(p.around(axis)))
+			default:
+				in = append(in, l.laid(p))
+			}
+		}
+		if len(dims) > 4 {
+			return l.emit(op.Concat{Axis: aroundAxis}, in...).ordered(dims...)
 		}
 		return l.emit(op.Concat{Axis: channelsLast(axis, dims)}, in...).as(dims...)
 	}
