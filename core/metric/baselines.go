@@ -119,8 +119,8 @@ func coverage(distances []int, tolerance float64) float64 {
 
 // The official evaluator's constants, in pixels.
 const (
-	widestSpacing = 250
-	abreast       = 10 // how far apart along a line two points may be to lie side by side
+	maxSpacing = 250
+	maxAlong   = 10 // how far apart along a line two points may be to lie side by side
 )
 
 // tolerances gives each line a quarter of its spacing, or of the mean spacing
@@ -132,11 +132,11 @@ func tolerances(lines []*chain) []float64 {
 		if c == nil {
 			continue
 		}
-		if s := spacing(c, lines); s > 0 && s < widestSpacing {
+		if s := spacing(c, lines); s > 0 && s < maxSpacing {
 			spacings[i], sum, known = s, sum+s, known+1
 		}
 	}
-	mean := cmp.Or(ratio(sum, known), widestSpacing)
+	mean := cmp.Or(ratio(sum, known), maxSpacing)
 	for i, s := range spacings {
 		spacings[i] = min(cmp.Or(s, mean), mean) / 4
 	}
@@ -153,7 +153,7 @@ func spacing(c *chain, lines []*chain) float64 {
 	}
 	var neighbours []*chain
 	for _, n := range lines {
-		if n == nil || n == c || c.box.gap(n.box) > widestSpacing {
+		if n == nil || n == c || c.box.gap(n.box) > maxSpacing {
 			continue
 		}
 		p, q, r, s := c.points[0], c.points[len(c.points)-1], n.points[0], n.points[len(n.points)-1]
@@ -164,18 +164,18 @@ func spacing(c *chain, lines []*chain) float64 {
 	}
 	// The order of these loops is part of the definition: a neighbour is passed
 	// over by its city-block gap, which can exceed its sideways distance.
-	least := float64(widestSpacing)
+	least := float64(maxSpacing)
 	for _, p := range c.points {
 		for _, n := range neighbours {
 			if n.box.gap(box{p, p}) > least {
 				continue
 			}
 			for k, b := range n.stretches {
-				if b.gap(box{p, p}) > 1.5*(least+abreast) {
+				if b.gap(box{p, p}) > 1.5*(least+maxAlong) {
 					continue
 				}
 				for _, q := range n.stretch(k) {
-					if math.Abs(along(p, q)) <= abreast {
+					if math.Abs(along(p, q)) <= maxAlong {
 						least = min(least, math.Abs(float64(float64(p.X-q.X)*sin)-float64(float64(q.Y-p.Y)*cos)))
 					}
 				}

@@ -9,8 +9,8 @@ import (
 
 // Limits that keep absurd input cheap. No line of a real page comes near them.
 const (
-	farthest = 1 << 20 // a coordinate beyond it is moved to it
-	mostGaps = 1 << 13 // a baseline over five times as many pixels long is sampled more thinly
+	maxCoordinate = 1 << 20 // a coordinate beyond it is moved to it
+	maxGaps       = 1 << 13 // a baseline over five times as many pixels long is sampled more thinly
 )
 
 // stretchLength points share a box, by which most of a chain is passed over.
@@ -44,7 +44,7 @@ func pixels(points []geom.Point) []image.Point {
 		if math.IsNaN(x) {
 			return 0
 		}
-		return int(math.Floor(min(max(x, -farthest), farthest) + 0.5))
+		return int(math.Floor(min(max(x, -maxCoordinate), maxCoordinate) + 0.5))
 	}
 	out := make([]image.Point, len(points))
 	for i, p := range points {
@@ -85,7 +85,7 @@ func sample(corners []image.Point) []image.Point {
 	for i := range len(corners) - 1 {
 		length += steps(i)
 	}
-	gaps := min(length, max(19, length/5), mostGaps)
+	gaps := min(length, max(19, length/5), maxGaps)
 	points := make([]image.Point, 0, gaps+1)
 	i, before := 0, 0 // before is the length up to corner i
 	for k := range gaps {

@@ -37,24 +37,24 @@ func Compare(truth, found *page.Page, ink *Mask) Result {
 	foundLines := found.Lines
 	var overlaps []overlap // of the baselines
 	var r Result
-	var judged *matching
+	var basis *matching
 	if truePolygons := each(truth.Lines, polygonOf); ink != nil && anyOf(truePolygons, 1) {
-		r.Ink, judged = scoreInk(truePolygons, each(foundLines, polygonOf), ink)
+		r.Ink, basis = scoreInk(truePolygons, each(foundLines, polygonOf), ink)
 	}
 	if trueBaselines := each(truth.Lines, baselineOf); anyOf(trueBaselines, 2) {
-		r.Baselines, judged = scoreBaselines(trueBaselines, each(foundLines, baselineOf))
-		if overlaps = judged.overlaps; missing {
+		r.Baselines, basis = scoreBaselines(trueBaselines, each(foundLines, baselineOf))
+		if overlaps = basis.overlaps; missing {
 			r.Baselines.Precision = 0
 		}
 	}
 	r.Layout = scoreLayout(truth, found, overlaps)
-	if judged == nil {
-		judged = newMatching(len(truth.Lines), len(foundLines))
+	if basis == nil {
+		basis = newMatching(len(truth.Lines), len(foundLines))
 		for j := range foundLines {
-			judged.foundCounts[j] = len(truth.Lines) == 0 // on a blank page every line is false
+			basis.foundCounts[j] = len(truth.Lines) == 0 // on a blank page every line is false
 		}
 	}
-	r.Truth, r.Found = judged.verdicts()
+	r.Truth, r.Found = basis.verdicts()
 	return r
 }
 

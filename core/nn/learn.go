@@ -4,9 +4,26 @@ package nn
 type Param struct {
 	Value  []float32
 	Decays bool // weight decay applies
-	// Momentum and Energy are the optimiser's moving averages of the gradient
-	// and of its square. They are nil before the first step.
-	Momentum, Energy []float32
+	// Momentum and SecondMoment are the optimiser's moving averages of the
+	// gradient and of its square. They are nil before the first step.
+	Momentum, SecondMoment []float32
+	// Energy is the same array as SecondMoment, once a learner has the parameter.
+	//
+	// Deprecated: Use SecondMoment.
+	Energy []float32
+
+	shared []float32 // what both named last, which tells which one a program has set since
+}
+
+// PrepareMoments is for learners to call first. It starts the moving averages at zero, unless p has some.
+func (p *Param) PrepareMoments() {
+	switch {
+	case p.Momentum == nil:
+		p.Momentum, p.SecondMoment = make([]float32, len(p.Value)), make([]float32, len(p.Value))
+	case len(p.Energy) > 0 && (len(p.shared) == 0 || &p.Energy[0] != &p.shared[0]):
+		p.SecondMoment = p.Energy
+	}
+	p.Energy, p.shared = p.SecondMoment, p.SecondMoment
 }
 
 // A Head says how one output channel is compared with its target t under the

@@ -14,8 +14,8 @@ type Plan struct {
 // planAlignment keeps tensors on cache lines, and within WebGPU's rule for offsets.
 const planAlignment = 64
 
-// A lease is a tensor's need for memory from step first to step last.
-type lease struct {
+// A lifetime is a tensor's need for memory from step first to step last.
+type lifetime struct {
 	size, first, last int
 	offset            *int
 }
@@ -44,31 +44,31 @@ func NewPlan(g *Graph, input Shape, learn bool) (*Plan, error) {
 	if learn {
 		p.Gradients = make([]int, len(shapes))
 	}
-	var leases []lease
+	var lifetimes []lifetime
 	for v, shape := range shapes {
 		size := (shape.Len() + planAlignment - 1) / planAlignment * planAlignment
 		if !learn {
-			leases = append(leases, lease{size, v, lastReader[v], &p.Offsets[v]})
+			lifetimes = append(lifetimes, lifetime{size, v, lastReader[v], &p.Offsets[v]})
 			continue
 		}
-		leases = append(leases, lease{size, v, end - firstReader[v], &p.Offsets[v]})
+		lifetimes = append(lifetimes, lifetime{size, v, end - firstReader[v], &p.Offsets[v]})
 		written := end - lastReader[v]
 		if v == output {
 			written = output // by the loss
 		}
-		leases = append(leases, lease{size, written, end - v, &p.Gradients[v]})
+		lifetimes = append(lifetimes, lifetime{size, written, end - v, &p.Gradients[v]})
 	}
-	p.Size = place(leases)
+	p.Size = place(lifetimes)
 	return p, nil
 }
 
-// place gives each lease, largest first, the lowest offset that is free for
+// place gives each lifetime, largest first, the lowest offset that is free for
 // all of its steps, and returns the size of the arena.
-func place(leases []lease) int {
-	slices.SortStableFunc(leases, func(a, b lease) int { return b.size - a.size })
-	var placed []lease // by offset
+func place(lifetimes []lifetime) int {
+	slices.SortStableFunc(lifetimes, func(a, b lifetime) int { return b.size - a.size })
+	var placed []lifetime // by offset
 	size := 0
-	for _, l := range leases {
+	for _, l := range lifetimes {
 		at := 0
 		for _, other := range placed {
 			if other.first <= l.last && l.first <= other.last && *other.offset < at+l.size {
@@ -76,7 +76,7 @@ func place(leases []lease) int {
 			}
 		}
 		*l.offset = at
-		i, _ := slices.BinarySearchFunc(placed, at, func(p lease, at int) int { return *p.offset - at })
+		i, _ := slices.BinarySearchFunc(placed, at, func(p lifetime, at int) int { return *p.offset - at })
 		placed = slices.Insert(placed, i, l)
 		size = max(size, at+l.size)
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 // compose lays out and writes the page.
-func (s *sheet) compose() {
+func (s *canvas) compose() {
 	h := s.newHand(s.spacing)
 	text := s.inset(s.leaf, 0.06, 0.15)
 	if s.wild {
@@ -34,7 +34,7 @@ func (s *sheet) compose() {
 		s.drawMap(h)
 	case Margins, Showpiece:
 		text = s.inset(s.leaf, 0.16, 0.25)
-		m := s.newManner()
+		m := s.newColumnStyle()
 		if s.kind == Showpiece {
 			m.framed, m.justified, m.heading, m.paragraphs, m.glosses = true, true, true, 0.1, 0.25
 		}
@@ -51,7 +51,7 @@ func (s *sheet) compose() {
 		}
 		fallthrough
 	default:
-		s.column(h, text, s.newManner())
+		s.column(h, text, s.newColumnStyle())
 	}
 	for _, add := range s.additions {
 		add()
@@ -66,7 +66,7 @@ func (s *sheet) compose() {
 }
 
 // spread writes two facing pages, and sets text to the area of the last that is written on.
-func (s *sheet) spread(h hand, text *geom.Rect) {
+func (s *canvas) spread(h hand, text *geom.Rect) {
 	empty, divided := -1, s.wild && s.script.name != Arabic && s.chance(0.3)
 	if s.wild && s.chance(0.35) {
 		empty = s.IntN(2)
@@ -78,20 +78,20 @@ func (s *sheet) spread(h hand, text *geom.Rect) {
 		if *text = s.inset(half, 0.07, 0.15); divided {
 			s.columns(h, *text)
 		} else {
-			s.column(h, *text, s.newManner())
+			s.column(h, *text, s.newColumnStyle())
 		}
 	}
 }
 
 // inset returns r less a margin on each side, between lo and hi of its size.
-func (s *sheet) inset(r geom.Rect, lo, hi float64) geom.Rect {
+func (s *canvas) inset(r geom.Rect, lo, hi float64) geom.Rect {
 	size := r.Max.Sub(r.Min)
 	margin := func() geom.Point { return geom.Pt(size.X*s.between(lo, hi), size.Y*s.between(lo, hi)*0.8) }
 	return geom.Rect{Min: r.Min.Add(margin()), Max: r.Max.Sub(margin())}
 }
 
 // split cuts r into n columns, in reading order.
-func (s *sheet) split(r geom.Rect, n int, gutter float64) []geom.Rect {
+func (s *canvas) split(r geom.Rect, n int, gutter float64) []geom.Rect {
 	pitch := (r.Max.X - r.Min.X + gutter) / float64(n)
 	parts := make([]geom.Rect, n)
 	for i := range parts {
@@ -104,8 +104,8 @@ func (s *sheet) split(r geom.Rect, n int, gutter float64) []geom.Rect {
 	return parts
 }
 
-// A manner is how a column is set.
-type manner struct {
+// A columnStyle is how a column is set.
+type columnStyle struct {
 	justified, heading, framed, ruled bool
 	paragraphs, glosses               float64 // the shares of lines that end a paragraph, and that are glossed
 	drift                             float64 // how far a line's slope strays
@@ -116,25 +116,25 @@ type manner struct {
 	bend, wave                        float64 // the height of the lines' waves, and their length, in pixels
 }
 
-func (s *sheet) newManner() manner {
-	m := manner{justified: s.chance(0.6), wave: s.between(500, 1100)}
+func (s *canvas) newColumnStyle() columnStyle {
+	m := columnStyle{justified: s.chance(0.6), wave: s.between(500, 1100)}
 	if s.wild {
 		m.heading, m.framed, m.ruled = s.chance(0.3), s.chance(0.25), s.chance(0.2)
-		m.paragraphs = pick(s.dice, []float64{0, 0.08, 0.2})
-		m.drift = pick(s.dice, []float64{0, 0.004, 0.012})
-		m.sideNotes, m.tapers = pick(s.dice, []float64{0, 0, 0.04, 0.15}), s.chance(0.06)
+		m.paragraphs = pick(s.random, []float64{0, 0.08, 0.2})
+		m.drift = pick(s.random, []float64{0, 0.004, 0.012})
+		m.sideNotes, m.tapers = pick(s.random, []float64{0, 0, 0.04, 0.15}), s.chance(0.06)
 		switch s.script.name {
 		case Latin, Greek:
-			m.framed, m.heading, m.dropCapitals = s.chance(0.06), s.chance(0.5), pick(s.dice, []float64{0, 0.5, 1})
+			m.framed, m.heading, m.dropCapitals = s.chance(0.06), s.chance(0.5), pick(s.random, []float64{0, 0.5, 1})
 			if s.script.name == Greek {
 				m.dropCapitals /= 4
 			}
 			m.initials = s.kind == Verse && s.chance(0.75)
 			m.justified = s.kind != Verse && s.chance(0.75)
 		case Arabic, Hebrew:
-			m.justified, m.ruled, m.paragraphs = s.chance(0.92), s.chance(0.05), pick(s.dice, []float64{0, 0, 0.04, 0.12})
+			m.justified, m.ruled, m.paragraphs = s.chance(0.92), s.chance(0.05), pick(s.random, []float64{0, 0, 0.04, 0.12})
 			if m.quotes = s.chance(0.25); s.kind == Verse {
-				m.paragraphs = pick(s.dice, []float64{0, 0.1, 0.2})
+				m.paragraphs = pick(s.random, []float64{0, 0.1, 0.2})
 			}
 		case Chinese:
 			m.sideNotes, m.tapers = 0, false
@@ -150,8 +150,8 @@ func (s *sheet) newManner() manner {
 }
 
 // columns writes a heading over two or three columns.
-func (s *sheet) columns(h hand, r geom.Rect) {
-	m, n, gutter := s.newManner(), 2, s.spacing*s.between(1.3, 2)
+func (s *canvas) columns(h hand, r geom.Rect) {
+	m, n, gutter := s.newColumnStyle(), 2, s.spacing*s.between(1.3, 2)
 	if s.script.name == Chinese { // vertical lines stand in registers, one above the other
 		middle := (r.Min.Y + r.Max.Y) / 2
 		s.column(h, geom.Rect{Min: r.Min, Max: geom.Pt(r.Max.X, middle-gutter/2)}, m)
@@ -159,7 +159,7 @@ func (s *sheet) columns(h hand, r geom.Rect) {
 		return
 	}
 	if s.wild {
-		n, gutter = pick(s.dice, []int{2, 2, 2, 2, 2, 3}), s.spacing*s.between(0.55, 1.8)
+		n, gutter = pick(s.random, []int{2, 2, 2, 2, 2, 3}), s.spacing*s.between(0.55, 1.8)
 		n = max(n, int((r.Max.X-r.Min.X)/s.spacing/13))
 		if s.chance(0.15) {
 			defer s.ruleGutters(s.split(r, n, gutter), gutter)
@@ -177,8 +177,8 @@ func (s *sheet) columns(h hand, r geom.Rect) {
 }
 
 // ruleGutters rules a line down the middle of the gutter between columns.
-func (s *sheet) ruleGutters(columns []geom.Rect, gutter float64) {
-	defer s.dip(s.rulingPigment())()
+func (s *canvas) ruleGutters(columns []geom.Rect, gutter float64) {
+	defer s.usePigment(s.rulingPigment())()
 	width, ink := s.between(0.8, 2), s.between(0.3, 0.9)
 	for i, c := range columns[1:] {
 		x := max(c.Min.X, columns[i].Min.X) - gutter/2
@@ -189,9 +189,9 @@ func (s *sheet) ruleGutters(columns []geom.Rect, gutter float64) {
 func level(y float64) course { return func(u float64) geom.Point { return geom.Pt(u, y) } }
 
 // column fills r with lines, as one region.
-func (s *sheet) column(h hand, r geom.Rect, m manner) {
+func (s *canvas) column(h hand, r geom.Rect, m columnStyle) {
 	if m.framed {
-		done := s.dip(s.rulingPigment())
+		done := s.usePigment(s.rulingPigment())
 		s.frame(r.Grow(s.spacing * s.between(0.15, 0.35)))
 		done()
 	}
@@ -241,7 +241,7 @@ func (s *sheet) column(h hand, r geom.Rect, m manner) {
 		if m.heading && opens && !w.headed && w.indented == 0 && (y < pitch || s.chance(0.4)) && y+pitch < size.Y {
 			k, indent, pen := s.between(1.1, 1.8), size.X*s.between(0.08, 0.3), h
 			if s.wild && s.chance(0.7) { // a rubric, often no larger than the text
-				pen, k, indent = h.plain(s.red), pick(s.dice, []float64{1, 1, k}), pick(s.dice, []float64{0, indent})
+				pen, k, indent = h.plain(s.red), pick(s.random, []float64{1, 1, k}), pick(s.random, []float64{0, indent})
 			}
 			y += (k - 1) * 0.7 * pitch
 			s.write(pen.scaled(k), page.HeadingLine, row(y), span{from: indent, to: size.X - indent, justified: true})
@@ -270,7 +270,7 @@ func (s *sheet) column(h hand, r geom.Rect, m manner) {
 }
 
 // measure returns the spans of one line in a column of the given width.
-func (s *sheet) measure(width, halves float64, last bool, m manner) []span {
+func (s *canvas) measure(width, halves float64, last bool, m columnStyle) []span {
 	length := width
 	switch {
 	case s.kind == Verse && s.script.name == Arabic && last && s.wild && s.chance(0.6): // a closing half verse
@@ -292,9 +292,9 @@ func (s *sheet) measure(width, halves float64, last bool, m manner) []span {
 }
 
 // table rules r into cells and writes in most of them.
-func (s *sheet) table(h hand, r geom.Rect) {
+func (s *canvas) table(h hand, r geom.Rect) {
 	if s.script.name == Chinese {
-		s.column(h, r, manner{framed: true, ruled: true, paragraphs: 0.6, wave: 1})
+		s.column(h, r, columnStyle{framed: true, ruled: true, paragraphs: 0.6, wave: 1})
 		return
 	}
 	cells, ink := s.split(r, 4+s.IntN(2), 0), s.between(0.3, 0.8)

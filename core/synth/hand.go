@@ -33,8 +33,8 @@ type hand struct {
 }
 
 // newHand invents a scribe whose lines are spacing pixels apart.
-func (s *sheet) newHand(spacing float64) hand {
-	d, script := s.dice, s.script
+func (s *canvas) newHand(spacing float64) hand {
+	d, script := s.random, s.script
 	h := hand{
 		face:    pick(d, s.faces),
 		body:    spacing * d.between(script.body[0], script.body[1]),
@@ -103,9 +103,9 @@ func (s *sheet) newHand(spacing float64) hand {
 
 // individualise gives a hand of a mixed page its ink, its habits of
 // rubrication and, often, the words of a real scribe.
-func (s *sheet) individualise(h *hand, spacing float64) {
+func (s *canvas) individualise(h *hand, spacing float64) {
 	h.pigment, h.pressure = s.textPigment(), s.between(0.1, 0.45)*min(1, 2*h.unrest)
-	h.rubrics, h.stops = pick(s.dice, []float64{0, 0, 0, 0.01, 0.04}), pick(s.dice, []float64{0, 0, 0, 0, 0.1})
+	h.rubrics, h.stops = pick(s.random, []float64{0, 0, 0, 0.01, 0.04}), pick(s.random, []float64{0, 0, 0, 0, 0.1})
 	h.ink = max(h.ink, s.between(0.7, 1))
 	share := 0.7
 	if s.script.name == Arabic {
@@ -116,14 +116,14 @@ func (s *sheet) individualise(h *hand, spacing float64) {
 			h.body *= 0.8
 		}
 		h.weight = min(0.08, max(-0.2*stroke, (s.between(0.2, 0.4)-stroke)/2))
-		h.rubrics, h.overlines = pick(s.dice, []float64{0, 0.02, 0.06}), pick(s.dice, []float64{0, 0, 0.04, 0.15})
+		h.rubrics, h.overlines = pick(s.random, []float64{0, 0.02, 0.06}), pick(s.random, []float64{0, 0, 0.04, 0.15})
 		share = 0.4
 	}
 	if scribes := s.material.scribes[s.script.name]; len(scribes) > 0 && s.chance(share) {
-		scribe := pick(s.dice, scribes)
+		scribe := pick(s.random, scribes)
 		for range 4 { // verse and columns are mostly in book hands, whose bodies are tall
 			if (s.kind == Verse || s.kind == TwoColumns) && scribe.body < 0.3 {
-				scribe = pick(s.dice, scribes)
+				scribe = pick(s.random, scribes)
 			}
 		}
 		h.words, h.body = scribe.words, spacing*min(0.5, max(0.23, scribe.body)*s.between(0.88, 1.15))
@@ -139,7 +139,7 @@ func (h hand) plain(p pigment) hand {
 }
 
 // word draws a word of the hand's text.
-func (h *hand) word(d dice) word {
+func (h *hand) word(d random) word {
 	if len(h.words) > 0 {
 		return pick(d, h.words)
 	}
@@ -161,16 +161,16 @@ func heading(angle float64) geom.Point {
 	return geom.Pt(cos, sin)
 }
 
-// A scrawl is one written word, in pixels along the line and above the baseline.
-type scrawl struct {
+// A writtenWord is the outline of one word, in pixels along the line and above the baseline.
+type writtenWord struct {
 	shapes  [][]geom.Polygon // to fill, each of one or more rings
 	image   *wordImage
 	place   geom.Affine // of the image's pixels
 	pigment pigment
 }
 
-// scrawl writes w from start, width pixels wide, as this hand would.
-func (h *hand) scrawl(d dice, n *noise, w word, start, width float64) scrawl {
+// writtenWord writes w from start, width pixels wide, as this hand would.
+func (h *hand) writtenWord(d random, n *noise, w word, start, width float64) writtenWord {
 	var (
 		stroke  = h.face.vocabulary().stroke
 		squeeze = width / h.body / w.width
@@ -185,7 +185,7 @@ func (h *hand) scrawl(d dice, n *noise, w word, start, width float64) scrawl {
 		k, origin := h.body/w.image.body, w.image.origin
 		place := geom.Affine{X: geom.Pt(squeeze, tilt).Mul(k), Y: geom.Pt(-slant, -size).Mul(k)}
 		place.Origin = geom.Pt(start, (lift-tilt*w.width/2)*h.body).Sub(place.Turn(origin))
-		return scrawl{image: w.image, place: place, pigment: h.pigment}
+		return writtenWord{image: w.image, place: place, pigment: h.pigment}
 	}
 	// bend takes a point of the printed word to the written one.
 	bend := func(p geom.Point) geom.Point {
@@ -251,5 +251,5 @@ func (h *hand) scrawl(d dice, n *noise, w word, start, width float64) scrawl {
 		out = append(out, hairline(curve(root, root.Add(geom.Pt(d.within(0.6), 1.5*side)),
 			root.Add(geom.Pt(d.within(2), 2.2*side)), root.Add(geom.Pt(d.within(3), d.between(0.9, 2)*side))), stroke+2*weight))
 	}
-	return scrawl{shapes: out, pigment: h.pigment}
+	return writtenWord{shapes: out, pigment: h.pigment}
 }

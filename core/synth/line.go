@@ -23,19 +23,19 @@ type span struct {
 	maxWords  int   // 0 for as many as fit
 }
 
-// A rail is a course as it lies on the page, sampled for quick look-up.
-type rail struct {
+// A sampledCourse is a course as it lies on the page, sampled for quick look-up.
+type sampledCourse struct {
 	from   float64
 	points geom.Polyline
 	ups    []geom.Point
 }
 
-const railStep = 6 // pixels
+const sampleStep = 6 // pixels
 
-func (s *sheet) newRail(c course, from, to float64, h *hand) rail {
-	r := rail{from: from - 6*h.body}
+func (s *canvas) sampleCourse(c course, from, to float64, h *hand) sampledCourse {
+	r := sampledCourse{from: from - 6*h.body}
 	row, wander := s.between(0, noisePeriod), 0.3*h.unrest*min(h.body, 12)
-	for u := r.from; u < to+6*h.body+railStep; u += railStep {
+	for u := r.from; u < to+6*h.body+sampleStep; u += sampleStep {
 		up := c(u + 1).Sub(c(u)).Unit().Up()
 		r.points = append(r.points, s.warp(c(u).Add(up.Mul(wander*s.noise.at(u/h.body/14, row)))))
 	}
@@ -45,17 +45,17 @@ func (s *sheet) newRail(c course, from, to float64, h *hand) rail {
 	return r
 }
 
-// at returns the place on the page that is p.X along the rail and p.Y above it.
-func (r rail) at(p geom.Point) geom.Point {
-	t := (p.X - r.from) / railStep
+// at returns the place on the page that is p.X along the course and p.Y above it.
+func (r sampledCourse) at(p geom.Point) geom.Point {
+	t := (p.X - r.from) / sampleStep
 	i := min(max(int(t), 0), len(r.points)-2)
 	t -= float64(i)
 	return r.points[i].Lerp(r.points[i+1], t).Add(r.ups[i].Lerp(r.ups[i+1], t).Mul(p.Y))
 }
 
 // trace returns the line at height v from one distance to another.
-func (r rail) trace(from, to, v float64) geom.Polyline {
-	line := geom.Polyline{{X: from, Y: v}, {X: to, Y: v}}.Resample(railStep)
+func (r sampledCourse) trace(from, to, v float64) geom.Polyline {
+	line := geom.Polyline{{X: from, Y: v}, {X: to, Y: v}}.Resample(sampleStep)
 	for i, p := range line {
 		line[i] = r.at(p)
 	}
@@ -63,7 +63,7 @@ func (r rail) trace(from, to, v float64) geom.Polyline {
 }
 
 // fill chooses words for a span and writes them.
-func (s *sheet) fill(h *hand, sp span) []scrawl {
+func (s *canvas) fill(h *hand, sp span) []writtenWord {
 	type slot struct {
 		word
 		start, width float64
@@ -77,9 +77,9 @@ func (s *sheet) fill(h *hand, sp span) []scrawl {
 		sp.maxWords = 1
 	}
 	for misses := 0; misses < maxMisses && (sp.maxWords == 0 || len(slots) < sp.maxWords); {
-		w := h.word(s.dice)
+		w := h.word(s.random)
 		if len(sp.choice) > 0 {
-			w = pick(s.dice, sp.choice)
+			w = pick(s.random, sp.choice)
 		} else if room < 5*h.body && len(w.glyphs) > 1 && !s.script.rightToLeft { // a figure or a sign in a narrow cell
 			w.glyphs = w.glyphs[:1+s.IntN(2)]
 			last := w.glyphs[len(w.glyphs)-1]
@@ -107,12 +107,12 @@ func (s *sheet) fill(h *hand, sp span) []scrawl {
 	} else if s.script.rightToLeft && s.script.name != Chinese {
 		sp.from += room - used*k
 	}
-	var words []scrawl
+	var words []writtenWord
 	inRed := 0 // how many more words
 	for i, w := range slots {
 		pen, start := *h, sp.from+w.start*k
 		if h.rubrics > 0 && s.chance(h.rubrics) {
-			inRed = pick(s.dice, []int{1, 1, 1, 2, 4})
+			inRed = pick(s.random, []int{1, 1, 1, 2, 4})
 		}
 		if inRed > 0 {
 			pen.pigment, pen.weight, inRed = s.red, pen.weight+0.02, inRed-1
@@ -120,30 +120,30 @@ func (s *sheet) fill(h *hand, sp span) []scrawl {
 		if s.wild && s.script.name == Arabic && sp.justified && i == 0 && s.chance(0.15) {
 			pen.tilt -= s.between(0.1, 0.35) // the last word climbs, to fit the line
 		}
-		words = append(words, pen.scrawl(s.dice, s.noise, w.word, start, w.width*k))
+		words = append(words, pen.writtenWord(s.random, s.noise, w.word, start, w.width*k))
 		words = append(words, s.rubricate(h, start, start+w.width*k)...)
 	}
 	return words
 }
 
 // rubricate returns the overline and the stop, if any, of a word.
-func (s *sheet) rubricate(h *hand, from, to float64) (marks []scrawl) {
+func (s *canvas) rubricate(h *hand, from, to float64) (marks []writtenWord) {
 	if h.overlines > 0 && s.chance(h.overlines) {
 		y := h.body * s.between(1.3, 2.1)
 		path := curve(geom.Pt(from, y+s.within(2)), geom.Pt((from+to)/2, y+s.within(3)), geom.Pt(to, y+s.within(2)))
-		marks = append(marks, scrawl{shapes: [][]geom.Polygon{{ribbon(path, s.between(1.2, 2.6), false)}}, pigment: pick(s.dice, []pigment{s.red, s.red, h.pigment})})
+		marks = append(marks, writtenWord{shapes: [][]geom.Polygon{{ribbon(path, s.between(1.2, 2.6), false)}}, pigment: pick(s.random, []pigment{s.red, s.red, h.pigment})})
 	}
 	if h.stops > 0 && s.chance(h.stops) {
 		dot := spiral(geom.Pt(to, h.body*s.between(0.4, 1.5)), h.body*s.between(0.15, 0.35), 1, 1)
-		marks = append(marks, scrawl{shapes: [][]geom.Polygon{{geom.Polygon(dot)}}, pigment: s.red})
+		marks = append(marks, writtenWord{shapes: [][]geom.Polygon{{geom.Polygon(dot)}}, pigment: s.red})
 	}
 	return marks
 }
 
-// write puts one line on the sheet and in the truth, and reports whether it
+// write puts one line on the canvas and in the truth, and reports whether it
 // did. A line that would leave the leaf is not written.
-func (s *sheet) write(h hand, lineType string, c course, spans ...span) bool {
-	var words []scrawl
+func (s *canvas) write(h hand, lineType string, c course, spans ...span) bool {
+	var words []writtenWord
 	for _, sp := range spans {
 		words = append(words, s.fill(cmp.Or(sp.pen, &h), sp)...)
 	}
@@ -151,7 +151,7 @@ func (s *sheet) write(h hand, lineType string, c course, spans ...span) bool {
 	if to-from < 0.6*h.body {
 		return false
 	}
-	r := s.newRail(c, from, to, &h)
+	r := s.sampleCourse(c, from, to, &h)
 	for i, p := range outline {
 		outline[i] = r.at(p)
 		if q := outline[i]; lineType != noLine && (q.X < s.leaf.Min.X || q.Y < s.leaf.Min.Y || q.X > s.leaf.Max.X || q.Y > s.leaf.Max.Y) {
@@ -172,7 +172,7 @@ func (s *sheet) write(h hand, lineType string, c course, spans ...span) bool {
 		})
 		owner = len(s.truth.Lines)
 	}
-	defer s.dip(h.pigment)()
+	defer s.usePigment(h.pigment)()
 	for _, w := range words {
 		ink := h.ink * (1 - 0.3*h.unrest*s.Float64()*s.Float64())
 		s.pigment = w.pigment
@@ -189,7 +189,7 @@ func (s *sheet) write(h hand, lineType string, c course, spans ...span) bool {
 		}
 	}
 	if s.wild && s.script.name == Latin && to-from > 4*s.spacing && s.chance(0.04) { // words struck out or underlined
-		start, height := s.between(from, to-s.spacing), pick(s.dice, []float64{s.between(0.3, 0.7), -0.35})
+		start, height := s.between(from, to-s.spacing), pick(s.random, []float64{s.between(0.3, 0.7), -0.35})
 		stroke := r.trace(start, min(to, start+s.spacing*s.between(1, 5)), h.body*height)
 		s.paint([]geom.Polygon{ribbon(stroke.Resample(5), s.between(1.2, 0.2*h.body+1.2), false)}, h.ink, 0)
 	}
@@ -198,7 +198,7 @@ func (s *sheet) write(h hand, lineType string, c course, spans ...span) bool {
 
 // envelope returns a ring around words and their bodies' band, and the
 // distances at which their ink begins and ends within that band.
-func envelope(words []scrawl, body float64) (ring geom.Polygon, from, to float64) {
+func envelope(words []writtenWord, body float64) (ring geom.Polygon, from, to float64) {
 	const step, clearance = 5.0, 1.5 // pixels
 	var points []geom.Point
 	for _, w := range words {

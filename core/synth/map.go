@@ -9,7 +9,7 @@ import (
 
 // drawMap draws fields, rivers, roads and hills, and labels them. The labels
 // are in one region without a type.
-func (s *sheet) drawMap(h hand) {
+func (s *canvas) drawMap(h hand) {
 	area := s.leaf.Grow(-0.6 * s.spacing)
 	anywhere := func() geom.Point {
 		return geom.Pt(s.between(area.Min.X, area.Max.X), s.between(area.Min.Y, area.Max.Y))
@@ -25,7 +25,7 @@ func (s *sheet) drawMap(h hand) {
 	}
 	colour := func() pigment {
 		if s.wild {
-			return pick(s.dice, []pigment{h.pigment, h.pigment, s.paintPigment()})
+			return pick(s.random, []pigment{h.pigment, h.pigment, s.paintPigment()})
 		}
 		return black
 	}
@@ -51,17 +51,17 @@ func (s *sheet) drawMap(h hand) {
 	for range s.IntN(12) * s.IntN(2) { // plots and blocks of houses, some hatched
 		s.pigment = colour()
 		corner, along, depth := anywhere(), heading(s.within(math.Pi)), s.spacing*s.between(0.5, 4)
-		step := pick(s.dice, []float64{4, 6, s.spacing, 2 * s.spacing})
+		step := pick(s.random, []float64{4, 6, s.spacing, 2 * s.spacing})
 		for u := 0.0; u < 3*depth; u += step {
 			p := corner.Add(along.Mul(u))
 			s.rule(p, p.Add(along.Up().Mul(depth)), 1, 0.5)
 		}
 		s.rule(corner, corner.Add(along.Mul(3*depth)), 1.4, 0.7)
 	}
-	turned, pens := pick(s.dice, []float64{0.1, 0.4, 0.9}), []hand{h, h, s.newHand(s.spacing)}
+	turned, pens := pick(s.random, []float64{0.1, 0.4, 0.9}), []hand{h, h, s.newHand(s.spacing)}
 	for range 20 + s.IntN(180) {
-		pen := pick(s.dice, pens)
-		pen = pen.plain(pen.pigment).scaled(pick(s.dice, []float64{0.6, 0.7, 0.8, 1, 1, 1.5}))
+		pen := pick(s.random, pens)
+		pen = pen.plain(pen.pigment).scaled(pick(s.random, []float64{0.6, 0.7, 0.8, 1, 1, 1.5}))
 		pen.avoids = true
 		at, angle, curvature := anywhere(), s.within(0.05), 1e-6
 		if s.chance(turned) {
@@ -72,7 +72,7 @@ func (s *sheet) drawMap(h hand) {
 			sin, cos := math.Sincos(curvature * u)
 			return at.Add(along.Mul(sin / curvature)).Add(along.Up().Mul((1 - cos) / curvature))
 		}
-		if s.write(pen, page.DefaultLine, arc, span{from: -reach, to: reach, centred: true, maxWords: pick(s.dice, []int{1, 1, 1, 2, 3})}) {
+		if s.write(pen, page.DefaultLine, arc, span{from: -reach, to: reach, centred: true, maxWords: pick(s.random, []int{1, 1, 1, 2, 3})}) {
 			line := s.truth.Lines[len(s.truth.Lines)-1].BlobLine
 			for _, end := range []geom.Point{line[0], line[len(line)-1]} { // keep the next label from continuing this one
 				s.claimRect(geom.Rect{Min: end, Max: end}.Grow(0.8*s.spacing), false)

@@ -103,7 +103,7 @@ func newCutout(picture image.Image, truth *page.Page, r page.Region, paper [3]fl
 }
 
 // paste puts c in the middle of r, as large as fits, and returns where on the flat sheet it lies.
-func (s *sheet) paste(c *cutout, r geom.Rect) geom.Rect {
+func (s *canvas) paste(c *cutout, r geom.Rect) geom.Rect {
 	size, centre := geom.Pt(float64(c.width), float64(c.height)), r.Min.Lerp(r.Max, 0.5)
 	scale := min((r.Max.X-r.Min.X)/size.X, (r.Max.Y-r.Min.Y)/size.Y, 2.5)
 	half := size.Mul(scale / 2)

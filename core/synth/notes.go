@@ -8,7 +8,7 @@ import (
 )
 
 // margins writes notes around the main text.
-func (s *sheet) margins(text geom.Rect) {
+func (s *canvas) margins(text geom.Rect) {
 	outer, inner := s.leaf.Grow(-0.5*s.spacing), text.Grow(s.spacing*s.between(0.7, 1))
 	if s.wild {
 		inner = text.Grow(s.spacing * s.between(0.3, 0.8))
@@ -31,7 +31,7 @@ func (s *sheet) margins(text geom.Rect) {
 
 // notes fills most of a strip with notes, one under the other, each at its own
 // angle and scale times the size of the main text.
-func (s *sheet) notes(h hand, strip geom.Rect, scale float64) {
+func (s *canvas) notes(h hand, strip geom.Rect, scale float64) {
 	slanted := 0.3
 	if s.script.name == Arabic || s.kind == Scattered {
 		slanted = 0.8
@@ -40,10 +40,10 @@ func (s *sheet) notes(h hand, strip geom.Rect, scale float64) {
 		end := min(strip.Max.Y, y+s.spacing*s.between(3, 11))
 		angle, curvature := s.within(0.05), 0.0
 		if s.chance(slanted) {
-			angle = pick(s.dice, []float64{-1, 1, -1, 1, -2, 2, 3, -3, 4})*math.Pi/4 + s.within(0.25)
+			angle = pick(s.random, []float64{-1, 1, -1, 1, -2, 2, 3, -3, 4})*math.Pi/4 + s.within(0.25)
 			curvature = s.within(1.0/260) * float64(s.IntN(2))
 			if s.wild && s.script.name != Arabic && s.chance(0.6) { // written up or down the margin
-				angle, curvature = pick(s.dice, []float64{-1, -1, 1})*math.Pi/2+s.within(0.06), 0
+				angle, curvature = pick(s.random, []float64{-1, -1, 1})*math.Pi/2+s.within(0.06), 0
 			}
 		} else if s.script.name == Chinese {
 			angle += math.Pi / 2
@@ -56,7 +56,7 @@ func (s *sheet) notes(h hand, strip geom.Rect, scale float64) {
 }
 
 // note fills r with concentric lines, each as long as r allows.
-func (s *sheet) note(h hand, r geom.Rect, pitch, angle, curvature float64) {
+func (s *canvas) note(h hand, r geom.Rect, pitch, angle, curvature float64) {
 	centre, reach := r.Min.Lerp(r.Max, 0.5), r.Min.Dist(r.Max)/2
 	along, room := heading(angle), corners(r.Grow(-0.7*h.body))
 	if limit := 0.6 / reach; math.Abs(curvature) > limit {
@@ -64,7 +64,7 @@ func (s *sheet) note(h hand, r geom.Rect, pitch, angle, curvature float64) {
 	}
 	left := math.MaxInt // how many more lines the note may have
 	if s.wild {
-		left = pick(s.dice, []int{1, 2, 3, 5, 8, 30, 30})
+		left = pick(s.random, []int{1, 2, 3, 5, 8, 30, 30})
 	}
 	for depth := -reach; depth < reach && left > 0; depth += pitch {
 		k := curvature / (1 - curvature*depth)

@@ -8,7 +8,7 @@ import (
 )
 
 // draw inks a stroke that is not text.
-func (s *sheet) draw(path geom.Polyline, width, ink float64) {
+func (s *canvas) draw(path geom.Polyline, width, ink float64) {
 	path = path.Resample(5)
 	for i, p := range path {
 		path[i] = s.warp(p)
@@ -16,12 +16,12 @@ func (s *sheet) draw(path geom.Polyline, width, ink float64) {
 	s.paint([]geom.Polygon{ribbon(path, width, false)}, ink, 0)
 }
 
-func (s *sheet) rule(from, to geom.Point, width, ink float64) {
+func (s *canvas) rule(from, to geom.Point, width, ink float64) {
 	s.draw(geom.Polyline{from, to}, width, ink)
 }
 
 // frame rules one to three borders around r.
-func (s *sheet) frame(r geom.Rect) {
+func (s *canvas) frame(r geom.Rect) {
 	for range 1 + s.IntN(3) {
 		ring, width, ink := corners(r), s.between(0.8, 2.6), s.between(0.3, 0.8)
 		for i, p := range ring {
@@ -32,7 +32,7 @@ func (s *sheet) frame(r geom.Rect) {
 }
 
 // picture draws a diagram, foliage or a hatched miniature in r.
-func (s *sheet) picture(r geom.Rect) {
+func (s *canvas) picture(r geom.Rect) {
 	size := r.Max.Sub(r.Min)
 	anywhere := func() geom.Point { return r.Min.Add(geom.Pt(size.X*s.Float64(), size.Y*s.Float64())) }
 	if s.chance(0.6) {
@@ -47,7 +47,7 @@ func (s *sheet) picture(r geom.Rect) {
 		}
 		return
 	}
-	defer s.dip(s.pigment)()
+	defer s.usePigment(s.pigment)()
 	outline := s.pigment
 	for range 4 + s.IntN(12) {
 		s.pigment = s.paintPigment()
@@ -82,9 +82,9 @@ func spiral(centre geom.Point, radius, shrink, turns float64) geom.Polyline {
 }
 
 // stationery prints the lines or squares of an exercise book on the whole leaf.
-func (s *sheet) stationery() {
-	pitch, ink := s.spacing*pick(s.dice, []float64{0.25, 0.5, 0.5, 1}), s.between(0.08, 0.4)
-	defer s.dip(pick(s.dice, []pigment{black, blue, s.red}))()
+func (s *canvas) stationery() {
+	pitch, ink := s.spacing*pick(s.random, []float64{0.25, 0.5, 0.5, 1}), s.between(0.08, 0.4)
+	defer s.usePigment(pick(s.random, []pigment{black, blue, s.red}))()
 	every := 1 + s.IntN(5) // of which one line is stronger
 	for i, y := 0, s.leaf.Min.Y+pitch; y < s.leaf.Max.Y; i, y = i+1, y+pitch {
 		weight := 1.0
@@ -103,7 +103,7 @@ func (s *sheet) stationery() {
 
 // filigree draws a stem with a repeated pattern of curls, leaves and dots, as
 // in a border, a finial or the pen-work of an initial.
-func (s *sheet) filigree(from, to geom.Point, width float64) {
+func (s *canvas) filigree(from, to geom.Point, width float64) {
 	along, ink := to.Sub(from).Unit(), s.between(0.4, 0.9)
 	if s.chance(0.7) {
 		s.rule(from, to, s.between(0.8, 2), ink)
@@ -128,14 +128,14 @@ func (s *sheet) filigree(from, to geom.Point, width float64) {
 }
 
 // decorate puts filigree in the margins around text.
-func (s *sheet) decorate(text geom.Rect) {
+func (s *canvas) decorate(text geom.Rect) {
 	width := s.spacing * s.between(0.4, 1)
 	ring := corners(text.Grow(s.spacing*0.6 + width/2))
 	for i, p := range ring {
 		if q := ring[(i+1)%len(ring)]; s.chance(0.5) {
 			from, to := p.Lerp(q, s.between(0, 0.3)), q.Lerp(p, s.between(0, 0.3))
 			for range 1 + s.IntN(2) {
-				done := s.dip(s.paintPigment())
+				done := s.usePigment(s.paintPigment())
 				s.filigree(from, to, width)
 				done()
 			}
@@ -145,9 +145,9 @@ func (s *sheet) decorate(text geom.Rect) {
 }
 
 // illustrate fills r with a picture from a real page or a drawn one, as a zone.
-func (s *sheet) illustrate(r geom.Rect) {
+func (s *canvas) illustrate(r geom.Rect) {
 	if pictures := s.material.cutouts[page.GraphicZone]; len(pictures) > 0 && s.chance(0.6) {
-		r = s.paste(pick(s.dice, pictures), r)
+		r = s.paste(pick(s.random, pictures), r)
 	} else if s.chance(0.25) {
 		s.headpiece(r)
 		return
@@ -158,16 +158,16 @@ func (s *sheet) illustrate(r geom.Rect) {
 }
 
 // headpiece illuminates r with bands of arabesque on painted grounds, as a zone.
-func (s *sheet) headpiece(r geom.Rect) {
-	defer s.dip(black)()
+func (s *canvas) headpiece(r geom.Rect) {
+	defer s.usePigment(black)()
 	s.opaque = true
 	for y := r.Min.Y; y < r.Max.Y-4; {
 		band := geom.Rect{Min: geom.Pt(r.Min.X, y), Max: geom.Pt(r.Max.X, min(r.Max.Y, y+s.spacing*s.between(0.4, 3.5)))}
-		s.pigment = pick(s.dice, []pigment{blue, blue, gold, gold, s.red, green, white})
+		s.pigment = pick(s.random, []pigment{blue, blue, gold, gold, s.red, green, white})
 		s.paint([]geom.Polygon{s.warpedCorners(band)}, s.between(0.7, 1), 0)
 		height := band.Max.Y - y
 		for range 1 + s.IntN(3) {
-			s.pigment = pick(s.dice, []pigment{gold, white, s.red, blue, black})
+			s.pigment = pick(s.random, []pigment{gold, white, s.red, blue, black})
 			s.filigree(geom.Pt(r.Min.X+height/2, y+height/2), geom.Pt(r.Max.X-height, y+height/2), max(6, 0.85*height))
 		}
 		s.pigment = s.rulingPigment()

@@ -22,9 +22,9 @@ type paperStock struct {
 }
 
 // paperStock draws a real paper if there is one, and else a plain tone.
-func (s *sheet) paperStock() *paperStock {
+func (s *canvas) paperStock() *paperStock {
 	if len(s.material.papers) > 0 && s.chance(0.8) {
-		if p := pick(s.dice, s.material.papers); p.mean[0] > p.mean[2]+10 || s.chance(0.4) { // the trainer can make grey ones
+		if p := pick(s.random, s.material.papers); p.mean[0] > p.mean[2]+10 || s.chance(0.4) { // the trainer can make grey ones
 			return p
 		}
 	}

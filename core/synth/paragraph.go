@@ -10,9 +10,9 @@ import (
 // A columnState carries from line to line what a mixed page adds to a column:
 // drop capitals, detached initials, notes beside the lines and a tapering end.
 type columnState struct {
-	s            *sheet
+	s            *canvas
 	hand, noter  hand
-	manner       manner
+	columnStyle  columnStyle
 	width, pitch float64
 
 	outdents   bool    // paragraphs open with a capital in the margin
@@ -28,9 +28,9 @@ type columnState struct {
 }
 
 // newColumnState also redraws the column's glossing hand and the gap between the halves of a verse.
-func (s *sheet) newColumnState(h hand, r geom.Rect, m manner, pitch float64, gloss *hand, halves *float64) columnState {
+func (s *canvas) newColumnState(h hand, r geom.Rect, m columnStyle, pitch float64, gloss *hand, halves *float64) columnState {
 	w := columnState{
-		s: s, hand: h, noter: h, manner: m, width: r.Max.X - r.Min.X, pitch: pitch,
+		s: s, hand: h, noter: h, columnStyle: m, width: r.Max.X - r.Min.X, pitch: pitch,
 		initialGap: 1.7*h.body + s.spacing*s.between(0.15, 1.1), noteGap: s.spacing * s.between(0.2, 0.9), noteScale: s.between(0.42, 0.9),
 	}
 	w.initialScale, w.redInitials = s.between(0.75, 1.1), s.chance(0.2)
@@ -38,14 +38,14 @@ func (s *sheet) newColumnState(h hand, r geom.Rect, m manner, pitch float64, glo
 	if s.chance(0.65) {
 		w.noter = s.newHand(s.spacing)
 	}
-	w.noter = w.noter.plain(pick(s.dice, []pigment{w.noter.pigment, w.noter.pigment, w.noter.pigment, s.red})).scaled(w.noteScale)
+	w.noter = w.noter.plain(pick(s.random, []pigment{w.noter.pigment, w.noter.pigment, w.noter.pigment, s.red})).scaled(w.noteScale)
 	w.noter.avoids = true
 	if *gloss = gloss.plain(gloss.pigment); s.chance(0.4) {
 		gloss.body = max(4, h.body*s.between(0.33, 0.5))
 	}
 	if s.kind == Verse && s.script.name == Arabic {
 		if *halves = s.spacing * s.between(0.5, 3.8); m.framed && *halves > s.spacing {
-			defer s.dip(s.rulingPigment())()
+			defer s.usePigment(s.rulingPigment())()
 			for _, side := range []float64{-0.35, 0.35} {
 				x := (r.Min.X+r.Max.X)/2 + side**halves
 				s.rule(geom.Pt(x, r.Min.Y), geom.Pt(x, r.Max.Y), 1.4, 0.7)
@@ -59,21 +59,21 @@ func (s *sheet) newColumnState(h hand, r geom.Rect, m manner, pitch float64, glo
 func (w *columnState) adjust(spans []span, c course, opens bool, linesLeft float64) []span {
 	s, capitals := w.s, w.hand.face.vocabulary().capitals
 	w.headed = false
-	if s.chance(w.manner.sideNotes) {
+	if s.chance(w.columnStyle.sideNotes) {
 		w.addSideNote(c)
 	}
 	if len(spans) == 2 && w.hand.stops > 0 { // a dot between the halves of a verse
-		defer s.dip(s.red)()
+		defer s.usePigment(s.red)()
 		s.draw(spiral(c(w.width/2).Sub(geom.Pt(0, w.hand.body/2)), 2, 1, 1), 4, 0.9)
 	}
-	if opens && w.indented == 0 && linesLeft > 4 && w.width > 6*w.pitch && len(capitals) > 0 && s.chance(w.manner.dropCapitals) {
+	if opens && w.indented == 0 && linesLeft > 4 && w.width > 6*w.pitch && len(capitals) > 0 && s.chance(w.columnStyle.dropCapitals) {
 		w.addDropCapital(c)
 	}
 	switch first := &spans[0]; {
 	case w.indented > 0:
 		first.from, first.to = w.indent, max(first.to, min(w.width, w.indent+3*s.spacing))
 		w.indented--
-	case w.manner.initials && len(capitals) > 0:
+	case w.columnStyle.initials && len(capitals) > 0:
 		first.from = w.initialGap
 		pen := w.initialPen(w.initialScale)
 		if w.redInitials {
@@ -81,9 +81,9 @@ func (w *columnState) adjust(spans []span, c course, opens bool, linesLeft float
 		}
 		return append([]span{{from: -0.5 * pen.body, to: 2.2 * pen.body, choice: capitals, centred: true, pen: &pen}}, spans...)
 	case w.outdents && len(capitals) > 0 && (opens || s.chance(0.05)): // an initial in the margin, which belongs to its line
-		pen := w.initialPen(s.between(1.2, 2)).plain(pick(s.dice, []pigment{s.red, s.red, w.hand.pigment}))
+		pen := w.initialPen(s.between(1.2, 2)).plain(pick(s.random, []pigment{s.red, s.red, w.hand.pigment}))
 		return append([]span{{from: -2.2 * pen.body, choice: capitals, centred: true, pen: &pen}}, spans...)
-	case w.manner.tapers && linesLeft < 6:
+	case w.columnStyle.tapers && linesLeft < 6:
 		indent := w.width * 0.07 * (6 - linesLeft)
 		return []span{{from: indent, to: w.width - indent, justified: true, centred: true}}
 	}
@@ -110,7 +110,7 @@ func (w *columnState) addSideNote(c course) {
 	}
 	room = min(room-0.3*s.spacing, s.spacing*s.between(1.5, 6))
 	at.Y += s.within(0.25*s.spacing) * s.Float64()
-	lines, pitch, slope := pick(s.dice, []int{1, 1, 1, 2, 2, 3, 4, 7}), s.spacing*w.noteScale*s.between(0.85, 1.05), s.within(0.04)
+	lines, pitch, slope := pick(s.random, []int{1, 1, 1, 2, 2, 3, 4, 7}), s.spacing*w.noteScale*s.between(0.85, 1.05), s.within(0.04)
 	if s.script.name == Arabic && s.chance(0.5) {
 		slope = s.within(0.9)
 	}
@@ -135,21 +135,21 @@ func (w *columnState) addSideNote(c course) {
 // addDropCapital indents the next lines, from the one on c, and has an initial put there later.
 func (w *columnState) addDropCapital(c course) {
 	s := w.s
-	w.indented = pick(s.dice, []int{2, 2, 2, 3, 3, 4})
+	w.indented = pick(s.random, []int{2, 2, 2, 3, 3, 4})
 	w.indented = max(2, min(w.indented, int(0.35*w.width/w.pitch)))
 	height := float64(w.indented-1)*w.pitch + 1.7*w.hand.body
-	origin := c(-height * pick(s.dice, []float64{0, 0, 0.2, 0.5})).Sub(geom.Pt(0, 1.5*w.hand.body))
+	origin := c(-height * pick(s.random, []float64{0, 0, 0.2, 0.5})).Sub(geom.Pt(0, 1.5*w.hand.body))
 	box := geom.Rect{Min: origin, Max: origin.Add(geom.Pt(height, height))}
 	w.indent = box.Max.X - c(0).X + s.spacing*s.between(0.05, 0.3)
-	pen := w.hand.plain(pick(s.dice, []pigment{s.red, s.red, blue, blue, green, w.hand.pigment}))
+	pen := w.hand.plain(pick(s.random, []pigment{s.red, s.red, blue, blue, green, w.hand.pigment}))
 	s.additions = append(s.additions, func() { s.dropCapital(pen, box) })
 }
 
 // dropCapital fills box with a real initial, or with a letter among pen-work or on a painted ground.
-func (s *sheet) dropCapital(pen hand, box geom.Rect) {
+func (s *canvas) dropCapital(pen hand, box geom.Rect) {
 	side := box.Max.X - box.Min.X
 	if initials := s.material.cutouts[page.DropCapitalZone]; len(initials) > 0 && s.chance(0.6) {
-		initial := pick(s.dice, initials)
+		initial := pick(s.random, initials)
 		if box = s.paste(initial, box.Grow(0.06*side)); !initial.hasLine {
 			s.addZone(page.DropCapitalZone, box)
 			return
@@ -164,7 +164,7 @@ func (s *sheet) dropCapital(pen hand, box geom.Rect) {
 		s.closeRegionAs(page.DropCapitalZone, outline)
 		return
 	}
-	done := s.dip(pick(s.dice, []pigment{s.red, blue, violet, gold}))
+	done := s.usePigment(pick(s.random, []pigment{s.red, blue, violet, gold}))
 	switch s.IntN(4) {
 	case 0:
 		s.paint([]geom.Polygon{s.warpedCorners(box)}, s.between(0.4, 0.8), 0)
@@ -174,7 +174,7 @@ func (s *sheet) dropCapital(pen hand, box geom.Rect) {
 		}
 	}
 	done()
-	letter := pick(s.dice, pen.face.vocabulary().capitals)
+	letter := pick(s.random, pen.face.vocabulary().capitals)
 	pen.body, pen.reach, pen.unrest, pen.slant, pen.flourishes, pen.bars = 0.8*side/max(1, letter.glyphs[0].bounds.Max.Y), 1, 0.1, 0, 0, 0
 	pen.stretch, pen.ink, pen.weight = min(1.3, 0.85*side/(letter.width*pen.body)), 0.95, s.between(0, 0.04)
 	s.write(pen, page.DropCapitalLine, level(box.Max.Y-0.1*side), span{from: box.Min.X, to: box.Max.X, centred: true, choice: []word{letter}})

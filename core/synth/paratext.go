@@ -9,7 +9,7 @@ import (
 )
 
 // prepareLeaf rules and decorates the leaf of a mixed page, and returns the area of its text.
-func (s *sheet) prepareLeaf() geom.Rect {
+func (s *canvas) prepareLeaf() geom.Rect {
 	text, width := s.inset(s.leaf, 0.05, 0.17), s.leaf.Max.X-s.leaf.Min.X
 	if s.kind == Table || s.kind == Map {
 		return s.inset(s.leaf, 0.02, 0.09)
@@ -39,16 +39,16 @@ func (s *sheet) prepareLeaf() geom.Rect {
 
 // addParatext adds what stands around the text of a mixed page: a folio number,
 // a running title, a catchword, stamps and the edge of the facing page.
-func (s *sheet) addParatext(h hand, text geom.Rect) {
+func (s *canvas) addParatext(h hand, text geom.Rect) {
 	h = h.plain(h.pigment)
 	h.avoids = true
 	later := s.newHand(s.spacing)
-	later = later.plain(pick(s.dice, []pigment{later.pigment, later.pigment, {0.55, 0.55, 0.53}, s.red}))
+	later = later.plain(pick(s.random, []pigment{later.pigment, later.pigment, {0.55, 0.55, 0.53}, s.red}))
 	later.avoids = true
 	headroom, width := text.Min.Y-s.leaf.Min.Y, text.Max.X-text.Min.X
-	for range pick(s.dice, []int{0, 1, 1, 1, 2}) {
+	for range pick(s.random, []int{0, 1, 1, 1, 2}) {
 		pen := later.scaled(s.between(0.7, 1.3))
-		x := pick(s.dice, []float64{s.between(text.Max.X-s.spacing, s.leaf.Max.X-s.spacing), s.leaf.Max.X - s.spacing*s.between(1, 2.5), s.between(s.leaf.Min.X+s.spacing, text.Min.X+s.spacing)})
+		x := pick(s.random, []float64{s.between(text.Max.X-s.spacing, s.leaf.Max.X-s.spacing), s.leaf.Max.X - s.spacing*s.between(1, 2.5), s.between(s.leaf.Min.X+s.spacing, text.Min.X+s.spacing)})
 		at := geom.Pt(x, s.leaf.Min.Y+max(0.8*s.spacing, headroom*s.between(0.3, 0.75)))
 		s.write(pen, page.DefaultLine, straight(at, s.within(0.12)), span{from: -s.spacing, to: s.spacing, centred: true, choice: s.figures(pen), maxWords: 1})
 		s.closeRegion(page.NumberingZone)
@@ -56,7 +56,7 @@ func (s *sheet) addParatext(h hand, text geom.Rect) {
 	if s.kind != Map && s.kind != Blank && s.kind != Chart && s.kind != Scattered && s.script.name != Chinese {
 		if s.chance(0.25) && (s.script.name != Arabic || s.chance(0.3)) {
 			at := geom.Pt(text.Min.X+width*s.between(0.4, 0.6), text.Min.Y-s.spacing*s.between(0.6, 1.5))
-			pen := h.plain(pick(s.dice, []pigment{h.pigment, s.red, s.red, blue})).scaled(s.between(0.8, 1.4))
+			pen := h.plain(pick(s.random, []pigment{h.pigment, s.red, s.red, blue})).scaled(s.between(0.8, 1.4))
 			s.write(pen, page.DefaultLine, straight(at, 0), span{from: -width / 3, to: width / 3, centred: true, maxWords: 1 + s.IntN(3)})
 			s.closeRegion(page.RunningTitleZone)
 		}
@@ -71,7 +71,7 @@ func (s *sheet) addParatext(h hand, text geom.Rect) {
 }
 
 // figures returns the numbers that h can write.
-func (s *sheet) figures(h hand) []word {
+func (s *canvas) figures(h hand) []word {
 	if len(s.material.figures) > 0 && !s.script.rightToLeft && (len(h.words) > 0 || s.chance(0.3)) {
 		return s.material.figures
 	}
@@ -85,7 +85,7 @@ func straight(at geom.Point, angle float64) course {
 }
 
 // catchword writes the next page's first word under the end of the last line.
-func (s *sheet) catchword(h hand, text geom.Rect) {
+func (s *canvas) catchword(h hand, text geom.Rect) {
 	at, angle, share := geom.Pt(text.Max.X-s.spacing*s.between(1, 4), text.Max.Y+s.spacing*s.between(0.8, 2.2)), s.within(0.05), 0.15
 	if s.script.rightToLeft {
 		at.X, share = text.Min.X+s.spacing*s.between(0, 1.5), 0.55
@@ -100,7 +100,7 @@ func (s *sheet) catchword(h hand, text geom.Rect) {
 }
 
 // facingText writes the few letters of each line that show of the facing page, foreshortened.
-func (s *sheet) facingText(h hand, text geom.Rect) {
+func (s *canvas) facingText(h hand, text geom.Rect) {
 	h.stretch *= s.between(0.45, 0.8)
 	h.avoids = false
 	shown := min(s.scene.facing-8, s.spacing*s.between(0.3, 1.2))
@@ -114,7 +114,7 @@ func (s *sheet) facingText(h hand, text geom.Rect) {
 }
 
 // stamp presses a library's stamp, mostly on a free part of the leaf.
-func (s *sheet) stamp() {
+func (s *canvas) stamp() {
 	radius := s.spacing * s.between(0.9, 2.3)
 	var centre geom.Point
 	var box geom.Rect
@@ -126,13 +126,13 @@ func (s *sheet) stamp() {
 		}
 	}
 	if stamps := s.material.cutouts[page.StampZone]; len(stamps) > 0 && s.chance(0.6) {
-		s.addZone(page.StampZone, s.paste(pick(s.dice, stamps), box))
+		s.addZone(page.StampZone, s.paste(pick(s.random, stamps), box))
 		return
 	}
 	pen := s.newHand(s.spacing)
-	pen = pen.plain(pick(s.dice, []pigment{s.red, s.red, blue, violet, black}))
+	pen = pen.plain(pick(s.random, []pigment{s.red, s.red, blue, violet, black}))
 	pen.words, pen.unrest, pen.flourishes, pen.body, pen.ink = nil, 0.05, 0, 0.14*radius, s.between(0.35, 0.85)
-	defer s.dip(pen.pigment)()
+	defer s.usePigment(pen.pigment)()
 	s.draw(spiral(centre, 0.97*radius, 1, 1), s.between(1.2, 3.5), pen.ink)
 	if s.chance(0.6) {
 		s.draw(spiral(centre, 0.55*radius, 1, 1), s.between(1, 2), pen.ink)

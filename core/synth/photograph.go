@@ -11,12 +11,12 @@ import (
 const chartRoom = 120
 
 // photograph puts the ink on grey paper and the paper on a scanner.
-func (s *sheet) photograph() *image.Gray {
+func (s *canvas) photograph() *image.Gray {
 	const grain, softness = 3.0, 0.08
 	ink := s.ink[0]
 	s.soften(ink, softness)
-	paper, hold := s.newField(s.paper()), s.newField(s.inkHold())
-	bed := pick(s.dice, []float64{8, 25, 50, 110, 245})
+	paper, hold := s.newField(s.paper()), s.newField(s.inkRetention())
+	bed := pick(s.random, []float64{8, 25, 50, 110, 245})
 
 	picture := image.NewGray(image.Rect(0, 0, s.width, s.height))
 	paperRow, holdRow := make([]float32, s.width), make([]float32, s.width)
@@ -27,11 +27,11 @@ func (s *sheet) photograph() *image.Gray {
 		left, right := s.leaf.Min.X*(1+0.15*s.noise.at(3, fy/60)), s.leaf.Max.X+(float64(s.width)-s.leaf.Max.X)*0.15*s.noise.at(7, fy/60)
 		onLeaf := fy >= s.leaf.Min.Y && fy < s.leaf.Max.Y
 		for x := range s.width {
-			i, random := y*s.width+x, s.Uint64()
-			speck := float32(random&0xff+random>>8&0xff)/255 - 1
+			i, bits := y*s.width+x, s.Uint64()
+			speck := float32(bits&0xff+bits>>8&0xff)/255 - 1
 			light := float32(bed)
 			if onLeaf && float64(x) >= left && float64(x) < right {
-				flaking := 1 - float32(random>>16&0xff)*grain/(255*40)
+				flaking := 1 - float32(bits>>16&0xff)*grain/(255*40)
 				light = paperRow[x] * (1 - ink[i]*holdRow[x]*flaking)
 			}
 			picture.Pix[i] = uint8(min(255, max(0, light+speck*grain)))
@@ -44,7 +44,7 @@ func (s *sheet) photograph() *image.Gray {
 }
 
 // soften gives each pixel a share of each neighbour, across and then down.
-func (s *sheet) soften(plane []float32, share float32) {
+func (s *canvas) soften(plane []float32, share float32) {
 	above := make([]float32, s.width)
 	var before float32
 	for i, v := range plane[:len(plane)-1] {
@@ -59,7 +59,7 @@ func (s *sheet) soften(plane []float32, share float32) {
 }
 
 // paper returns the brightness of the bare leaf at each place.
-func (s *sheet) paper() func(geom.Point) float64 {
+func (s *canvas) paper() func(geom.Point) float64 {
 	type stain struct {
 		at            geom.Point
 		radius, depth float64
@@ -68,7 +68,7 @@ func (s *sheet) paper() func(geom.Point) float64 {
 	white, mottle, edges, count := 232.0, 0.02, 0.03, 0
 	switch {
 	case s.wild:
-		white, mottle, edges, count = 255, s.between(0, 0.04), s.between(0, 0.25), pick(s.dice, []int{0, 0, 0, 3, 8})
+		white, mottle, edges, count = 255, s.between(0, 0.04), s.between(0, 0.25), pick(s.random, []int{0, 0, 0, 3, 8})
 	case s.kind == Blank || s.kind == Showpiece:
 		mottle, edges, count = 0.035, 0.14, 3
 	}
@@ -101,8 +101,8 @@ func (s *sheet) paper() func(geom.Point) float64 {
 	}
 }
 
-// inkHold returns the share of the ink that has survived at each place.
-func (s *sheet) inkHold() func(geom.Point) float64 {
+// inkRetention returns the share of the ink that has survived at each place.
+func (s *canvas) inkRetention() func(geom.Point) float64 {
 	loss := 0.08
 	if s.kind == Faded {
 		loss = 0.7
@@ -119,7 +119,7 @@ type field [][]float32
 
 const fieldStep = 4
 
-func (s *sheet) newField(f func(geom.Point) float64) field {
+func (s *canvas) newField(f func(geom.Point) float64) field {
 	samples := make(field, s.height/fieldStep+2)
 	for y := range samples {
 		samples[y] = make([]float32, s.width/fieldStep+2)

@@ -12,17 +12,17 @@ var (
 	white  = pigment{}
 )
 
-// dip makes paint use p, and returns the function that restores the pigment before.
-func (s *sheet) dip(p pigment) (restore func()) {
+// usePigment makes paint use p, and returns the function that restores the pigment before.
+func (s *canvas) usePigment(p pigment) (restore func()) {
 	before := s.pigment
 	s.pigment = p
 	return func() { s.pigment = before }
 }
 
 // textPigment draws a writing ink: carbon black, iron-gall brown, or now and then blue.
-func (s *sheet) textPigment() pigment {
+func (s *canvas) textPigment() pigment {
 	if s.script.name == Latin && s.chance(0.08) {
-		return pick(s.dice, []pigment{{0.95, 0.9, 0.55}, violet, {0.6, 0.6, 0.58}})
+		return pick(s.random, []pigment{{0.95, 0.9, 0.55}, violet, {0.6, 0.6, 0.58}})
 	}
 	browning := float32(s.Float64())
 	if s.script.name == Arabic || s.script.name == Chinese {
@@ -32,7 +32,7 @@ func (s *sheet) textPigment() pigment {
 }
 
 // redPigment draws a red, from orange lead to a faded crimson.
-func (s *sheet) redPigment() pigment {
+func (s *canvas) redPigment() pigment {
 	depth := s.between(0.6, 0.95)
 	if s.chance(0.3) {
 		depth = s.between(0.28, 0.6)
@@ -40,13 +40,13 @@ func (s *sheet) redPigment() pigment {
 	return pigment{float32(s.between(0.05, 0.4) * depth), float32(depth), float32(depth * s.between(0.75, 1.05))}
 }
 
-func (s *sheet) paintPigment() pigment {
-	return pick(s.dice, []pigment{s.red, s.red, blue, blue, green, gold, black})
+func (s *canvas) paintPigment() pigment {
+	return pick(s.random, []pigment{s.red, s.red, blue, blue, green, gold, black})
 }
 
-func (s *sheet) rulingPigment() pigment {
+func (s *canvas) rulingPigment() pigment {
 	if !s.wild {
 		return black
 	}
-	return pick(s.dice, []pigment{s.red, s.red, black, black, gold, blue})
+	return pick(s.random, []pigment{s.red, s.red, black, black, gold, blue})
 }

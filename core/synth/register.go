@@ -17,13 +17,13 @@ type registerColumn struct {
 
 // register writes the table of a mixed page: columns of figures and of words,
 // ruled or not, under a head, with rows of one line or of several.
-func (s *sheet) register(h hand, r geom.Rect) {
+func (s *canvas) register(h hand, r geom.Rect) {
 	h = h.plain(h.pigment)
 	if s.chance(0.8) {
 		width := r.Max.X - r.Min.X
 		s.write(h.scaled(s.between(1, 1.4)), page.HeadingLine, level(r.Min.Y+s.spacing), span{from: r.Min.X + width/5, to: r.Max.X - width/5, centred: true, maxWords: 2 + s.IntN(5)})
 		r.Min.Y += 1.5 * s.spacing
-		for range pick(s.dice, []int{0, 0, 0, 2, 5}) {
+		for range pick(s.random, []int{0, 0, 0, 2, 5}) {
 			r.Min.Y += s.spacing
 			s.write(h, page.DefaultLine, level(r.Min.Y-0.4*s.spacing), span{from: r.Min.X, to: r.Max.X, justified: true})
 		}
@@ -32,7 +32,7 @@ func (s *sheet) register(h hand, r geom.Rect) {
 	ruled, barred := s.chance(0.8), s.chance(0.55)
 	columns, ink, thickness := s.registerColumns(r), s.between(0.3, 0.9), s.between(0.9, 2)
 	minPad := s.spacing * s.between(-0.02, 0.2)
-	defer s.dip(pick(s.dice, []pigment{black, black, h.pigment, s.red, blue}))()
+	defer s.usePigment(pick(s.random, []pigment{black, black, h.pigment, s.red, blue}))()
 	if ruled {
 		for _, c := range columns {
 			s.rule(geom.Pt(c.from, r.Min.Y), geom.Pt(c.from, r.Max.Y), thickness, ink)
@@ -47,7 +47,7 @@ func (s *sheet) register(h hand, r geom.Rect) {
 		y = s.registerHead(columns, y)
 		s.rule(geom.Pt(r.Min.X, y), geom.Pt(r.Max.X, y), 1.5*thickness, ink)
 	}
-	maxLines, end := pick(s.dice, []int{1, 1, 2, 3, 5}), lerp(r.Max.Y, y, 0.6*s.Float64()*float64(s.IntN(2)))
+	maxLines, end := pick(s.random, []int{1, 1, 2, 3, 5}), lerp(r.Max.Y, y, 0.6*s.Float64()*float64(s.IntN(2)))
 	for {
 		lines := 1 + s.IntN(maxLines)
 		height := s.spacing * (float64(lines) + 0.1*float64(maxLines)*s.Float64())
@@ -64,7 +64,7 @@ func (s *sheet) register(h hand, r geom.Rect) {
 
 // registerRow fills the cells of a row. Now and then an entry spans several
 // columns, or is a dash or a ditto mark.
-func (s *sheet) registerRow(h hand, columns []registerColumn, top float64, lines int, minPad float64) {
+func (s *canvas) registerRow(h hand, columns []registerColumn, top float64, lines int, minPad float64) {
 	for i := 0; i < len(columns); i++ {
 		c := columns[i]
 		if i+1 < len(columns) && s.chance(0.015) {
@@ -81,12 +81,12 @@ func (s *sheet) registerRow(h hand, columns []registerColumn, top float64, lines
 	}
 }
 
-func (s *sheet) registerColumns(r geom.Rect) (columns []registerColumn) {
-	figures, drop := s.between(0.2, 0.65), pick(s.dice, []float64{0, 0.5})
+func (s *canvas) registerColumns(r geom.Rect) (columns []registerColumn) {
+	figures, drop := s.between(0.2, 0.65), pick(s.random, []float64{0, 0.5})
 	for x := r.Min.X; x < r.Max.X; {
-		c := registerColumn{from: x, to: x + s.spacing*s.between(2.5, 7), figures: s.chance(figures), drop: drop, filled: pick(s.dice, []float64{1, 1, 0.9, 0.6, 0.25})}
+		c := registerColumn{from: x, to: x + s.spacing*s.between(2.5, 7), figures: s.chance(figures), drop: drop, filled: pick(s.random, []float64{1, 1, 0.9, 0.6, 0.25})}
 		if c.figures {
-			c.to, c.drop = x+s.spacing*s.between(0.9, 2.4), pick(s.dice, []float64{0, 0, 0.5, 1})
+			c.to, c.drop = x+s.spacing*s.between(0.9, 2.4), pick(s.random, []float64{0, 0, 0.5, 1})
 		} else if s.chance(0.15) {
 			c.to += 6 * s.spacing
 		}
@@ -99,7 +99,7 @@ func (s *sheet) registerColumns(r geom.Rect) (columns []registerColumn) {
 }
 
 // registerHead prints the columns' titles from y down, upright or turned, and returns where they end.
-func (s *sheet) registerHead(columns []registerColumn, y float64) float64 {
+func (s *canvas) registerHead(columns []registerColumn, y float64) float64 {
 	pitch, lines := s.spacing*s.between(0.55, 0.85), 2+s.IntN(4)
 	printer := s.newHand(pitch)
 	printer = printer.plain(black)
@@ -120,7 +120,7 @@ func (s *sheet) registerHead(columns []registerColumn, y float64) float64 {
 }
 
 // registerCell writes up to lines lines in column c, from top down.
-func (s *sheet) registerCell(h hand, c registerColumn, top float64, lines int, minPad float64) {
+func (s *canvas) registerCell(h hand, c registerColumn, top float64, lines int, minPad float64) {
 	top += s.within(0.08 * s.spacing)
 	if c.figures {
 		sp := span{from: c.from + minPad/2, to: c.to - minPad/2, choice: s.figures(h), centred: s.chance(0.7), maxWords: 1}

@@ -20,7 +20,7 @@ type scene struct {
 }
 
 // arrangeScene sizes a mixed page: its leaf, the bed around it, and a strip at one edge.
-func (s *sheet) arrangeScene() {
+func (s *canvas) arrangeScene() {
 	width := s.between(760, 1100)
 	size := geom.Pt(width, width*s.between(1.25, 1.55))
 	s.spacing = s.between(28, 44)
@@ -36,7 +36,7 @@ func (s *sheet) arrangeScene() {
 	}
 	var before, after geom.Point // the bed's margins
 	if s.chance(0.7) {
-		reach := pick(s.dice, []float64{25, 60, 130})
+		reach := pick(s.random, []float64{25, 60, 130})
 		if s.chance(0.05) { // a small leaf on a wide ground
 			size, reach = size.Mul(s.between(0.45, 0.7)), 650
 		}
@@ -55,13 +55,13 @@ func (s *sheet) arrangeScene() {
 	c.bed = image.Rect(0, 0, int(before.X+size.X+after.X+1), int(before.Y+size.Y+after.Y+1))
 	whole := c.bed
 	if s.kind == Chart || s.chance(0.25) || s.script.name == Arabic && s.chance(0.25) {
-		depth, pad := 40+s.IntN(130), pick(s.dice, []int{0, 0, s.IntN(160)})
+		depth, pad := 40+s.IntN(130), pick(s.random, []int{0, 0, s.IntN(160)})
 		if s.kind == Chart {
 			depth = chartRoom
 		}
 		switch {
 		case s.chance(0.35):
-			c.strip = image.Rect(0, whole.Max.Y, whole.Max.X, whole.Max.Y+min(depth, pick(s.dice, []int{45, 70, chartRoom})))
+			c.strip = image.Rect(0, whole.Max.Y, whole.Max.X, whole.Max.Y+min(depth, pick(s.random, []int{45, 70, chartRoom})))
 		case c.spineLeft:
 			c.strip = image.Rect(whole.Max.X, -pad/3, whole.Max.X+depth, whole.Max.Y+pad)
 		default:
@@ -83,10 +83,10 @@ func pixelRect(r geom.Rect) image.Rectangle {
 }
 
 // drawSurroundings draws the bed, and a book's cover and the edges of its other leaves.
-func (s *sheet) drawSurroundings(picture *image.RGBA, paper [3]float32) {
+func (s *canvas) drawSurroundings(picture *image.RGBA, paper [3]float32) {
 	fillRect(picture, picture.Rect, color.White)
 	bed := picture.SubImage(s.scene.bed).(*image.RGBA)
-	fillRect(bed, bed.Rect, color.Gray{Y: pick(s.dice, []uint8{5, 20, 35, 55, 60, 110, 200, 245})})
+	fillRect(bed, bed.Rect, color.Gray{Y: pick(s.random, []uint8{5, 20, 35, 55, 60, 110, 200, 245})})
 	if !s.scene.bound && s.kind != Spread {
 		return
 	}
@@ -95,7 +95,7 @@ func (s *sheet) drawSurroundings(picture *image.RGBA, paper [3]float32) {
 	}
 	thickness := s.between(0, 35)
 	if s.chance(0.6) {
-		fillRect(bed, grown(thickness+s.between(5, 35)), pick(s.dice, []color.RGBA{{95, 45, 35, 255}, {70, 50, 35, 255}, {130, 60, 45, 255}, {45, 60, 50, 255}, {170, 150, 115, 255}}))
+		fillRect(bed, grown(thickness+s.between(5, 35)), pick(s.random, []color.RGBA{{95, 45, 35, 255}, {70, 50, 35, 255}, {130, 60, 45, 255}, {45, 60, 50, 255}, {170, 150, 115, 255}}))
 	}
 	for d := thickness; d > 0; d -= s.between(1, 4) {
 		k := float32(s.between(0.5, 0.95))
@@ -104,8 +104,8 @@ func (s *sheet) drawSurroundings(picture *image.RGBA, paper [3]float32) {
 }
 
 // paperEdges returns the paper's first and last column in each row, and its first and last row in each column.
-func (s *sheet) paperEdges() (columns, rows [][2]int) {
-	r, rough := s.leaf, pick(s.dice, []float64{1, 1, 2, 2, 4, 9, 16})
+func (s *canvas) paperEdges() (columns, rows [][2]int) {
+	r, rough := s.leaf, pick(s.random, []float64{1, 1, 2, 2, 4, 9, 16})
 	if s.scene.bound && s.scene.spineLeft {
 		r.Min.X = -30
 	} else if s.scene.bound {
@@ -127,13 +127,13 @@ func (s *sheet) paperEdges() (columns, rows [][2]int) {
 }
 
 // photographInColour puts the ink of a mixed page on paper, and the paper in its scene.
-func (s *sheet) photographInColour() *image.RGBA {
+func (s *canvas) photographInColour() *image.RGBA {
 	grain, softness, bite := float32(s.between(0.5, 4)), float32(s.between(0.03, 0.24)), float32(s.between(0.03, 0.3))
 	for _, plane := range s.ink {
 		s.soften(plane, softness)
 	}
 	stock := s.paperStock()
-	shade, hold := s.newField(s.paper()), s.newField(s.inkHold())
+	shade, hold := s.newField(s.paper()), s.newField(s.inkRetention())
 	verso := float32(s.between(0.05, 0.3))
 	if s.verso == nil {
 		verso, s.verso = 0, s.ink[0]
@@ -141,7 +141,7 @@ func (s *sheet) photographInColour() *image.RGBA {
 	picture := image.NewRGBA(image.Rect(0, 0, s.width, s.height))
 	s.drawSurroundings(picture, stock.mean)
 	columns, rows := s.paperEdges()
-	tooth, browning := s.newTooth(), [3]float32{0.8, 1, 1.25} // stains and shadows take more blue than red
+	roughness, browning := s.newRoughness(), [3]float32{0.8, 1, 1.25} // stains and shadows take more blue than red
 	shadeRow, holdRow, paperRow := make([]float32, s.width), make([]float32, s.width), make([][3]float32, s.width)
 	for y := s.scene.bed.Min.Y; y < s.scene.bed.Max.Y; y++ {
 		shade.row(y, shadeRow)
@@ -154,8 +154,8 @@ func (s *sheet) photographInColour() *image.RGBA {
 			}
 			i, mirrored := y*s.width+x, s.width-1-x
 			light := shadeRow[x] / 255 * (1 - verso*back[mirrored])
-			held := holdRow[x] * (1 - bite*tooth[y%toothSide][x%toothSide])
-			speck := grain * (2*tooth[(3*y+x/toothSide*37)%toothSide][(3*x+y/toothSide*59)%toothSide] - 1)
+			held := holdRow[x] * (1 - bite*roughness[y%roughnessSide][x%roughnessSide])
+			speck := grain * (2*roughness[(3*y+x/roughnessSide*37)%roughnessSide][(3*x+y/roughnessSide*59)%roughnessSide] - 1)
 			for c, plane := range s.ink {
 				lit := 1 - (1-light)*browning[c]
 				picture.Pix[4*i+c] = uint8(min(255, max(0, paperRow[x][c]*lit*(1-plane[i]*held)+speck)))
@@ -169,15 +169,15 @@ func (s *sheet) photographInColour() *image.RGBA {
 	return picture
 }
 
-const toothSide = 128
+const roughnessSide = 128
 
-// newTooth returns the paper's roughness, from 0 to 1, where it takes less ink. It tiles.
-func (s *sheet) newTooth() *[toothSide][toothSide]float32 {
-	var tooth [toothSide][toothSide]float32
-	for y := range tooth {
-		for x := range tooth[y] {
-			tooth[y][x] = float32(0.35 + 0.35*s.noise.at(float64(x)/2, float64(y)/2) + 0.3*s.Float64())
+// newRoughness returns the paper's roughness, from 0 to 1, where it takes less ink. It tiles.
+func (s *canvas) newRoughness() *[roughnessSide][roughnessSide]float32 {
+	var roughness [roughnessSide][roughnessSide]float32
+	for y := range roughness {
+		for x := range roughness[y] {
+			roughness[y][x] = float32(0.35 + 0.35*s.noise.at(float64(x)/2, float64(y)/2) + 0.3*s.Float64())
 		}
 	}
-	return &tooth
+	return &roughness
 }

@@ -33,7 +33,7 @@ type script struct {
 	gauge       rune       // the letter whose height measures the body
 	gaugeBodies float64    // its height in bodies
 	body        [2]float64 // the least and greatest body, in line spacings
-	spell       func(d dice, marked bool) []rune
+	spell       func(d random, marked bool) []rune
 	capitals    string // for initials; empty if the script has none
 	digits      string
 	fonts       []string // file names; one that is repeated is used more often
@@ -100,10 +100,10 @@ var scripts = []*script{
 }
 
 // letter picks from letters, in which the common ones are repeated.
-func letter(d dice, letters string) rune { return pick(d, []rune(letters)) }
+func letter(d random, letters string) rune { return pick(d, []rune(letters)) }
 
 // spellAlphabetic alternates consonants and vowels, and may mark the vowels.
-func spellAlphabetic(d dice, consonants, vowels, capitals, marks string, markShare float64) []rune {
+func spellAlphabetic(d random, consonants, vowels, capitals, marks string, markShare float64) []rune {
 	var w []rune
 	if d.chance(0.12) {
 		w = append(w, letter(d, capitals))
@@ -126,7 +126,7 @@ func spellAlphabetic(d dice, consonants, vowels, capitals, marks string, markSha
 	return w
 }
 
-func spellLatin(d dice, marked bool) []rune {
+func spellLatin(d random, marked bool) []rune {
 	share := 0.0
 	if marked {
 		share = 0.3
@@ -134,7 +134,7 @@ func spellLatin(d dice, marked bool) []rune {
 	return spellAlphabetic(d, "bccddfghllmmnnnppqrrrssstttvx", "aaeeeiiiouu", "ABCDEFGHILMNOPQRSTV", "\u0301\u0303\u0304", share)
 }
 
-func spellGreek(d dice, marked bool) []rune {
+func spellGreek(d random, marked bool) []rune {
 	share := 0.2
 	if marked {
 		share = 0.6
@@ -145,7 +145,7 @@ func spellGreek(d dice, marked bool) []rune {
 // commonArabic are the words that make up a third of any text.
 var commonArabic = strings.Fields("في في من من على الى الله الله قال ان لا ما عن بن هو كان عليه صلى وسلم هذا ذلك ثم او كل به له تعالى الذي لم اذا حتى")
 
-func spellArabic(d dice, marked bool) []rune {
+func spellArabic(d random, marked bool) []rune {
 	var w []rune
 	if !marked && d.chance(0.35) {
 		return []rune(pick(d, commonArabic))
@@ -168,7 +168,7 @@ func spellArabic(d dice, marked bool) []rune {
 	return w
 }
 
-func spellHebrew(d dice, marked bool) []rune {
+func spellHebrew(d random, marked bool) []rune {
 	var w []rune
 	for range 2 + d.IntN(4) {
 		w = append(w, letter(d, "אאבבגדההוווזחטיייכלללממנסעפצקררששתת"))
@@ -183,9 +183,9 @@ func spellHebrew(d dice, marked bool) []rune {
 }
 
 // spellIndic serves every Unicode block that is laid out as Devanagari is.
-func spellIndic(block rune) func(dice, bool) []rune {
+func spellIndic(block rune) func(random, bool) []rune {
 	const consonants, vowelSigns, virama = "ककखगचजटडणततथददधननपपबभममयरररलशषससह", "ाािीुूृेेैों", '्'
-	return func(d dice, _ bool) []rune {
+	return func(d random, _ bool) []rune {
 		var w []rune
 		for range 1 + d.IntN(4) {
 			if d.chance(0.15) {
@@ -203,7 +203,7 @@ func spellIndic(block rune) func(dice, bool) []rune {
 	}
 }
 
-func spellChinese(d dice, _ bool) []rune {
+func spellChinese(d random, _ bool) []rune {
 	if d.chance(0.5) {
 		return []rune{letter(d, "一二三十人大小之不也子曰而以其有中上下天山水日月心王文生年可者所是")}
 	}

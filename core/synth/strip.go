@@ -30,16 +30,16 @@ func fillRect(picture draw.Image, r image.Rectangle, c color.Color) {
 
 // drawStrip fills r, at an edge of the picture, with a library's shelf mark
 // and terms, a numbered ruler or a colour chart. None of them yields a line.
-func (s *sheet) drawStrip(picture *image.RGBA, r image.Rectangle) {
+func (s *canvas) drawStrip(picture *image.RGBA, r image.Rectangle) {
 	length, depth := max(r.Dx(), r.Dy()), min(r.Dx(), r.Dy())
 	strip := image.NewRGBA(image.Rect(0, 0, length, depth))
-	ground, ink := pick(s.dice, []uint8{255, 255, 235, 205, 205, 180}), pick(s.dice, []uint8{0, 0, 0, 40, 120})
+	ground, ink := pick(s.random, []uint8{255, 255, 235, 205, 205, 180}), pick(s.random, []uint8{0, 0, 0, 40, 120})
 	if s.chance(0.15) {
-		ground, ink = pick(s.dice, []uint8{0, 30}), 240
+		ground, ink = pick(s.random, []uint8{0, 30}), 240
 	}
 	fillRect(strip, strip.Rect, color.Gray{Y: ground})
 	size := min(s.between(13, 34), 0.55*float64(depth))
-	face, err := opentype.NewFace(pick(s.dice, captionFonts()), &opentype.FaceOptions{Size: size, DPI: 72})
+	face, err := opentype.NewFace(pick(s.random, captionFonts()), &opentype.FaceOptions{Size: size, DPI: 72})
 	if err != nil {
 		return
 	}
@@ -75,21 +75,21 @@ func (s *sheet) drawStrip(picture *image.RGBA, r image.Rectangle) {
 	}
 }
 
-func (s *sheet) shelfMark(words int) string {
+func (s *canvas) shelfMark(words int) string {
 	text := ""
 	for range words {
 		if s.chance(0.35) {
 			text += strconv.Itoa(s.IntN(3000))
 		} else {
-			text += string(spellLatin(s.dice, false))
+			text += string(spellLatin(s.random, false))
 		}
-		text += pick(s.dice, []string{" ", " ", " ", ", ", "-", ":", " / ", ". "})
+		text += pick(s.random, []string{" ", " ", " ", ", ", "-", ":", " / ", ". "})
 	}
 	return text
 }
 
-func (s *sheet) ruler(pen *font.Drawer, length, depth int) {
-	tick, unit, both := 4+s.IntN(5), pick(s.dice, []int{1, 10}), s.chance(0.5)
+func (s *canvas) ruler(pen *font.Drawer, length, depth int) {
+	tick, unit, both := 4+s.IntN(5), pick(s.random, []int{1, 10}), s.chance(0.5)
 	for i := range length / tick {
 		x, size := i*tick, 12
 		if i%5 == 0 {
@@ -107,10 +107,10 @@ func (s *sheet) ruler(pen *font.Drawer, length, depth int) {
 }
 
 // chart lays a colour chart and a ruler in r.
-func (s *sheet) chart(picture draw.Image, r image.Rectangle) {
+func (s *canvas) chart(picture draw.Image, r image.Rectangle) {
 	patch := func(x, y, w, h int, c color.Color) { fillRect(picture, image.Rect(x, y, x+w, y+h), c) }
 	x, y, side, n := 20+s.IntN(150), r.Min.Y+6, 22+s.IntN(10), 9+s.IntN(10)
-	patch(x, y, n*(side+3)+3, 2*(side+3)+3, color.Gray{Y: pick(s.dice, []uint8{20, 240})})
+	patch(x, y, n*(side+3)+3, 2*(side+3)+3, color.Gray{Y: pick(s.random, []uint8{20, 240})})
 	level := func() uint8 { return uint8(20 + s.IntN(225)) }
 	for i := range 2 * n {
 		var c color.Color = color.Gray{Y: level()}

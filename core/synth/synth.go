@@ -122,7 +122,7 @@ func (g *Generator) Page(seed uint64) (*image.Gray, *page.Page) {
 // Picture is Page with the colours kept: a mixed page is an *image.RGBA, and a
 // page of a named kind an *image.Gray.
 func (g *Generator) Picture(seed uint64) (image.Image, *page.Page) {
-	d := newDice(seed)
+	d := newRandom(seed)
 	script, kind := choose(d, g.scripts), g.kind
 	if kind == Mixed {
 		kind = choose(d, kinds)
@@ -137,7 +137,7 @@ func (g *Generator) Picture(seed uint64) (image.Image, *page.Page) {
 			kind = Verse
 		}
 	}
-	s := newSheet(d, kind, g.kind == Mixed, script, g.faces[script.name], g.material)
+	s := newCanvas(d, kind, g.kind == Mixed, script, g.faces[script.name], g.material)
 	s.compose()
 	if s.wild {
 		return s.photographInColour(), s.finishTruth()

@@ -149,10 +149,10 @@ func (t *typeface) shapeVocabulary(face *font.Face, scale, floor float64) *vocab
 			}
 			pen += float64(buffer.Pos[i].XAdvance)
 		}
-		w.settle(t.hanging)
+		w.measureWord(t.hanging)
 		return w
 	}
-	d := newDice(1)
+	d := newRandom(1)
 	words := func(marked bool) []word {
 		list := []word{shape([]rune{t.script.gauge})}
 		for range vocabularySize {
@@ -183,9 +183,9 @@ func (t *typeface) shapeVocabulary(face *font.Face, scale, floor float64) *vocab
 	return v
 }
 
-// settle measures w and starts its ink at 0. A hanging word is lowered until
+// measureWord measures w and starts its ink at 0. A hanging word is lowered until
 // its mass lies about the blob line, as a scribe writes it.
-func (w *word) settle(hanging bool) {
+func (w *word) measureWord(hanging bool) {
 	left, right, moment, mass := math.Inf(1), math.Inf(-1), 0.0, 0.0
 	for _, g := range w.glyphs {
 		left, right = min(left, g.at.X+g.bounds.Min.X), max(right, g.at.X+g.bounds.Max.X)

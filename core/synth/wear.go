@@ -8,8 +8,8 @@ import (
 )
 
 // addWear marks the leaf of a mixed page with what is no writing.
-func (s *sheet) addWear() {
-	defer s.dip(pigment{0.45, 0.62, 0.8})()
+func (s *canvas) addWear() {
+	defer s.usePigment(pigment{0.45, 0.62, 0.8})()
 	if s.chance(0.25) { // foxing and specks of dirt, in clusters
 		for range 1 + s.IntN(6) {
 			centre, spread := s.onLeaf(), s.spacing*s.between(0.5, 6)
@@ -21,7 +21,7 @@ func (s *sheet) addWear() {
 	}
 	if s.chance(0.2) { // creases and cracks
 		for range 1 + s.IntN(6) {
-			from, along := s.onLeaf(), heading(pick(s.dice, []float64{0, math.Pi / 2, s.within(2)})+s.within(0.1)).Mul(s.spacing*s.between(2, 16))
+			from, along := s.onLeaf(), heading(pick(s.random, []float64{0, math.Pi / 2, s.within(2)})+s.within(0.1)).Mul(s.spacing*s.between(2, 16))
 			path := curve(from.Sub(along), from.Add(along.Up().Mul(s.within(0.2))), from.Add(along))
 			s.paint([]geom.Polygon{ribbon(path, s.between(1, 5), true)}, s.between(0.1, 0.5), 0)
 		}
@@ -39,7 +39,7 @@ func (s *sheet) addWear() {
 		}
 	}
 	if s.chance(0.12) { // wormholes and flaked ink
-		s.pigment, s.opaque = pick(s.dice, []pigment{white, white, black}), true
+		s.pigment, s.opaque = pick(s.random, []pigment{white, white, black}), true
 		for range 2 + s.IntN(14) {
 			at, radius := s.onLeaf(), s.spacing*s.between(0.05, 0.3)
 			for range 1 + s.IntN(6) {
@@ -51,12 +51,12 @@ func (s *sheet) addWear() {
 	}
 }
 
-func (s *sheet) onLeaf() geom.Point {
+func (s *canvas) onLeaf() geom.Point {
 	return geom.Pt(s.between(s.leaf.Min.X, s.leaf.Max.X), s.between(s.leaf.Min.Y, s.leaf.Max.Y))
 }
 
 // blob returns an irregular ring about centre.
-func (s *sheet) blob(centre geom.Point, radius float64) geom.Polygon {
+func (s *canvas) blob(centre geom.Point, radius float64) geom.Polygon {
 	ring := make(geom.Polygon, 8+int(min(radius, 52)))
 	for i := range ring {
 		arm := heading(2 * math.Pi * float64(i) / float64(len(ring)))
@@ -67,7 +67,7 @@ func (s *sheet) blob(centre geom.Point, radius float64) geom.Polygon {
 
 // writeVerso fills the other side of the leaf with text in h, so that it can
 // show through where this side is empty. It returns that side's ink.
-func (s *sheet) writeVerso(h hand) []float32 {
+func (s *canvas) writeVerso(h hand) []float32 {
 	verso := *s
 	verso.kind, verso.truth, verso.placed, verso.additions = Plain, page.Page{}, 0, nil
 	verso.ink, verso.owner = [][]float32{make([]float32, len(s.owner))}, make([]uint16, len(s.owner))
@@ -78,7 +78,7 @@ func (s *sheet) writeVerso(h hand) []float32 {
 		parts = 2
 	}
 	for _, part := range s.split(verso.leaf, parts, 0) {
-		verso.column(h.plain(black), s.inset(part, 0.06, 0.18), manner{justified: true, paragraphs: 0.05, wave: 1})
+		verso.column(h.plain(black), s.inset(part, 0.06, 0.18), columnStyle{justified: true, paragraphs: 0.05, wave: 1})
 	}
 	for range 1 + s.IntN(4) {
 		s.soften(verso.ink[0], 0.25)

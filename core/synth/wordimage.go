@@ -59,7 +59,7 @@ func cutWords(grey *image.Gray, truth *page.Page, script Script) (*scribe, []wor
 	var long, short []*image.Alpha
 	var profile [stripHeight]float64
 	total := 0
-	for _, i := range newDice(1).Perm(len(lines)) {
+	for _, i := range newRandom(1).Perm(len(lines)) {
 		switch length := lines[i].Baseline.Length() / spacing; {
 		case length > 3 && total < maxStripLength:
 			if strip := straighten(grey, lines[i], scale, shrink); strip != nil {
@@ -193,15 +193,15 @@ func verticalExtent(g geom.Polygon, x float64) (top, bottom float64) {
 	return top, bottom
 }
 
-// A blot is a connected piece of ink in a strip.
-type blot struct {
+// A component is a connected piece of ink in a strip.
+type component struct {
 	runs     []raster.Run
 	from, to float64 // its columns among the bodies, or all of them if it is a mark above or below
 	mark     bool
 }
 
-// findBlots returns the ink that belongs to a strip's line, from left to right.
-func findBlots(strip *image.Alpha, baseline, body float64) []blot {
+// findComponents returns the ink that belongs to a strip's line, from left to right.
+func findComponents(strip *image.Alpha, baseline, body float64) []component {
 	const threshold = 70
 	var runs []raster.Run
 	for y := range stripHeight {
@@ -216,13 +216,13 @@ func findBlots(strip *image.Alpha, baseline, body float64) []blot {
 			}
 		}
 	}
-	component, n := raster.Components(runs)
-	blots := make([]blot, n)
+	labels, n := raster.Components(runs)
+	components := make([]component, n)
 	for i, r := range runs {
-		blots[component[i]].runs = append(blots[component[i]].runs, r)
+		components[labels[i]].runs = append(components[labels[i]].runs, r)
 	}
-	for i := range blots {
-		b := &blots[i]
+	for i := range components {
+		b := &components[i]
 		among := slices.DeleteFunc(slices.Clone(b.runs), func(r raster.Run) bool { return float64(r.Y) > baseline || float64(r.Y) < baseline-body })
 		if b.mark = len(among) == 0; b.mark {
 			among = b.runs
@@ -232,19 +232,19 @@ func findBlots(strip *image.Alpha, baseline, body float64) []blot {
 			b.from, b.to = min(b.from, float64(r.X0)), max(b.to, float64(r.X1))
 		}
 	}
-	blots = slices.DeleteFunc(blots, func(b blot) bool { // the tips of the neighbours' letters
+	components = slices.DeleteFunc(components, func(b component) bool { // the tips of the neighbours' letters
 		return b.mark && (float64(b.runs[0].Y) < baseline-0.8*stripSpacing || float64(b.runs[len(b.runs)-1].Y) > baseline+0.4*stripSpacing)
 	})
-	slices.SortFunc(blots, func(a, b blot) int { return cmp.Compare(a.from, b.from) })
-	return blots
+	slices.SortFunc(components, func(a, b component) int { return cmp.Compare(a.from, b.from) })
+	return components
 }
 
 // splitWords cuts a strip at its gaps into words at least minWidth pixels wide,
 // and returns the gaps too, in bodies. The longer a word, the less of a gap ends it.
 func splitWords(strip *image.Alpha, baseline, body, minWidth float64) (words []word, gaps []float64) {
-	blots := findBlots(strip, baseline, body)
-	var groups []blot
-	for _, b := range blots {
+	components := findComponents(strip, baseline, body)
+	var groups []component
+	for _, b := range components {
 		if b.mark {
 			continue
 		}
@@ -258,9 +258,9 @@ func splitWords(strip *image.Alpha, baseline, body, minWidth float64) (words []w
 		}
 		groups = append(groups, b)
 	}
-	for _, b := range blots {
+	for _, b := range components {
 		middle := (b.from + b.to) / 2
-		if i := slices.IndexFunc(groups, func(g blot) bool { return middle > g.from-body/2 && middle < g.to+body/2 }); b.mark && i >= 0 {
+		if i := slices.IndexFunc(groups, func(g component) bool { return middle > g.from-body/2 && middle < g.to+body/2 }); b.mark && i >= 0 {
 			groups[i].runs = append(groups[i].runs, b.runs...)
 		}
 	}
@@ -272,8 +272,8 @@ func splitWords(strip *image.Alpha, baseline, body, minWidth float64) (words []w
 	return words, gaps
 }
 
-// newWordImage copies a blot, with the soft pixel around it, out of its strip.
-func newWordImage(strip *image.Alpha, b blot, baseline, body float64) *wordImage {
+// newWordImage copies a component, with the soft pixel around it, out of its strip.
+func newWordImage(strip *image.Alpha, b component, baseline, body float64) *wordImage {
 	around := func(r raster.Run) image.Rectangle {
 		return image.Rect(int(r.X0), int(r.Y), int(r.X1), int(r.Y)+1).Inset(-1)
 	}
@@ -305,7 +305,7 @@ func newWordImage(strip *image.Alpha, b blot, baseline, body float64) *wordImage
 }
 
 // paintWord inks the image of w along r, a few columns at a time, over which r is as good as straight.
-func (s *sheet) paintWord(w scrawl, r rail, ink float64, line int) {
+func (s *canvas) paintWord(w writtenWord, r sampledCourse, ink float64, line int) {
 	const piece = 12 // columns
 	c := w.image.coverage
 	width, height := c.Rect.Dx(), c.Rect.Dy()

@@ -14,7 +14,7 @@ import (
 const noLine = ""
 
 // closeRegion makes a region of the lines written since the last one.
-func (s *sheet) closeRegion(zone string) {
+func (s *canvas) closeRegion(zone string) {
 	var points []geom.Point
 	for _, line := range s.truth.Lines[s.placed:] {
 		points = append(points, line.Polygon...)
@@ -38,7 +38,7 @@ func (s *sheet) closeRegion(zone string) {
 }
 
 // skewedBox returns the box around points whose sides run with the writing.
-func (s *sheet) skewedBox(points []geom.Point) geom.Polygon {
+func (s *canvas) skewedBox(points []geom.Point) geom.Polygon {
 	toPage := geom.Affine{X: heading(-s.skew), Y: heading(math.Pi/2 - s.skew)}
 	toFlat, flat := toPage.Inverse(), make([]geom.Point, len(points))
 	for i, p := range points {
@@ -52,14 +52,14 @@ func (s *sheet) skewedBox(points []geom.Point) geom.Polygon {
 }
 
 // closeRegionAs is closeRegion with a given outline, which may hold no line.
-func (s *sheet) closeRegionAs(zone string, outline geom.Polygon) {
+func (s *canvas) closeRegionAs(zone string, outline geom.Polygon) {
 	id := s.addRegion(zone, outline)
 	for ; s.placed < len(s.truth.Lines); s.placed++ {
 		s.truth.Lines[s.placed].Region = id
 	}
 }
 
-func (s *sheet) addRegion(zone string, outline geom.Polygon) (id string) {
+func (s *canvas) addRegion(zone string, outline geom.Polygon) (id string) {
 	for i, p := range outline {
 		outline[i] = geom.Pt(min(max(p.X, 0), float64(s.width)), min(max(p.Y, 0), float64(s.height)))
 	}
@@ -69,13 +69,13 @@ func (s *sheet) addRegion(zone string, outline geom.Polygon) (id string) {
 }
 
 // addZone records a zone without lines at r of the flat sheet, and claims it.
-func (s *sheet) addZone(zone string, r geom.Rect) {
+func (s *canvas) addZone(zone string, r geom.Rect) {
 	outline := s.warpedCorners(r)
 	s.claimRect(geom.Bounds(outline), false)
 	s.addRegion(zone, outline)
 }
 
-func (s *sheet) warpedCorners(r geom.Rect) geom.Polygon {
+func (s *canvas) warpedCorners(r geom.Rect) geom.Polygon {
 	outline := corners(r)
 	for i, p := range outline {
 		outline[i] = s.warp(p)
@@ -100,11 +100,11 @@ func convexHull(points []geom.Point) (hull geom.Polygon) {
 	return hull
 }
 
-// claimCell is the side, in pixels, of the cells in which a sheet records what is occupied.
+// claimCell is the side, in pixels, of the cells in which a canvas records what is occupied.
 const claimCell = 3
 
 // claim marks points as occupied. If onlyFree, it refuses when one already is.
-func (s *sheet) claim(points []geom.Point, onlyFree bool) bool {
+func (s *canvas) claim(points []geom.Point, onlyFree bool) bool {
 	var cells []int
 	for _, p := range points {
 		if x, y := int(p.X), int(p.Y); x >= 0 && y >= 0 && x < s.width && y < s.height {
@@ -120,10 +120,10 @@ func (s *sheet) claim(points []geom.Point, onlyFree bool) bool {
 	return true
 }
 
-func (s *sheet) claimRect(r geom.Rect, onlyFree bool) bool { return s.claim(lattice(r), onlyFree) }
+func (s *canvas) claimRect(r geom.Rect, onlyFree bool) bool { return s.claim(lattice(r), onlyFree) }
 
 // claimLine claims the band of a line's bodies.
-func (s *sheet) claimLine(r rail, from, to, body float64, onlyFree bool) bool {
+func (s *canvas) claimLine(r sampledCourse, from, to, body float64, onlyFree bool) bool {
 	points := lattice(geom.Rect{Min: geom.Pt(from-0.3*body, -0.25*body), Max: geom.Pt(to+0.3*body, 1.4*body)})
 	for i, p := range points {
 		points[i] = r.at(p)

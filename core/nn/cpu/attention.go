@@ -11,15 +11,15 @@ import (
 // This file has the layers that transformers add to those of convolutional networks.
 
 // eachPixel calls do with the channels of each pixel of y and of x.
-func eachPixel(workers crew, y, x nn.Tensor, do func(out, in []float32)) {
-	workers.share(y.Len()/y.C, func(_ *worker, from, to int) {
+func eachPixel(workers workerPool, y, x nn.Tensor, do func(out, in []float32)) {
+	workers.partition(y.Len()/y.C, func(_ *worker, from, to int) {
 		for i := from; i < to; i++ {
 			do(y.Data[i*y.C:][:y.C], x.Data[i*y.C:][:y.C])
 		}
 	})
 }
 
-func layerNorm(o *op.LayerNorm, workers crew, y nn.Tensor, in []nn.Tensor) {
+func layerNorm(o *op.LayerNorm, workers workerPool, y nn.Tensor, in []nn.Tensor) {
 	eachPixel(workers, y, in[0], func(out, x []float32) {
 		var mean, square float64
 		for _, v := range x {
@@ -33,7 +33,7 @@ func layerNorm(o *op.LayerNorm, workers crew, y nn.Tensor, in []nn.Tensor) {
 	})
 }
 
-func softmax(_ op.Softmax, workers crew, y nn.Tensor, in []nn.Tensor) {
+func softmax(_ op.Softmax, workers workerPool, y nn.Tensor, in []nn.Tensor) {
 	eachPixel(workers, y, in[0], func(out, x []float32) {
 		top, sum := slices.Max(x), 0.0
 		for c, v := range x {
@@ -48,7 +48,7 @@ func softmax(_ op.Softmax, workers crew, y nn.Tensor, in []nn.Tensor) {
 }
 
 // matMul takes each matrix on the right for the weights of a 1×1 convolution.
-func matMul(_ op.MatMul, workers crew, y nn.Tensor, in []nn.Tensor) {
+func matMul(_ op.MatMul, workers workerPool, y nn.Tensor, in []nn.Tensor) {
 	a, b := in[0], in[1]
 	c := &nn.Conv{In: b.W, Out: b.C, Kernel: [2]int{1, 1}, Stride: [2]int{1, 1}, Weights: &nn.Param{}}
 	product := fused{steps: []step{{kind: pointwise, conv: &packedConv{Conv: c}}}}

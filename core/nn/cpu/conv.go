@@ -133,7 +133,7 @@ func (c *conv) gatherChunk(w *worker, x nn.Tensor, l layout, first, count int) {
 	}
 }
 
-func (c *conv) forward(workers crew, y nn.Tensor, in []nn.Tensor) {
+func (c *conv) forward(workers workerPool, y nn.Tensor, in []nn.Tensor) {
 	x := in[0]
 	l := c.layout(x.Shape, y.Shape)
 	if c.Bias != nil {

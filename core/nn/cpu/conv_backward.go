@@ -7,7 +7,7 @@ import (
 
 // backward shares out whole pictures, since neighbouring bands add to the same
 // rows of the input's gradient.
-func (c *conv) backward(workers crew, b *backflow) {
+func (c *conv) backward(workers workerPool, b *backwardArgs) {
 	x, dx, dy := b.in[0], b.dIn[0], b.dOut
 	l := c.layout(x.Shape, dy.Shape)
 	if dx.Data != nil {
@@ -16,7 +16,7 @@ func (c *conv) backward(workers crew, b *backflow) {
 	// A worker's sums are the filters' gradients, then a row of the bias's.
 	block := roundUp(c.depth, kernel.RowUnit) * c.columns
 	filterSums := len(c.gather) * c.spans * block
-	sums := workers.share(x.N, func(w *worker, from, to int) {
+	sums := workers.partition(x.N, func(w *worker, from, to int) {
 		biasSums := zeroed(&w.sums, filterSums+dy.W*c.Out)[filterSums:]
 		for first := from * l.bands; first < to*l.bands; first += l.chunk {
 			count := min(l.chunk, to*l.bands-first)

@@ -66,7 +66,7 @@ func oddConv(r *rand.Rand) *nn.Conv {
 
 func TestConvEqualsItsDefinition(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
-	workers := make(crew, 2) // kept, so that stale scratch memory would show
+	workers := make(workerPool, 2) // kept, so that stale scratch memory would show
 	for range 200 {
 		op := oddConv(r)
 		x := noiseTensor(r, nn.Shape{N: 1 + r.IntN(3), H: 7 + r.IntN(14), W: 7 + r.IntN(30), C: op.In})
@@ -94,7 +94,7 @@ func TestConvEqualsItsDefinition(t *testing.T) {
 		c := newConv(op, &workers[0])
 		c.forward(workers, y, []nn.Tensor{x})
 		dw, db := make([]float32, len(wantDw)), make([]float32, op.Out)
-		c.backward(workers, &backflow{
+		c.backward(workers, &backwardArgs{
 			in: []nn.Tensor{x}, dOut: dy, dIn: []nn.Tensor{dx}, started: []bool{started}, dParams: [][]float32{dw, db},
 		})
 		assertClose(t, "y", y.Data, wantY)

@@ -51,8 +51,8 @@ type directConv struct{ packedConv }
 // edgePixels at each end of a row are computed apart, so that only they need a padded copy of their input.
 const edgePixels = 16
 
-func (c *directConv) run(workers crew, from source, to *sink) {
-	workers.stretches(to.N*to.H, func(w *worker, first, end int) {
+func (c *directConv) run(workers workerPool, from source, to *sink) {
+	workers.eachRange(to.N*to.H, func(w *worker, first, end int) {
 		for row := first; row < end; row++ {
 			for x, count := 0, 0; x < to.W; x += count {
 				switch count = to.W - x; {

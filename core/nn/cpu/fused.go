@@ -20,7 +20,7 @@ type fused struct {
 // A head computes the convolution that starts a fused layer.
 type head interface {
 	prepare(w *worker)
-	run(workers crew, from source, to *sink)
+	run(workers workerPool, from source, to *sink)
 }
 
 type stepKind int
@@ -73,7 +73,7 @@ func (f *fused) prepare(w *worker) {
 // their inputs and results fill the first-level cache.
 const runPixels = 128
 
-func (f *fused) forward(workers crew, y nn.Tensor, in []nn.Tensor) {
+func (f *fused) forward(workers workerPool, y nn.Tensor, in []nn.Tensor) {
 	from, to := source{Tensor: in[0]}, &sink{y, f.steps, in}
 	if f.upsampled {
 		from.low = in[1]
@@ -83,7 +83,7 @@ func (f *fused) forward(workers crew, y nn.Tensor, in []nn.Tensor) {
 		return
 	}
 	total := y.N * y.H * y.W
-	workers.stretches(ceilDiv(total, runPixels), func(w *worker, first, end int) {
+	workers.eachRange(ceilDiv(total, runPixels), func(w *worker, first, end int) {
 		for at := first * runPixels; at < min(total, end*runPixels); at += runPixels {
 			count := min(runPixels, total-at)
 			pixels := from.Data[at*from.C:][:count*from.C]

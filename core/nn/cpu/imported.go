@@ -7,13 +7,13 @@ import (
 	"github.com/mistara-dev/mistara/core/nn/internal/op"
 )
 
-// A formula is a layer that keeps nothing between runs.
-type formula[T any] struct {
+// A stateless layer keeps nothing between runs.
+type stateless[T any] struct {
 	op      T
-	compute func(o T, workers crew, y nn.Tensor, in []nn.Tensor)
+	compute func(o T, workers workerPool, y nn.Tensor, in []nn.Tensor)
 }
 
-func (f formula[T]) forward(workers crew, y nn.Tensor, in []nn.Tensor) {
+func (f stateless[T]) forward(workers workerPool, y nn.Tensor, in []nn.Tensor) {
 	f.compute(f.op, workers, y, in)
 }
 
@@ -21,42 +21,42 @@ func (f formula[T]) forward(workers crew, y nn.Tensor, in []nn.Tensor) {
 func importedLayer(o nn.Op) layer {
 	switch o := o.(type) {
 	case *op.Constant:
-		return formula[*op.Constant]{o, func(o *op.Constant, _ crew, y nn.Tensor, _ []nn.Tensor) { copy(y.Data, o.Value.Data) }}
+		return stateless[*op.Constant]{o, func(o *op.Constant, _ workerPool, y nn.Tensor, _ []nn.Tensor) { copy(y.Data, o.Value.Data) }}
 	case op.Map:
-		return formula[op.Map]{o, mapElements}
+		return stateless[op.Map]{o, mapElements}
 	case op.Rectify:
-		return formula[op.Rectify]{o, rectify}
+		return stateless[op.Rectify]{o, rectify}
 	case op.Zip:
-		return formula[op.Zip]{o, zipElements}
+		return stateless[op.Zip]{o, zipElements}
 	case op.Concat:
-		return formula[op.Concat]{o, concat}
+		return stateless[op.Concat]{o, concat}
 	case *op.Resample:
-		return formula[*op.Resample]{o, resample}
+		return stateless[*op.Resample]{o, resample}
 	case *op.Permute:
-		return formula[*op.Permute]{o, permute}
+		return stateless[*op.Permute]{o, permute}
 	case *op.Depthwise:
-		return formula[*op.Depthwise]{o, depthwise}
+		return stateless[*op.Depthwise]{o, depthwise}
 	case *op.Normalise:
-		return formula[*op.Normalise]{o, normaliseGroups}
+		return stateless[*op.Normalise]{o, normaliseGroups}
 	case *op.LayerNorm:
-		return formula[*op.LayerNorm]{o, layerNorm}
+		return stateless[*op.LayerNorm]{o, layerNorm}
 	case op.Softmax:
-		return formula[op.Softmax]{o, softmax}
+		return stateless[op.Softmax]{o, softmax}
 	case op.MatMul:
-		return formula[op.MatMul]{o, matMul}
+		return stateless[op.MatMul]{o, matMul}
 	}
 	return nil
 }
 
-func mapElements(f op.Map, workers crew, y nn.Tensor, in []nn.Tensor) {
-	workers.share(y.Len(), func(_ *worker, from, to int) {
+func mapElements(f op.Map, workers workerPool, y nn.Tensor, in []nn.Tensor) {
+	workers.partition(y.Len(), func(_ *worker, from, to int) {
 		for i, x := range in[0].Data[from:to] {
 			y.Data[from+i] = float32(f(float64(x)))
 		}
 	})
 }
 
-func rectify(o op.Rectify, workers crew, y nn.Tensor, in []nn.Tensor) {
+func rectify(o op.Rectify, workers workerPool, y nn.Tensor, in []nn.Tensor) {
 	workers.each(y.N*y.H, func(w *worker, i int) {
 		// slope·x + (1 − slope)·max(x, 0), which needs no other kernel.
 		x, row := in[0].Row(0, i), y.Row(0, i)
@@ -70,7 +70,7 @@ func rectify(o op.Rectify, workers crew, y nn.Tensor, in []nn.Tensor) {
 	})
 }
 
-func zipElements(f op.Zip, workers crew, y nn.Tensor, in []nn.Tensor) {
+func zipElements(f op.Zip, workers workerPool, y nn.Tensor, in []nn.Tensor) {
 	// Taking a position modulo the size repeats the axes of size 1.
 	a, b := in[0], in[1]
 	stepA, stepB := min(a.C-1, 1), min(b.C-1, 1)
@@ -86,7 +86,7 @@ func zipElements(f op.Zip, workers crew, y nn.Tensor, in []nn.Tensor) {
 	})
 }
 
-func depthwise(o *op.Depthwise, workers crew, y nn.Tensor, in []nn.Tensor) {
+func depthwise(o *op.Depthwise, workers workerPool, y nn.Tensor, in []nn.Tensor) {
 	x := in[0]
 	workers.each(y.N*y.H, func(_ *worker, i int) {
 		row := y.Row(0, i)
@@ -109,7 +109,7 @@ func depthwise(o *op.Depthwise, workers crew, y nn.Tensor, in []nn.Tensor) {
 	})
 }
 
-func normaliseGroups(o *op.Normalise, workers crew, y nn.Tensor, in []nn.Tensor) {
+func normaliseGroups(o *op.Normalise, workers workerPool, y nn.Tensor, in []nn.Tensor) {
 	size, width := y.H*y.W*y.C, y.C/o.Groups
 	for n := range y.N {
 		x, out := in[0].Data[n*size:][:size], y.Data[n*size:][:size]
@@ -132,7 +132,7 @@ func normaliseGroups(o *op.Normalise, workers crew, y nn.Tensor, in []nn.Tensor)
 				means[c], gains[c] = float32(mean), o.Scale[c]/float32(math.Sqrt(max(square-mean*mean, 0)+o.Epsilon))
 			}
 		}
-		workers.share(y.H*y.W, func(_ *worker, from, to int) {
+		workers.partition(y.H*y.W, func(_ *worker, from, to int) {
 			for i := from * y.C; i < to*y.C; i += y.C {
 				for c, v := range x[i:][:y.C] {
 					out[i+c] = (v-means[c])*gains[c] + o.Shift[c]

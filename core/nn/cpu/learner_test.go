@@ -75,8 +75,8 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 			size += numeric * numeric
 		}
 		// Differences that straddle a clamp are a little off, so compare whole arrays.
-		if share := math.Sqrt(wrong / size); !(share < 0.04) {
-			t.Errorf("parameter %d: the gradient is %.1f%% from its finite difference", k, 100*share)
+		if partition := math.Sqrt(wrong / size); !(partition < 0.04) {
+			t.Errorf("parameter %d: the gradient is %.1f%% from its finite difference", k, 100*partition)
 		}
 	}
 }

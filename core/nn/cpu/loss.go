@@ -17,7 +17,7 @@ type headSums struct {
 
 // lossGradient returns the loss of out, as nn.Head defines it, and writes its
 // gradient to grad.
-func lossGradient(workers crew, grad, out nn.Tensor, batch nn.Batch, heads []nn.Head) float64 {
+func lossGradient(workers workerPool, grad, out nn.Tensor, batch nn.Batch, heads []nn.Head) float64 {
 	rows := out.N * out.H
 	perRow := make([]headSums, rows*len(heads))
 	workers.each(rows, func(_ *worker, y int) {

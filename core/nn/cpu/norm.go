@@ -34,9 +34,9 @@ func newNorm(op *nn.NormRelu) *norm {
 }
 
 // apply calls do on each stretch of size elements.
-func (n *norm) apply(workers crew, size int, do func(w *worker, from, to int)) crew {
+func (n *norm) apply(workers workerPool, size int, do func(w *worker, from, to int)) workerPool {
 	stretch := len(n.scale)
-	return workers.share(ceilDiv(size, stretch), func(w *worker, from, to int) {
+	return workers.partition(ceilDiv(size, stretch), func(w *worker, from, to int) {
 		zeroed(&w.sums, 2*stretch)
 		for i := from; i < to; i++ {
 			do(w, i*stretch, min(size, (i+1)*stretch))
@@ -46,7 +46,7 @@ func (n *norm) apply(workers crew, size int, do func(w *worker, from, to int)) c
 
 // reduce is apply for a kernel that adds to two sums. It leaves their totals
 // for each channel in n.first and n.second.
-func (n *norm) reduce(workers crew, size int, do func(first, second []float32, from, to int)) {
+func (n *norm) reduce(workers workerPool, size int, do func(first, second []float32, from, to int)) {
 	stretch := len(n.scale)
 	sums := n.apply(workers, size, func(w *worker, from, to int) {
 		do(w.sums[:stretch], w.sums[stretch:], from, to)
@@ -55,7 +55,7 @@ func (n *norm) reduce(workers crew, size int, do func(first, second []float32, f
 	sumChannels(n.second, sums[stretch:])
 }
 
-func (n *norm) forward(workers crew, y nn.Tensor, in []nn.Tensor) {
+func (n *norm) forward(workers workerPool, y nn.Tensor, in []nn.Tensor) {
 	x := in[0].Data
 	if !n.Frozen {
 		n.reduce(workers, len(x), func(sum, squares []float32, from, to int) {
@@ -84,7 +84,7 @@ func (n *norm) forward(workers crew, y nn.Tensor, in []nn.Tensor) {
 
 // backward follows Ioffe and Szegedy, section 3: with g the gradient that
 // passes the clamp and x̂ the normalised input, dx = scale·(g − ⟨g⟩ − x̂·⟨g·x̂⟩).
-func (n *norm) backward(workers crew, b *backflow) {
+func (n *norm) backward(workers workerPool, b *backwardArgs) {
 	x, dx, dy, channels := b.in[0].Data, b.dIn[0].Data, b.dOut.Data, b.dOut.C
 	n.reduce(workers, len(x), func(sum, products []float32, from, to int) {
 		kernel.GateSums(sum, products, dy[from:], x[from:to], n.scale, n.shift)

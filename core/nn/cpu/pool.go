@@ -5,9 +5,9 @@ import "github.com/mistara-dev/mistara/core/nn"
 // maxPool computes an nn.MaxPool.
 type maxPool struct{}
 
-// greatest calls do for each element k of row i of the result, with the index
+// argMax calls do for each element k of row i of the result, with the index
 // in x.Data of the element that it is.
-func greatest(x nn.Tensor, i int, do func(k, at int)) {
+func argMax(x nn.Tensor, i int, do func(k, at int)) {
 	pitch := x.W * x.C
 	for column := range x.W / 2 {
 		for c := range x.C {
@@ -23,21 +23,21 @@ func greatest(x nn.Tensor, i int, do func(k, at int)) {
 	}
 }
 
-func (maxPool) forward(workers crew, y nn.Tensor, in []nn.Tensor) {
+func (maxPool) forward(workers workerPool, y nn.Tensor, in []nn.Tensor) {
 	x := in[0]
 	workers.each(y.N*y.H, func(_ *worker, i int) {
 		row := y.Row(0, i)
-		greatest(x, i, func(k, at int) { row[k] = x.Data[at] })
+		argMax(x, i, func(k, at int) { row[k] = x.Data[at] })
 	})
 }
 
-func (maxPool) backward(workers crew, b *backflow) {
+func (maxPool) backward(workers workerPool, b *backwardArgs) {
 	dx, dy := b.dIn[0], b.dOut
 	if !b.started[0] {
 		clear(dx.Data)
 	}
 	workers.each(dy.N*dy.H, func(_ *worker, i int) {
 		row := dy.Row(0, i)
-		greatest(b.in[0], i, func(k, at int) { dx.Data[at] += row[k] })
+		argMax(b.in[0], i, func(k, at int) { dx.Data[at] += row[k] })
 	})
 }

@@ -15,10 +15,10 @@ func around(s nn.Shape, axis int) (outer, size, inner int) {
 	return outer, extents[axis], s.Len() / outer / extents[axis]
 }
 
-func concat(o op.Concat, workers crew, y nn.Tensor, in []nn.Tensor) {
+func concat(o op.Concat, workers workerPool, y nn.Tensor, in []nn.Tensor) {
 	outer, _, _ := around(y.Shape, o.Axis)
 	whole := y.Len() / outer
-	workers.share(outer, func(_ *worker, from, to int) {
+	workers.partition(outer, func(_ *worker, from, to int) {
 		at := from * whole
 		for _, x := range in {
 			part := x.Len() / outer
@@ -31,9 +31,9 @@ func concat(o op.Concat, workers crew, y nn.Tensor, in []nn.Tensor) {
 // longRun elements repay the call of a kernel.
 const longRun = 128
 
-func resample(o *op.Resample, workers crew, y nn.Tensor, in []nn.Tensor) {
+func resample(o *op.Resample, workers workerPool, y nn.Tensor, in []nn.Tensor) {
 	outer, size, inner := around(in[0].Shape, o.Axis)
-	workers.share(outer*len(o.Taps), func(w *worker, from, to int) {
+	workers.partition(outer*len(o.Taps), func(w *worker, from, to int) {
 		for i := from; i < to; i++ {
 			x, taps, out := in[0].Data[i/len(o.Taps)*size*inner:], o.Taps[i%len(o.Taps)], y.Data[i*inner:][:inner]
 			switch {
@@ -63,14 +63,14 @@ func resample(o *op.Resample, workers crew, y nn.Tensor, in []nn.Tensor) {
 	})
 }
 
-func permute(o *op.Permute, workers crew, y nn.Tensor, in []nn.Tensor) {
+func permute(o *op.Permute, workers workerPool, y nn.Tensor, in []nn.Tensor) {
 	strides := make([]int, len(o.Dims))
 	for axis, stride := len(strides)-1, 1; axis >= 0; axis-- {
 		strides[axis], stride = stride, stride*o.Dims[axis]
 	}
 	last := len(o.Order) - 1
 	run, step := o.Dims[o.Order[last]], strides[o.Order[last]]
-	workers.share(y.Len()/run, func(_ *worker, from, to int) {
+	workers.partition(y.Len()/run, func(_ *worker, from, to int) {
 		for i := from; i < to; i++ {
 			at := 0
 			for k, rest := last-1, i; k >= 0; k-- {

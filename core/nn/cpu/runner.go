@@ -18,7 +18,7 @@ func Instructions() string { return kernel.Name() }
 
 // A layer computes one node.
 type layer interface {
-	forward(workers crew, out nn.Tensor, in []nn.Tensor)
+	forward(workers workerPool, out nn.Tensor, in []nn.Tensor)
 }
 
 func newLayer(op nn.Op, w *worker) (layer, error) {
@@ -45,7 +45,7 @@ func newLayer(op nn.Op, w *worker) (layer, error) {
 type machine struct {
 	graph   *nn.Graph
 	layers  []layer
-	workers crew
+	workers workerPool
 	plan    *nn.Plan
 	arena   []float32
 	input   nn.Tensor
@@ -56,7 +56,7 @@ func newMachine(g *nn.Graph, threads int, build func(nn.Op, *worker) (layer, err
 	if threads <= 0 {
 		threads = runtime.GOMAXPROCS(0)
 	}
-	m := machine{graph: g, workers: make(crew, threads)}
+	m := machine{graph: g, workers: make(workerPool, threads)}
 	for _, node := range g.Nodes {
 		l, err := build(node.Op, &m.workers[0])
 		if err != nil {

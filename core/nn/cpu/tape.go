@@ -12,11 +12,11 @@ import (
 // A trainable layer can also run backward.
 type trainable interface {
 	layer
-	backward(workers crew, b *backflow)
+	backward(workers workerPool, b *backwardArgs)
 }
 
-// A backflow is what one node's backward pass reads and writes.
-type backflow struct {
+// backwardArgs are what one node's backward pass reads and writes.
+type backwardArgs struct {
 	in      []nn.Tensor
 	dOut    nn.Tensor
 	dIn     []nn.Tensor // without Data where no gradient is wanted
@@ -49,9 +49,7 @@ func NewTape(g *nn.Graph, threads int) (*Tape, error) {
 	}
 	for _, p := range t.params {
 		t.gradients = append(t.gradients, make([]float32, len(p.Value)))
-		if p.Momentum == nil {
-			p.Momentum, p.Energy = make([]float32, len(p.Value)), make([]float32, len(p.Value))
-		}
+		p.PrepareMoments()
 	}
 	return t, nil
 }
@@ -122,7 +120,7 @@ func (t *Tape) Backward(toInput bool) nn.Tensor {
 	nodes := t.graph.Nodes
 	started := make([]bool, len(nodes)+1)
 	for i := len(nodes) - 1; i >= 0; i-- {
-		b := backflow{in: t.inputs(nodes[i]), dOut: gradient(nn.Value(i + 1)), dParams: t.gradients[t.owned[i]:t.owned[i+1]]}
+		b := backwardArgs{in: t.inputs(nodes[i]), dOut: gradient(nn.Value(i + 1)), dParams: t.gradients[t.owned[i]:t.owned[i+1]]}
 		for _, v := range nodes[i].In {
 			b.dIn, b.started = append(b.dIn, gradient(v)), append(b.started, started[v])
 			started[v] = true
@@ -147,11 +145,11 @@ func update(p *nn.Param, gradient []float32, o nn.AdamW) {
 	}
 	// An average that dwindles into the subnormal numbers would slow every step.
 	const tiny = 1e-30
-	value, momentum, energy := p.Value[:len(gradient)], p.Momentum[:len(gradient)], p.Energy[:len(gradient)]
+	value, momentum, secondMoment := p.Value[:len(gradient)], p.Momentum[:len(gradient)], p.SecondMoment[:len(gradient)]
 	for i, g := range gradient {
 		m := o.Beta1*momentum[i] + (1-o.Beta1)*g + tiny
-		e := o.Beta2*energy[i] + (1-o.Beta2)*g*g + tiny
-		momentum[i], energy[i] = m, e
+		e := o.Beta2*secondMoment[i] + (1-o.Beta2)*g*g + tiny
+		momentum[i], secondMoment[i] = m, e
 		value[i] = keep*value[i] - rate*m/(float32(math.Sqrt(float64(e*unbias)))+o.Epsilon)
 	}
 }

@@ -50,12 +50,12 @@ func (c *winogradConv) prepare(w *worker) {
 // block's planes to stay in the second-level cache. Tuned on Zen 4.
 const blockTiles = 64
 
-func (c *winogradConv) run(workers crew, from source, to *sink) {
+func (c *winogradConv) run(workers workerPool, from source, to *sink) {
 	across, down := ceilDiv(to.W, tileOut), ceilDiv(to.H, tileOut)
 	total := to.N * down * across
 	// Blocks of one size, and as many for each worker, end together.
 	size := roundUp(ceilDiv(total, roundUp(ceilDiv(total, blockTiles), len(workers))), 2*kernel.RowUnit)
-	workers.stretches(ceilDiv(total, size), func(w *worker, first, end int) {
+	workers.eachRange(ceilDiv(total, size), func(w *worker, first, end int) {
 		for i := first; i < end; i++ {
 			b := block{first: i * size, count: min(size, total-i*size), across: across, down: down}
 			c.transformColumns(w, &from, &b)

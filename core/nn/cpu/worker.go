@@ -45,12 +45,12 @@ func (w *worker) add(dst, a, b []float32) {
 	w.mix(dst, noFloor)
 }
 
-// give hands one reader's share to a gradient, to which others may have started to add.
-func (w *worker) give(gradient, share []float32, started bool) {
+// accumulate adds one reader's share to a gradient, to which others may have started to add.
+func (w *worker) accumulate(gradient, partition []float32, started bool) {
 	if started {
-		w.add(gradient, gradient, share)
+		w.add(gradient, gradient, partition)
 	} else {
-		copy(gradient, share)
+		copy(gradient, partition)
 	}
 }
 
@@ -76,30 +76,30 @@ func zeroed(buffer *[]float32, n int) []float32 {
 	return *buffer
 }
 
-// A crew is a worker for each thread.
-type crew []worker
+// A workerPool is a worker for each thread.
+type workerPool []worker
 
 // each calls do for every i below n, on whichever worker is free.
-func (c crew) each(n int, do func(w *worker, i int)) {
+func (c workerPool) each(n int, do func(w *worker, i int)) {
 	var next atomic.Int64
-	c.share(n, func(w *worker, _, _ int) {
+	c.partition(n, func(w *worker, _, _ int) {
 		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
 			do(w, i)
 		}
 	})
 }
 
-// stretches calls do for ranges of the numbers below n, on whichever worker is
+// eachRange calls do for ranges of the numbers below n, on whichever worker is
 // free. Neighbours mostly stay together, and so share a core's cache.
-func (c crew) stretches(n int, do func(w *worker, from, to int)) {
+func (c workerPool) eachRange(n int, do func(w *worker, from, to int)) {
 	const perWorker = 16 // so that none waits long for the last
 	count := min(n, perWorker*len(c))
 	c.each(count, func(w *worker, i int) { do(w, n*i/count, n*(i+1)/count) })
 }
 
-// share gives each worker a fixed range of the numbers below n, so that sums
+// partition gives each worker a fixed range of the numbers below n, so that sums
 // come out the same on every run. It returns the workers that had any.
-func (c crew) share(n int, do func(w *worker, from, to int)) crew {
+func (c workerPool) partition(n int, do func(w *worker, from, to int)) workerPool {
 	c = c[:max(1, min(len(c), n))]
 	var wg sync.WaitGroup
 	for i := 1; i < len(c); i++ {
@@ -111,7 +111,7 @@ func (c crew) share(n int, do func(w *worker, from, to int)) crew {
 }
 
 // total adds up the workers' sums, and returns them.
-func (c crew) total() []float32 {
+func (c workerPool) total() []float32 {
 	for i := 1; i < len(c); i++ {
 		c[0].add(c[0].sums, c[0].sums, c[i].sums)
 	}

@@ -64,7 +64,7 @@ type part func(*nn.Param) []float32
 
 func values(p *nn.Param) []float32       { return p.Value }
 func momentum(p *nn.Param) []float32     { return p.Momentum }
-func secondMoment(p *nn.Param) []float32 { return p.Energy }
+func secondMoment(p *nn.Param) []float32 { return p.SecondMoment }
 
 // pack returns a buffer's contents.
 func (l *layout) pack(of part) []float32 {

@@ -67,7 +67,7 @@ func assertSameState(t *testing.T, got, want *nn.Graph, share float64) {
 	for i, b := range newLayout(got).blocks {
 		// After one step, the momentum is a tenth of the gradient.
 		assertClose(t, fmt.Sprint("momentum ", i), b.Momentum, wanted[i].Momentum, share)
-		assertClose(t, fmt.Sprint("secondMoment ", i), b.Energy, wanted[i].Energy, share)
+		assertClose(t, fmt.Sprint("secondMoment ", i), b.SecondMoment, wanted[i].SecondMoment, share)
 		assertClose(t, fmt.Sprint("value ", i), b.Value, wanted[i].Value, share)
 	}
 }

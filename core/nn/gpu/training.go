@@ -28,9 +28,7 @@ func (m *trainingMachine) openForTraining(g *nn.Graph, opts Options) error {
 		m.submissionWork *= discreteSpeed
 	}
 	for _, p := range g.Params() {
-		if p.Momentum == nil {
-			p.Momentum, p.Energy = make([]float32, len(p.Value)), make([]float32, len(p.Value))
-		}
+		p.PrepareMoments()
 	}
 	for _, s := range state[1:] {
 		m.fill(s.buffer, device.Bytes(m.layout.pack(s.of)))

@@ -16,7 +16,7 @@ func (l *lowering) in(input int) value {
 // known returns an input that must be a constant.
 func (l *lowering) known(input int) value {
 	v := l.in(input)
-	require(!v.flows, ErrUnsupported, "its input %d depends on the picture's pixels", input+1)
+	require(!v.dynamic, ErrUnsupported, "its input %d depends on the picture's pixels", input+1)
 	return v
 }
 
@@ -48,12 +48,12 @@ func (l *lowering) numbers(name string, input int) []float64 {
 	return a.numbers
 }
 
-func (l *lowering) ints(name string, input int) []int { return wholes(l.numbers(name, input)) }
+func (l *lowering) ints(name string, input int) []int { return toInts(l.numbers(name, input)) }
 
-func wholes(numbers []float64) []int {
+func toInts(numbers []float64) []int {
 	ints := make([]int, len(numbers))
 	for i, v := range numbers {
-		ints[i] = whole(v)
+		ints[i] = toInt(v)
 	}
 	return ints
 }
@@ -72,7 +72,7 @@ func (l *lowering) float(name string, otherwise float64) float64 {
 }
 
 func (l *lowering) int(name string, otherwise int) int {
-	return whole(l.float(name, float64(otherwise)))
+	return toInt(l.float(name, float64(otherwise)))
 }
 
 func (l *lowering) flag(name string) bool { return l.float(name, 0) != 0 }
@@ -121,4 +121,4 @@ func with(dims []int, axis, size int) []int {
 	return dims
 }
 
-func product(dims []int) int { return whole(volume(dims...)) }
+func product(dims []int) int { return toInt(volume(dims...)) }

@@ -90,10 +90,10 @@ func elu(alpha, gamma float64) op.Map {
 }
 
 func (l *lowering) mapped(x value, f op.Map) value {
-	if !x.flows {
+	if !x.dynamic {
 		return l.constant(x.dims, x.kind, func(i int) float64 { return f(x.numbers[i]) })
 	}
-	return l.emit(f, x.flow).like(x)
+	return l.emit(f, x.tensor).like(x)
 }
 
 func (l *lowering) relu() value {
@@ -101,14 +101,14 @@ func (l *lowering) relu() value {
 	if l.node.op == "LeakyRelu" {
 		slope = l.float("alpha", 0.01)
 	}
-	if !x.flows {
+	if !x.dynamic {
 		return l.mapped(x, func(x float64) float64 { return leak(x, slope) })
 	}
-	if conv, ok := l.maker(x).(*nn.Conv); ok && slope == 0 {
+	if conv, ok := l.fusibleOp(x).(*nn.Conv); ok && slope == 0 {
 		conv.Relu = true
 		return x
 	}
-	return l.emit(op.Rectify{Slope: float32(slope)}, x.flow).like(x)
+	return l.emit(op.Rectify{Slope: float32(slope)}, x.tensor).like(x)
 }
 
 func leak(x, slope float64) float64 { return max(x, 0) + slope*min(x, 0) }
@@ -169,19 +169,19 @@ func (l *lowering) arithmetic(f op.Zip) value {
 // fuse finds a faster way for the sums and products that networks are full of.
 func (l *lowering) fuse(a, b value) (value, bool) {
 	adds := l.node.op == "Add" || l.node.op == "Sum"
-	if adds && a.flows && b.flows && slices.Equal(a.dims, b.dims) {
-		if _, ok := l.doubled[b.flow]; ok {
+	if adds && a.dynamic && b.dynamic && slices.Equal(a.dims, b.dims) {
+		if _, ok := l.upsampledFrom[b.tensor]; ok {
 			a, b = b, a
 		}
-		if small, ok := l.doubled[a.flow]; ok && !a.contiguous && slices.Equal(a.dims, dimsOf(l.shapes[a.flow])) {
-			return l.emit(nn.UpsampleAdd{}, l.laid(small), l.laid(b)), true
+		if small, ok := l.upsampledFrom[a.tensor]; ok && !a.contiguous && slices.Equal(a.dims, dimsOf(l.shapes[a.tensor])) {
+			return l.emit(nn.UpsampleAdd{}, l.nhwc(small), l.nhwc(b)), true
 		}
 		return l.paired(nn.Add{}, a, b), true
 	}
-	if !a.flows {
+	if !a.dynamic {
 		a, b = b, a
 	}
-	if !a.flows || b.flows || len(b.dims) > len(a.dims) || !adds && l.node.op != "Mul" {
+	if !a.dynamic || b.dynamic || len(b.dims) > len(a.dims) || !adds && l.node.op != "Mul" {
 		return value{}, false
 	}
 	scale, shift := b.numbers, make([]float64, len(b.numbers))
@@ -203,9 +203,9 @@ func (l *lowering) fuse(a, b value) (value, bool) {
 func (l *lowering) zipped(a, b value, f op.Zip) value {
 	dims := broadcast(a.dims, b.dims)
 	switch {
-	case a.flows && len(b.numbers) == 1:
+	case a.dynamic && len(b.numbers) == 1:
 		return l.mapped(a, func(x float64) float64 { return f(x, b.numbers[0]) }).as(dims...)
-	case a.flows || b.flows:
+	case a.dynamic || b.dynamic:
 		return l.paired(f, a, b)
 	}
 	return l.constant(dims, a.kind, func(i int) float64 { return f(a.spread(dims, i), b.spread(dims, i)) })
@@ -214,15 +214,15 @@ func (l *lowering) zipped(a, b value, f op.Zip) value {
 // paired emits an operator on the elements of two tensors, in the order that needs the fewest copies.
 func (l *lowering) paired(o nn.Op, a, b value) value {
 	dims := broadcast(a.dims, b.dims)
-	switch same := a.flows && b.flows && slices.Equal(a.dims, b.dims); {
-	case same && a.contiguous == b.contiguous && l.shapes[a.flow] == l.shapes[b.flow]:
-		return l.emit(o, a.flow, b.flow).like(a)
+	switch same := a.dynamic && b.dynamic && slices.Equal(a.dims, b.dims); {
+	case same && a.contiguous == b.contiguous && l.shapes[a.tensor] == l.shapes[b.tensor]:
+		return l.emit(o, a.tensor, b.tensor).like(a)
 	case same && a.contiguous:
-		return l.emit(o, a.flow, l.reshaped(l.rowMajor(b), l.shapes[a.flow])).like(a)
+		return l.emit(o, a.tensor, l.reshaped(l.rowMajor(b), l.shapes[a.tensor])).like(a)
 	case a.contiguous:
 		return l.emit(o, l.inOrder(a), l.inOrder(b)).ordered(dims...)
 	}
-	return l.emit(o, l.laid(a), l.laid(b)).as(dims...)
+	return l.emit(o, l.nhwc(a), l.nhwc(b)).as(dims...)
 }
 
 // broadcast returns the shape that both fit when axes of size 1 are repeated.

@@ -46,7 +46,7 @@ func (l *lowering) windows(kernel []int) (all []window, autoPad string) {
 func (l *lowering) slidingOver(x value, kernel []int) []window {
 	all, autoPad := l.windows(kernel)
 	if autoPad == "SAME_UPPER" || autoPad == "SAME_LOWER" {
-		l.tied = true
+		l.sizeDependent = true
 		for i, w := range all {
 			size := x.dims[2+i]
 			all[i].padTo(max((size-1)/w.stride*w.stride+w.span()-size, 0), autoPad)
@@ -125,17 +125,17 @@ func (l *lowering) convolved(x value, slide []window, groups, out int, bias func
 	each := out / groups
 	switch {
 	case groups == 1:
-		return l.emit(new(part(0, out)), l.laid(x))
+		return l.emit(new(part(0, out)), l.nhwc(x))
 	case in == 1:
 		c := &op.Depthwise{Conv: part(0, out)}
 		if c.In = out; c.Bias == nil {
 			c.Bias = &nn.Param{Value: make([]float32, out)}
 		}
-		return l.emit(c, l.laid(l.picked(x, 1, out, 0, func(o int) int { return o / each })))
+		return l.emit(c, l.nhwc(l.gathered(x, 1, out, 0, func(o int) int { return o / each })))
 	}
 	parts := make([]value, groups)
 	for g := range parts {
-		parts[g] = l.emit(new(part(g*each, each)), l.laid(l.cropped(x, 1, g*in, in)))
+		parts[g] = l.emit(new(part(g*each, each)), l.nhwc(l.cropped(x, 1, g*in, in)))
 	}
 	return l.joined(parts, 1)
 }
@@ -184,7 +184,7 @@ func (l *lowering) convTranspose() value {
 		}
 		return w.numbers[(((group*in+i)*each+o%each)*w.dims[2]+row)*w.dims[3]+column]
 	})
-	y = l.picked(y, 1, all, 0, func(o int) int { return (o/each%groups*phases+o/each/groups)*each + o%each })
+	y = l.gathered(y, 1, all, 0, func(o int) int { return (o/each%groups*phases+o/each/groups)*each + o%each })
 	y = l.unfold(y, given[0].stride, across)
 	return l.cropped(l.cropped(y, 2, given[0].before, sizes[0]), 3, given[1].before, sizes[1])
 }

@@ -10,35 +10,35 @@ import (
 	"github.com/mistara-dev/mistara/core/nn/internal/pb"
 )
 
-// A value is a tensor of the file: either a constant, known now, or a flow,
-// which the graph computes from its input.
+// A value is a tensor of the file: either a constant, known now, or dynamic,
+// which means that the graph computes it from its input.
 type value struct {
 	dims    []int
 	kind    int
 	numbers []float64 // of a constant, in row-major order
 
-	flows bool
-	// flow holds the elements. Read as [n, c, h, w] they come in row-major order,
+	dynamic bool
+	// tensor holds the elements. Read as [n, c, h, w] they come in row-major order,
 	// but its shape need not be dims: reshaping is put off until it matters.
-	flow nn.Value
-	// contiguous means instead that flow's memory has them in row-major order. That
+	tensor nn.Value
+	// contiguous means instead that tensor's memory has them in row-major order. That
 	// is how [n, h, w, c] and [n, tokens, c] are held, without a copy of the picture.
 	contiguous bool
-	// shared means that flow has other readers, so nothing may be fused into its node.
+	// shared means that tensor has other readers, so nothing may be fused into its node.
 	shared bool
 }
 
 // A lowering turns a model's nodes into a graph, for one shape of input.
 type lowering struct {
 	*Model
-	graph   nn.Graph
-	shapes  []nn.Shape // by nn.Value
-	values  map[string]value
-	readers map[string]int
-	doubled map[nn.Value]value // flows that repeat each pixel of another 2×2 times
-	budget  float64            // numbers that may still be computed
-	tied    bool               // whether a constant was derived from the input's size
-	result  value
+	graph         nn.Graph
+	shapes        []nn.Shape // by nn.Value
+	values        map[string]value
+	readers       map[string]int
+	upsampledFrom map[nn.Value]value // tensors that repeat each pixel of another 2×2 times
+	budget        float64            // numbers that may still be computed
+	sizeDependent bool               // whether a constant was derived from the input's size
+	result        value
 
 	// The node at hand, and those of its attributes that were not yet looked at.
 	node   node
@@ -62,8 +62,8 @@ func (m *Model) lower(input []int) *lowering {
 	m.limits.hold(volume(input...))
 	l := &lowering{
 		Model: m, shapes: []nn.Shape{shapeOf(input)},
-		values:  map[string]value{m.input: {dims: input, kind: pb.Float, flows: true, flow: nn.Input}},
-		readers: map[string]int{m.output: 1}, doubled: map[nn.Value]value{},
+		values:  map[string]value{m.input: {dims: input, kind: pb.Float, dynamic: true, tensor: nn.Input}},
+		readers: map[string]int{m.output: 1}, upsampledFrom: map[nn.Value]value{},
 		budget: float64(m.limits.derived) + 5*float64(m.Weights),
 	}
 	for _, n := range m.nodes {
@@ -146,7 +146,7 @@ func (l *lowering) emit(o nn.Op, in ...nn.Value) value {
 	require(slices.Min(dimsOf(shape)) > 0, ErrUnsupported, "a tensor is empty")
 	l.limits.hold(volume(dimsOf(shape)...))
 	l.shapes = append(l.shapes, shape)
-	return value{dims: dimsOf(shape), kind: pb.Float, flows: true, flow: l.graph.Add(l.node.name, o, in...)}
+	return value{dims: dimsOf(shape), kind: pb.Float, dynamic: true, tensor: l.graph.Add(l.node.name, o, in...)}
 }
 
 // as gives v's elements another shape.
@@ -161,72 +161,72 @@ func (v value) like(x value) value {
 	return v
 }
 
-// laid returns a flow of v whose shape is that of its axes.
-func (l *lowering) laid(v value) nn.Value {
+// nhwc returns a graph tensor of v whose shape is that of its axes.
+func (l *lowering) nhwc(v value) nn.Value {
 	want := shapeOf(v.dims)
 	pixels := want.H * want.W
-	if !v.flows {
+	if !v.dynamic {
 		t := nn.Tensor{Shape: want, Data: make([]float32, l.spend(v.dims...))}
 		for i, x := range v.numbers {
 			t.Data[(i/pixels/want.C*pixels+i%pixels)*want.C+i/pixels%want.C] = float32(x)
 		}
-		return l.emit(&op.Constant{Value: t}).flow
+		return l.emit(&op.Constant{Value: t}).tensor
 	}
-	if s := l.shapes[v.flow]; !v.contiguous && s.N == want.N && s.C == want.C {
-		return l.reshaped(v.flow, want)
+	if s := l.shapes[v.tensor]; !v.contiguous && s.N == want.N && s.C == want.C {
+		return l.reshaped(v.tensor, want)
 	}
-	return l.emit(&op.Permute{Dims: []int{want.N, want.C, pixels}, Order: []int{0, 2, 1}, Result: want}, l.rowMajor(v)).flow
+	return l.emit(&op.Permute{Dims: []int{want.N, want.C, pixels}, Order: []int{0, 2, 1}, Result: want}, l.rowMajor(v)).tensor
 }
 
-// rowMajor returns a flow whose memory has v's elements in row-major order.
+// rowMajor returns a graph tensor whose memory has v's elements in row-major order.
 func (l *lowering) rowMajor(v value) nn.Value {
-	s := l.shapes[v.flow]
+	s := l.shapes[v.tensor]
 	if v.contiguous || s.C == 1 || s.H*s.W == 1 {
-		return v.flow
+		return v.tensor
 	}
-	return l.emit(&op.Permute{Dims: []int{s.N, s.H * s.W, s.C}, Order: []int{0, 2, 1}, Result: shapeOf([]int{s.Len()})}, v.flow).flow
+	return l.emit(&op.Permute{Dims: []int{s.N, s.H * s.W, s.C}, Order: []int{0, 2, 1}, Result: shapeOf([]int{s.Len()})}, v.tensor).tensor
 }
 
-// reshaped returns a flow with the same memory and another shape.
-func (l *lowering) reshaped(flow nn.Value, s nn.Shape) nn.Value {
-	if l.shapes[flow] == s {
-		return flow
+// reshaped returns a graph tensor with the same memory and another shape.
+func (l *lowering) reshaped(tensor nn.Value, s nn.Shape) nn.Value {
+	if l.shapes[tensor] == s {
+		return tensor
 	}
-	return l.copied(flow, s)
+	return l.copied(tensor, s)
 }
 
-func (l *lowering) copied(flow nn.Value, s nn.Shape) nn.Value {
-	return l.emit(&op.Permute{Dims: []int{s.Len()}, Order: []int{0}, Result: s}, flow).flow
+func (l *lowering) copied(tensor nn.Value, s nn.Shape) nn.Value {
+	return l.emit(&op.Permute{Dims: []int{s.Len()}, Order: []int{0}, Result: s}, tensor).tensor
 }
 
-// inOrder returns a flow whose n, h, w and c are v's axes in their own order.
+// inOrder returns a graph tensor whose n, h, w and c are v's axes in their own order.
 func (l *lowering) inOrder(v value) nn.Value {
 	d := padded(v.dims, 4)
 	s := nn.Shape{N: d[0], H: d[1], W: d[2], C: d[3]}
-	if v.flows {
+	if v.dynamic {
 		return l.reshaped(l.rowMajor(v), s)
 	}
 	t := nn.Tensor{Shape: s, Data: make([]float32, l.spend(v.dims...))}
 	for i, x := range v.numbers {
 		t.Data[i] = float32(x)
 	}
-	return l.emit(&op.Constant{Value: t}).flow
+	return l.emit(&op.Constant{Value: t}).tensor
 }
 
-// hasLastAxisInChannels reports whether the channels of v's flow are its last axis.
+// hasLastAxisInChannels reports whether the channels of v's tensor are its last axis.
 func (l *lowering) hasLastAxisInChannels(v value) bool {
-	return v.flows && v.contiguous && len(v.dims) > 0 && l.shapes[v.flow].C == v.dims[len(v.dims)-1]
+	return v.dynamic && v.contiguous && len(v.dims) > 0 && l.shapes[v.tensor].C == v.dims[len(v.dims)-1]
 }
 
-// lastAxisInChannels returns v in a flow of which that is so.
+// lastAxisInChannels returns v in a graph tensor of which that is so.
 func (l *lowering) lastAxisInChannels(v value) value {
 	if l.hasLastAxisInChannels(v) {
 		return v
 	}
 	d := padded(v.dims, max(3, len(v.dims)))
 	last := len(d) - 1
-	flow := l.inOrder(v.as(d[0], product(d[1:last-1]), d[last-1], d[last]))
-	return value{dims: v.dims, kind: pb.Float, flows: true, flow: flow, contiguous: true, shared: v.shared}
+	tensor := l.inOrder(v.as(d[0], product(d[1:last-1]), d[last-1], d[last]))
+	return value{dims: v.dims, kind: pb.Float, dynamic: true, tensor: tensor, contiguous: true, shared: v.shared}
 }
 
 // ordered marks a result whose memory is in row-major order for dims.
@@ -235,18 +235,18 @@ func (v value) ordered(dims ...int) value {
 	return v
 }
 
-// maker returns the operator that computes v if it may still be changed, or nil.
-func (l *lowering) maker(v value) nn.Op {
-	if !v.flows || v.shared || v.flow == nn.Input {
+// fusibleOp returns the operator that computes v if it may still be changed, or nil.
+func (l *lowering) fusibleOp(v value) nn.Op {
+	if !v.dynamic || v.shared || v.tensor == nn.Input {
 		return nil
 	}
-	return l.graph.Nodes[v.flow-1].Op
+	return l.graph.Nodes[v.tensor-1].Op
 }
 
 // finish returns the nodes that the result depends on.
 func (l *lowering) finish() *nn.Graph {
 	l.node.name = fmt.Sprintf("%.80s", l.output)
-	out := l.laid(l.result)
+	out := l.nhwc(l.result)
 	if out == nn.Input {
 		out = l.copied(out, l.shapes[out]) // A graph needs a node.
 	}

@@ -25,7 +25,7 @@ func (l *lowering) multiplied(a, b value) value {
 	}
 	require(a.dims[len(a.dims)-1] == b.dims[len(b.dims)-2], ErrInvalid, "the shapes %v and %v do not fit", a.dims, b.dims)
 	dims := slices.Concat(broadcast(a.dims[:len(a.dims)-2], b.dims[:len(b.dims)-2]), rows, columns)
-	if b.flows || len(b.dims) > 2 {
+	if b.dynamic || len(b.dims) > 2 {
 		return l.emit(op.MatMul{}, l.inOrder(a), l.inOrder(b)).ordered(dims...)
 	}
 	// A linear layer is a 1×1 convolution.
@@ -34,7 +34,7 @@ func (l *lowering) multiplied(a, b value) value {
 	for i, w := range b.numbers {
 		c.Weights.Value[i] = finite(w)
 	}
-	return l.emit(c, l.lastAxisInChannels(a).flow).ordered(dims...)
+	return l.emit(c, l.lastAxisInChannels(a).tensor).ordered(dims...)
 }
 
 func (l *lowering) gemm() value {

@@ -16,12 +16,12 @@ func (l *lowering) channelled() value {
 	return x
 }
 
-// grouped returns x as a flow that holds whole channels of x in its own. That is
+// grouped returns x as a graph tensor that holds whole channels of x in its own. That is
 // so without a copy when an exporter has reshaped a picture to [n, groups, rest].
 func (l *lowering) grouped(x value) value {
-	if s := l.shapes[x.flow]; !x.flows || x.contiguous || s.N != x.dims[0] || s.C%x.dims[1] != 0 {
-		flow := l.laid(x.as(x.dims[0], x.dims[1], 1, product(x.dims[2:])))
-		return value{dims: x.dims, kind: pb.Float, flows: true, flow: flow}
+	if s := l.shapes[x.tensor]; !x.dynamic || x.contiguous || s.N != x.dims[0] || s.C%x.dims[1] != 0 {
+		tensor := l.nhwc(x.as(x.dims[0], x.dims[1], 1, product(x.dims[2:])))
+		return value{dims: x.dims, kind: pb.Float, dynamic: true, tensor: tensor}
 	}
 	return x
 }
@@ -31,12 +31,12 @@ func (l *lowering) affine(x value, scale, shift []float64) value {
 	return l.scaleChannels(l.grouped(x), scale, shift)
 }
 
-// scaleChannels scales and shifts each group of the channels of x's flow, within
+// scaleChannels scales and shifts each group of the channels of x's tensor, within
 // the node that makes x if it can.
 func (l *lowering) scaleChannels(x value, scale, shift []float64) value {
-	channels := l.shapes[x.flow].C
+	channels := l.shapes[x.tensor].C
 	var gains, offsets []float32 // both have the channels last
-	switch o := l.maker(x).(type) {
+	switch o := l.fusibleOp(x).(type) {
 	case *op.Normalise:
 		gains, offsets = o.Scale, o.Shift
 	case *op.LayerNorm:
@@ -56,7 +56,7 @@ func (l *lowering) scaleChannels(x value, scale, shift []float64) value {
 		gains, offsets = slices.Repeat([]float32{1}, l.spend(channels)), make([]float32, channels)
 		c := nn.NewConv(1, 1, 1, 1)
 		c.In, c.Out, c.Weights, c.Bias = channels, channels, &nn.Param{Value: gains}, &nn.Param{Value: offsets}
-		x = l.emit(&op.Depthwise{Conv: *c}, x.flow).like(x)
+		x = l.emit(&op.Depthwise{Conv: *c}, x.tensor).like(x)
 	}
 	l.spend(len(gains))
 	width := channels / len(scale)
@@ -105,12 +105,12 @@ func (l *lowering) groupNorm() value {
 // normalised brings each group of x's channels to mean 0 and variance 1.
 func (l *lowering) normalised(x value, groups int, epsilon float64) value {
 	x = l.grouped(x)
-	channels := l.spend(l.shapes[x.flow].C)
+	channels := l.spend(l.shapes[x.tensor].C)
 	o := &op.Normalise{
 		Groups: groups, Epsilon: epsilon,
 		Scale: slices.Repeat([]float32{1}, channels), Shift: make([]float32, channels),
 	}
-	return l.emit(o, x.flow).as(x.dims...)
+	return l.emit(o, x.tensor).as(x.dims...)
 }
 
 func (l *lowering) layerNorm() value {
@@ -131,7 +131,7 @@ func (l *lowering) layerNorm() value {
 		return values
 	}
 	o := &op.LayerNorm{Epsilon: l.float("epsilon", 1e-5), Scale: parameter(1), Shift: parameter(2)}
-	return l.emit(o, l.lastAxisInChannels(x.as(append(x.dims[:axis:axis], size)...)).flow).ordered(x.dims...)
+	return l.emit(o, l.lastAxisInChannels(x.as(append(x.dims[:axis:axis], size)...)).tensor).ordered(x.dims...)
 }
 
 func (l *lowering) softmax() value {
@@ -146,9 +146,9 @@ func (l *lowering) softmax() value {
 	switch {
 	case l.node.op == "LogSoftmax":
 	case axis == len(x.dims)-1: // attention
-		return l.emit(op.Softmax{}, l.lastAxisInChannels(x).flow).ordered(dims...)
+		return l.emit(op.Softmax{}, l.lastAxisInChannels(x).tensor).ordered(dims...)
 	case axis == 1 && len(x.dims) == 4: // classes
-		return l.emit(op.Softmax{}, l.laid(x))
+		return l.emit(op.Softmax{}, l.nhwc(x))
 	}
 	x = l.zipped(x, l.reduced(x, axis, true, 1), subtract)
 	powers := l.mapped(x, math.Exp)

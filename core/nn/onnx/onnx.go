@@ -129,7 +129,7 @@ func (m *Model) graph(input nn.Shape) (_ *nn.Graph, err error) {
 	if g == nil {
 		l := m.lower(dimsOf(input))
 		require(len(l.result.dims) == 4, ErrUnsupported, "its output is %v, not [batch, channels, height, width]", l.result.dims)
-		if g = l.finish(); !l.tied && !slices.ContainsFunc(g.Nodes, knowsSize) {
+		if g = l.finish(); !l.sizeDependent && !slices.ContainsFunc(g.Nodes, knowsSize) {
 			m.anySize.CompareAndSwap(nil, g)
 			g = m.anySize.Load()
 		}

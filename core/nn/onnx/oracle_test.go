@@ -47,16 +47,16 @@ func casesIn(t testing.TB, dir string) (cases []testCase) {
 	return cases
 }
 
-// compute returns the case's outputs. With flows, its first input is the
+// compute returns the case's outputs. With dynamic, its first input is the
 // picture; all other inputs are constants, as weights are in a real model.
-func (c testCase) compute(flows bool) (outputs []value, err error) {
+func (c testCase) compute(dynamic bool) (outputs []value, err error) {
 	defer catch(&err)
 	f := parse(mustRead(filepath.Join(string(c), "model.onnx")))
 	picture, name := value{dims: []int{1}, numbers: []float64{0}}, ""
 	for i, p := range f.inputs {
 		require(p.kind != 0, ErrUnsupported, "an input is no tensor")
 		t := tensorAt(c.data(), "input", i)
-		if i == 0 && flows && isFloat(t.kind) && t.count > 0 {
+		if i == 0 && dynamic && isFloat(t.kind) && t.count > 0 {
 			picture, name = t.value(), p.name
 		} else {
 			f.constants[p.name] = t
@@ -64,7 +64,7 @@ func (c testCase) compute(flows bool) (outputs []value, err error) {
 	}
 	for i := range f.outputs {
 		l := f.model(name, i).lower(picture.dims)
-		if l.result.flows {
+		if l.result.dynamic {
 			l.result.numbers = evaluate(l, picture)
 		}
 		outputs = append(outputs, l.result)
@@ -138,9 +138,9 @@ func TestNodeTestsOfTheONNXProject(t *testing.T) {
 			continue
 		}
 		var err error
-		for _, flows := range []bool{true, false} {
+		for _, dynamic := range []bool{true, false} {
 			var outputs []value
-			if outputs, err = c.compute(flows); err == nil || len(outputs) > 0 && errors.Is(err, ErrUnsupported) {
+			if outputs, err = c.compute(dynamic); err == nil || len(outputs) > 0 && errors.Is(err, ErrUnsupported) {
 				results[c] = append(results[c], outputs)
 			} else if !errors.Is(err, ErrUnsupported) {
 				t.Errorf("%s: %v", c.name(), err)

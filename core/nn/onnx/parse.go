@@ -168,7 +168,7 @@ func parsePort(message []byte) port {
 	p := port{name: last(message, pb.ValueInfoName).text(), kind: int(last(tensor, pb.TensorTypeElemType).value)}
 	for d := range fields(last(tensor, pb.TensorTypeShape).bytes) {
 		require(len(p.dims) < maxRank, ErrTooLarge, "%.80q has more than %d axes", p.name, maxRank)
-		p.dims = append(p.dims, max(whole(float64(int64(last(d.bytes, pb.DimValue).value))), 0))
+		p.dims = append(p.dims, max(toInt(float64(int64(last(d.bytes, pb.DimValue).value))), 0))
 	}
 	return p
 }

@@ -21,8 +21,8 @@ func (l *lowering) pool() value {
 	}
 	windows, halving := l.slidingOver(x, kernel), window{kernel: 2, stride: 2, dilation: 1}
 	// nn.MaxPool can be trained and runs on a GPU, but takes no odd size, as other programs' models may need.
-	if l.Producer == producer && how.Max && x.flows && slices.Equal(windows, []window{halving, halving}) {
-		return l.emit(nn.MaxPool{}, l.laid(x))
+	if l.Producer == producer && how.Max && x.dynamic && slices.Equal(windows, []window{halving, halving}) {
+		return l.emit(nn.MaxPool{}, l.nhwc(x))
 	}
 	for k, w := range windows {
 		size := x.dims[2+k]

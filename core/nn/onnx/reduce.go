@@ -36,7 +36,7 @@ func reductionFor(name string) reduction {
 func (l *lowering) reduce() value {
 	x, how := l.in(0), reductionFor(l.node.op)
 	require(isFloat(x.kind) || how.before == nil && !how.mean, ErrUnsupported, "it reduces whole numbers")
-	require(!x.flows || how.combine != "Mul", ErrUnsupported, "its input depends on the picture's pixels")
+	require(!x.dynamic || how.combine != "Mul", ErrUnsupported, "its input depends on the picture's pixels")
 	require(!slices.Contains(x.dims, 0), ErrUnsupported, "a tensor is empty")
 	byDefault := len(x.dims)
 	if l.flag("noop_with_empty_axes") {
@@ -51,7 +51,7 @@ func (l *lowering) reduce() value {
 		if how.mean {
 			weight /= float64(x.dims[axis])
 		}
-		if x.flows {
+		if x.dynamic {
 			x = l.reduced(x, axis, how.combine == "Max", float32(weight))
 		} else {
 			x = l.reducedConstant(x, axis, binaryFunction(how.combine), weight)

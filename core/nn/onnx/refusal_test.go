@@ -14,8 +14,8 @@ import (
 	"github.com/mistara-dev/mistara/core/nn/internal/pb"
 )
 
-// handMade returns a model from "x" to "y" whose nodes build adds.
-func handMade(build func(w *writer)) []byte {
+// buildModel returns a model from "x" to "y" whose nodes build adds.
+func buildModel(build func(w *writer)) []byte {
 	var w writer
 	build(&w)
 	graph := w.graph.nested(pb.GraphInput, valueInfo("x", pb.Float, "n", 1, "h", "w")).nested(pb.GraphOutput, valueInfo("y", pb.Float, "n", 1, "h", "w"))
@@ -28,7 +28,7 @@ func (w *writer) list(name string, values ...float32) string {
 
 func TestBadModelsAreRefusedWithTheirCause(t *testing.T) {
 	one := func(op string, in func(w *writer) []string, attributes ...message) []byte {
-		return handMade(func(w *writer) { w.node(op, "y", in(w), attributes...) })
+		return buildModel(func(w *writer) { w.node(op, "y", in(w), attributes...) })
 	}
 	x := func(*writer) []string { return []string{"x"} }
 	filter := func(v float32, dims ...int) func(*writer) []string {
@@ -46,7 +46,7 @@ func TestBadModelsAreRefusedWithTheirCause(t *testing.T) {
 		{[]byte("PK\x03\x04"), ErrInvalid, "PyTorch checkpoint"},
 		{[]byte("version https://git-lfs.github.com/spec/v1"), ErrInvalid, "LFS"},
 		{slices.Repeat([]byte{8, 1}, maxFields+1), ErrTooLarge, "parts"},
-		{handMade(func(w *writer) {
+		{buildModel(func(w *writer) {
 			const n = maxWeights + 1
 			w.graph = w.graph.nested(pb.GraphInitializer, message{}.number(pb.TensorDims, n).number(pb.TensorDataType, pb.Bool).nested(pb.TensorRawData, make([]byte, n)))
 		}), ErrTooLarge, "weights"},
@@ -63,7 +63,7 @@ func TestBadModelsAreRefusedWithTheirCause(t *testing.T) {
 		{one("Resize", func(w *writer) []string { return []string{"x", "", w.list("s", 1, 1, 1e9, 1e9)} }), ErrTooLarge, "grow"},
 		{one("ConstantOfShape", func(w *writer) []string { return []string{w.list("s", 1e9, 1e9, 0, 1e9)} }), ErrTooLarge, "grow"},
 		{one("Flatten", x), ErrUnsupported, "its output is [1 64]"},
-		{handMade(func(w *writer) {
+		{buildModel(func(w *writer) {
 			w.graph = w.graph.nested(pb.GraphInitializer, message{}.number(pb.TensorDataType, pb.Float).number(pb.TensorDataLocation, 1))
 		}), ErrUnsupported, "external_data=False"},
 	} {
@@ -91,7 +91,7 @@ func TestTruncatedModelsAreRefused(t *testing.T) {
 
 // A convolution with a second reader must not take in the Relu or the gain.
 func TestSharedResultsAreNotFused(t *testing.T) {
-	m, err := Read(handMade(func(w *writer) {
+	m, err := Read(buildModel(func(w *writer) {
 		w.node("Conv", "c", []string{"x", w.floats("w", []float32{-1}, false, 1, 1, 1, 1)})
 		w.node("Identity", "alias", []string{"c"})
 		w.node("Relu", "zero", []string{"alias"})
@@ -159,7 +159,7 @@ func arbitraryModel(seed uint64) []byte {
 		Concat 3 axis; Pad 2 mode; Pad 4; Slice 3; Slice 5; Split 2 axis; Split 1 axis; Gather 2 axis; Reshape 2 allowzero; Flatten 1 axis; Squeeze 1 axes;
 		Unsqueeze 2; Transpose 1 perm; DepthToSpace 1 blocksize; Expand 2; Cast 1 to; Shape 1 start end; ConstantOfShape 1; Range 3; Where 3;
 		MatMul 2; Gemm 3 transA transB; LayerNormalization 3 axis; BatchNormalization 5 training_mode; ReduceProd 1 axes; ReduceL2 1 axes; Size 1`, ";")
-	return handMade(func(w *writer) {
+	return buildModel(func(w *writer) {
 		names := []string{"x"}
 		constant := func() string {
 			dims := [][]int{{}, {0}, {1}, {1}, {2}, {4}, {4}, {8}, {1, 1, 1, 1}, {1, 1, 3, 2}, {4, 1, 2, 2}, {2, 2, 1, 3}, {1, 4, 1, 1}, {2, 0, 1, 1}}[r.IntN(14)]

@@ -15,8 +15,8 @@ type interpolation struct {
 	antialias, excludeOutside   bool
 }
 
-// A stretch is what a Resize does to one axis.
-type stretch struct {
+// An axisScale is what a Resize does to one axis.
+type axisScale struct {
 	axis, from, to int
 	scale          float64
 }
@@ -35,39 +35,39 @@ func (l *lowering) resize() value {
 	}
 	y := x
 	var scales []float64
-	for _, s := range slices.Backward(l.stretches(x, scalesInput)) {
+	for _, s := range slices.Backward(l.axisScales(x, scalesInput)) {
 		if s.scale != 1 {
 			y = l.resampled(y, s.axis, s.to, op.Resample{}, func(i int) []op.Tap { return l.taps(how, s, i) })
 			scales = append(scales, float64(s.axis), s.scale)
 		}
 	}
 	if len(x.dims) == 4 && slices.Equal(scales, []float64{3, 2, 2, 2}) && how.mode == "nearest" && how.coordinates == "asymmetric" && how.rounding == "floor" {
-		y = l.emit(nn.Upsample{}, l.laid(x))
-		l.doubled[y.flow] = x
+		y = l.emit(nn.Upsample{}, l.nhwc(x))
+		l.upsampledFrom[y.tensor] = x
 	}
 	return y
 }
 
-func (l *lowering) stretches(x value, scalesInput int) []stretch {
+func (l *lowering) axisScales(x value, scalesInput int) []axisScale {
 	axes, scales, sizes := l.axes(onlyAttribute, len(x.dims), len(x.dims)), l.numbers("scales", scalesInput), l.ints("sizes", 3)
 	policy := l.choice("keep_aspect_ratio_policy", "stretch", "not_larger", "not_smaller")
 	require(len(scales)+len(sizes) == len(axes) && len(scales)*len(sizes) == 0, ErrInvalid, "it needs a scale or a size for each of %d axes", len(axes))
 	for k, size := range sizes {
-		scales, l.tied = append(scales[:k:k], float64(size)/float64(x.dims[axes[k]])), true
+		scales, l.sizeDependent = append(scales[:k:k], float64(size)/float64(x.dims[axes[k]])), true
 	}
-	all := make([]stretch, len(axes))
+	all := make([]axisScale, len(axes))
 	for k, axis := range axes {
-		s := stretch{axis: axis, from: x.dims[axis], scale: scales[k]}
+		s := axisScale{axis: axis, from: x.dims[axis], scale: scales[k]}
 		switch {
 		case len(sizes) == 0:
-			s.to = whole(float64(float32(s.scale) * float32(s.from)))
+			s.to = toInt(float64(float32(s.scale) * float32(s.from)))
 		case policy == "stretch":
 			s.to = sizes[k]
 		default:
 			if s.scale = slices.Max(scales); policy == "not_larger" {
 				s.scale = slices.Min(scales)
 			}
-			s.to = whole(math.Round(s.scale * float64(s.from)))
+			s.to = toInt(math.Round(s.scale * float64(s.from)))
 		}
 		require(s.from > 0 && s.to > 0 && s.scale > 0, ErrInvalid, "it resizes an axis of %d to %d", s.from, s.to)
 		all[k] = s
@@ -77,7 +77,7 @@ func (l *lowering) stretches(x value, scalesInput int) []stretch {
 
 // source returns where position i of the output lies in the input. It computes
 // in single precision like ONNX Runtime, so that the nearest pixel is the same.
-func (how interpolation) source(s stretch, i int) float64 {
+func (how interpolation) source(s axisScale, i int) float64 {
 	x, scale, from, to := float32(i), float32(s.scale), float32(s.from), float32(s.to)
 	switch how.coordinates {
 	case "asymmetric":
@@ -120,18 +120,18 @@ func (how interpolation) weight(d float64) float64 {
 	return 0
 }
 
-func (l *lowering) taps(how interpolation, s stretch, i int) (taps []op.Tap) {
+func (l *lowering) taps(how interpolation, s axisScale, i int) (taps []op.Tap) {
 	x := how.source(s, i)
 	inside := func(at int) int { return min(max(at, 0), s.from-1) }
 	if how.mode == "nearest" {
-		return []op.Tap{{At: inside(whole(how.nearest(x))), Weight: 1}}
+		return []op.Tap{{At: inside(toInt(how.nearest(x))), Weight: 1}}
 	}
 	width := 1.0
 	if how.antialias {
 		width = max(1/s.scale, 1)
 	}
 	var sum float32
-	first, end := whole(math.Ceil(x-2*width)), whole(x+2*width)+1
+	first, end := toInt(math.Ceil(x-2*width)), toInt(x+2*width)+1
 	for _, at := range sequence(first, 1, l.spend(end-first)) {
 		if w := float32(how.weight(math.Abs(float64(at)-x) / width)); w != 0 && (at == inside(at) || !how.excludeOutside) {
 			taps, sum = append(taps, op.Tap{At: inside(at), Weight: w}), sum+w

@@ -38,12 +38,12 @@ func (l *lowering) literal() value {
 func (l *lowering) shape() value {
 	dims := l.in(0).dims
 	start, end := bound(l.int("start", 0), len(dims), 0, len(dims)), bound(l.int("end", len(dims)), len(dims), 0, len(dims))
-	l.tied = true
+	l.sizeDependent = true
 	return l.constant([]int{max(end-start, 0)}, pb.Int64, func(i int) float64 { return float64(dims[start+i]) })
 }
 
 func (l *lowering) size() value {
-	l.tied = true
+	l.sizeDependent = true
 	return l.vector(pb.Int64, []float64{volume(l.in(0).dims...)}).as()
 }
 
@@ -59,7 +59,7 @@ func bound(index, size, lo, hi int) int {
 func (l *lowering) extents(input int) []int {
 	numbers := l.known(input).numbers
 	require(len(numbers) <= maxRank, ErrTooLarge, "a shape has more than %d axes", maxRank)
-	return wholes(numbers)
+	return toInts(numbers)
 }
 
 func (l *lowering) constantOfShape() value {
@@ -73,7 +73,7 @@ func (l *lowering) constantOfShape() value {
 
 func (l *lowering) progression() value {
 	start, limit, step := l.scalar("start", 0, 0), l.scalar("limit", 1, 0), l.scalar("delta", 2, 1)
-	count := max(whole(math.Ceil((limit-start)/step)), 0)
+	count := max(toInt(math.Ceil((limit-start)/step)), 0)
 	return l.constant([]int{count}, l.in(0).kind, func(i int) float64 { return start + float64(i)*step })
 }
 
@@ -93,7 +93,7 @@ func (l *lowering) expand() value {
 	return l.zipped(x, l.constant(dims, x.kind, func(int) float64 { return 1 }), multiply)
 }
 
-// cast leaves a flow in single precision, whichever the file asks for.
+// cast leaves a graph tensor in single precision, whichever the file asks for.
 func (l *lowering) cast() value {
 	l.ignore("saturate", "round_mode")
 	x, kind := l.in(0), l.int("to", 0)
@@ -101,9 +101,9 @@ func (l *lowering) cast() value {
 		kind = l.in(1).kind
 	}
 	encodingOf(kind)
-	require(!x.flows || isFloat(kind), ErrUnsupported, "pixels cannot be cast to whole numbers")
+	require(!x.dynamic || isFloat(kind), ErrUnsupported, "pixels cannot be cast to whole numbers")
 	widens := x.kind == pb.Float16 && isFloat(kind)
-	if x.kind = kind; x.flows || widens {
+	if x.kind = kind; x.dynamic || widens {
 		return x
 	}
 	return l.mapped(x, func(v float64) float64 { return v })
@@ -126,11 +126,11 @@ func (l *lowering) reshape() value {
 		}
 	}
 	if i := slices.Index(dims, -1); i >= 0 {
-		dims[i] = whole(volume(x.dims...) / -volume(dims...))
+		dims[i] = toInt(volume(x.dims...) / -volume(dims...))
 	}
 	require(volume(dims...) == volume(x.dims...) && !slices.ContainsFunc(dims, func(size int) bool { return size < 0 }),
 		ErrInvalid, "a tensor of shape %v cannot become %v", x.dims, l.extents(1))
-	l.tied = true
+	l.sizeDependent = true
 	return x.as(dims...)
 }
 
@@ -183,12 +183,12 @@ func (l *lowering) permuted(x value, order ...int) value {
 	for i, axis := range order {
 		dims[i], strides[i] = x.dims[axis], product(x.dims[axis+1:])
 	}
-	if x.flows {
-		s, last := l.shapes[x.flow], len(order)-1
+	if x.dynamic {
+		s, last := l.shapes[x.tensor], len(order)-1
 		switch {
 		case s.N != x.dims[0]:
 		case !x.contiguous && s.C == x.dims[1] && slices.Equal(order, slices.Concat([]int{0}, sequence(2, 1, last-1), []int{1})):
-			l.tied = true
+			l.sizeDependent = true
 			return x.ordered(dims...) // The channels are last already.
 		case l.hasLastAxisInChannels(x) && slices.Equal(order, slices.Concat([]int{0, last}, sequence(1, 1, last-1))):
 			x.contiguous = false
@@ -215,7 +215,7 @@ func (l *lowering) depthToSpace() value {
 	}
 	return l.emit(&op.Permute{
 		Dims: []int{n * h, w, c, block, block}, Order: []int{0, 3, 1, 4, 2}, Result: shapeOf([]int{n, c, h * block, w * block}),
-	}, l.laid(x))
+	}, l.nhwc(x))
 }
 
 // unfold turns channels laid out [rows, columns, c] into blocks of pixels.
@@ -223,5 +223,5 @@ func (l *lowering) unfold(x value, rows, columns int) value {
 	n, c, h, w := x.dims[0], x.dims[1]/(rows*columns), x.dims[2], x.dims[3]
 	return l.emit(&op.Permute{
 		Dims: []int{n * h, w, rows, columns * c}, Order: []int{0, 2, 1, 3}, Result: shapeOf([]int{n, c, h * rows, w * columns}),
-	}, l.laid(x))
+	}, l.nhwc(x))
 }

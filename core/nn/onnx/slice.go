@@ -32,15 +32,15 @@ func (l *lowering) resampled(x value, axis, count int, how op.Resample, taps fun
 		return l.emit(&how, l.inOrder(x.around(axis))).ordered(with(x.dims, axis, count)...)
 	}
 	how.Axis = channelsLast(axis, x.dims)
-	return l.emit(&how, l.laid(x)).as(with(x.dims, axis, count)...)
+	return l.emit(&how, l.nhwc(x)).as(with(x.dims, axis, count)...)
 }
 
 // outside is the position of padding.
 const outside = -1
 
-// picked gives x count positions along an axis, each a copy of the one that from
+// gathered gives x count positions along an axis, each a copy of the one that from
 // names, or else fill.
-func (l *lowering) picked(x value, axis, count int, fill float64, from func(i int) int) value {
+func (l *lowering) gathered(x value, axis, count int, fill float64, from func(i int) int) value {
 	sources := make([]int, l.spend(count))
 	for i := range sources {
 		sources[i] = from(i)
@@ -48,9 +48,9 @@ func (l *lowering) picked(x value, axis, count int, fill float64, from func(i in
 	size, inner := x.dims[axis], product(x.dims[axis+1:])
 	switch {
 	case count == size && slices.Equal(sources, sequence(0, 1, size)):
-		l.tied = true
+		l.sizeDependent = true
 		return x
-	case x.flows:
+	case x.dynamic:
 		return l.resampled(x, axis, count, op.Resample{Fill: float32(fill)}, func(i int) []op.Tap {
 			if sources[i] == outside {
 				return nil
@@ -67,7 +67,7 @@ func (l *lowering) picked(x value, axis, count int, fill float64, from func(i in
 }
 
 func (l *lowering) cropped(x value, axis, start, count int) value {
-	return l.picked(x, axis, count, 0, func(i int) int { return start + i })
+	return l.gathered(x, axis, count, 0, func(i int) int { return start + i })
 }
 
 func (l *lowering) slice() value {
@@ -86,7 +86,7 @@ func (l *lowering) slice() value {
 			start = bound(starts[k], size, 0, size-1)
 			count = (start - bound(ends[k], size, -1, size-1) - step - 1) / -step
 		}
-		x = l.picked(x, axis, max(count, 0), 0, func(i int) int { return start + i*step })
+		x = l.gathered(x, axis, max(count, 0), 0, func(i int) int { return start + i*step })
 	}
 	return x
 }
@@ -113,8 +113,8 @@ func (l *lowering) gather() value {
 	x, indices := l.in(0), l.known(1)
 	axis := axisOf(l.int("axis", 0), len(x.dims))
 	size := x.dims[axis]
-	return l.picked(x, axis, len(indices.numbers), 0, func(i int) int {
-		at := whole(indices.numbers[i])
+	return l.gathered(x, axis, len(indices.numbers), 0, func(i int) int {
+		at := toInt(indices.numbers[i])
 		if at < -size || at >= size {
 			refuse(ErrInvalid, "the index %d is outside an axis of %d", at, size)
 		}
@@ -128,7 +128,7 @@ func (l *lowering) pad() value {
 	require(len(pads) == 2*len(axes), ErrInvalid, "it has %d pads for %d axes", len(pads), len(axes))
 	for k, axis := range axes {
 		size, before := x.dims[axis], pads[k]
-		x = l.picked(x, axis, size+before+pads[len(axes)+k], fill, func(i int) int {
+		x = l.gathered(x, axis, size+before+pads[len(axes)+k], fill, func(i int) int {
 			switch i -= before; {
 			case i >= 0 && i < size:
 				return i
@@ -156,13 +156,13 @@ func (l *lowering) concat() value {
 }
 
 func (l *lowering) joined(parts []value, axis int) value {
-	dims, flows := with(parts[0].dims, axis, 0), false
+	dims, dynamic := with(parts[0].dims, axis, 0), false
 	for _, p := range parts {
 		require(len(p.dims) == len(dims) && slices.Equal(with(p.dims, axis, dims[axis]), dims),
 			ErrInvalid, "the shapes %v and %v do not fit", parts[0].dims, p.dims)
-		dims[axis], flows = whole(float64(dims[axis]+p.dims[axis])), flows || p.flows
+		dims[axis], dynamic = toInt(float64(dims[axis]+p.dims[axis])), dynamic || p.dynamic
 	}
-	if flows {
+	if dynamic {
 		var in []nn.Value
 		for _, p := range parts {
 			switch {
@@ -170,7 +170,7 @@ func (l *lowering) joined(parts []value, axis int) value {
 			case len(dims) > 4:
 				in = append(in, l.inOrder(p.around(axis)))
 			default:
-				in = append(in, l.laid(p))
+				in = append(in, l.nhwc(p))
 			}
 		}
 		if len(dims) > 4 {

@@ -122,9 +122,9 @@ func narrow(v float64, kind int) float64 {
 	case pb.Double:
 		return v
 	case pb.Int8:
-		return float64(int8(whole(v)))
+		return float64(int8(toInt(v)))
 	case pb.Uint8:
-		return float64(uint8(whole(v)))
+		return float64(uint8(toInt(v)))
 	}
 	return math.Trunc(v)
 }
@@ -136,8 +136,8 @@ func truth(b bool) float64 {
 	return 0
 }
 
-// whole converts to an int that is safe to add to another and to multiply by one.
-func whole(v float64) int {
+// toInt converts to an int that is safe to add to another and to multiply by one.
+func toInt(v float64) int {
 	const limit = 1 << 30
 	if math.IsNaN(v) {
 		return limit

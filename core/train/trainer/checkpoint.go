@@ -38,7 +38,7 @@ type checkpoint struct {
 func arrays(g *nn.Graph) []*[]float32 {
 	var all []*[]float32
 	for _, p := range g.Params() {
-		all = append(all, &p.Value, &p.Momentum, &p.Energy)
+		all = append(all, &p.Value, &p.Momentum, &p.SecondMoment)
 	}
 	for _, node := range g.Nodes {
 		if n, ok := node.Op.(*nn.NormRelu); ok {

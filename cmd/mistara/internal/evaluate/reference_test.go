@@ -92,8 +92,8 @@ func stage(t *testing.T, set string, every int, truth, found string) {
 	}
 }
 
-// judge returns the path of a scorer in the shared folder, or skips the test.
-func judge(t *testing.T, name string) string {
+// scorerPath returns the path of a scorer in the shared folder, or skips the test.
+func scorerPath(t *testing.T, name string) string {
 	path := filepath.Join(shared, name)
 	if out, err := exec.Command(path, "--help").CombinedOutput(); err != nil {
 		leave := t.Skipf
@@ -139,7 +139,7 @@ func checkAgainst(t *testing.T, scorer []string, truth, found string, options Op
 }
 
 func TestFiguresEqualThoseOfScorePy(t *testing.T) {
-	scorer := []string{judge(t, "score.py"), "--icdar-threshold", "0.8"}
+	scorer := []string{scorerPath(t, "score.py"), "--icdar-threshold", "0.8"}
 	truth, found := t.TempDir(), t.TempDir()
 	stage(t, "data/dev", 12, truth, found)
 	stage(t, "benchmarks/test", 17, truth, found)
@@ -169,7 +169,7 @@ func spoilLayout(p *page.Page, r *rand.Rand) {
 }
 
 func TestFiguresEqualThoseOfLayoutPy(t *testing.T) {
-	scorer := []string{judge(t, "layout.py")}
+	scorer := []string{scorerPath(t, "layout.py")}
 	truth, found := t.TempDir(), t.TempDir()
 	for _, set := range []string{"typed", "dev", "tables"} {
 		all, _, err := pairFiles(t.Context(), filepath.Join(shared, "data", set), found)

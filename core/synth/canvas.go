@@ -12,9 +12,9 @@ import (
 	"github.com/mistara-dev/mistara/core/page"
 )
 
-// A sheet is a page being made.
-type sheet struct {
-	dice
+// A canvas is a page being made.
+type canvas struct {
+	random
 	noise    *noise
 	kind     Kind
 	wild     bool // anything may happen to the page, not only what its kind says
@@ -45,8 +45,8 @@ type sheet struct {
 	coverage   []uint8
 }
 
-func newSheet(d dice, kind Kind, wild bool, script *script, faces []*typeface, material *Material) *sheet {
-	s := &sheet{dice: d, noise: newNoise(d), kind: kind, wild: wild, script: script, faces: faces, material: material, pigment: black, red: black}
+func newCanvas(d random, kind Kind, wild bool, script *script, faces []*typeface, material *Material) *canvas {
+	s := &canvas{random: d, noise: newNoise(d), kind: kind, wild: wild, script: script, faces: faces, material: material, pigment: black, red: black}
 	s.width, s.height = 800+d.IntN(140), 1080+d.IntN(160)
 	s.spacing, s.cockle = d.between(30, 40), 1
 	if kind == Spread {
@@ -78,7 +78,7 @@ func newSheet(d dice, kind Kind, wild bool, script *script, faces []*typeface, m
 }
 
 // warp takes a point of the flat sheet to the page as it was photographed.
-func (s *sheet) warp(p geom.Point) geom.Point {
+func (s *canvas) warp(p geom.Point) geom.Point {
 	const wave = 330 // pixels
 	arm := p.Sub(s.leaf.Min.Lerp(s.leaf.Max, 0.5))
 	cockle := geom.Pt(0.5*s.noise.at(p.X/wave+9, p.Y/wave), s.noise.at(p.X/wave, p.Y/wave+9))
@@ -86,7 +86,7 @@ func (s *sheet) warp(p geom.Point) geom.Point {
 }
 
 // paint fills a shape with ink. line is its owner, or 0 if it is not text.
-func (s *sheet) paint(shape []geom.Polygon, ink float64, line int) {
+func (s *canvas) paint(shape []geom.Polygon, ink float64, line int) {
 	var box image.Rectangle
 	for _, ring := range shape {
 		b := geom.Bounds(ring)
@@ -128,7 +128,7 @@ func (s *sheet) paint(shape []geom.Polygon, ink float64, line int) {
 }
 
 // deposit inks pixel i, of which covered parts in 255 are covered.
-func (s *sheet) deposit(i int, ink, covered float32, line int) {
+func (s *canvas) deposit(i int, ink, covered float32, line int) {
 	for c, plane := range s.ink {
 		if s.opaque {
 			plane[i] += (ink*s.pigment[c] - plane[i]) * covered / 255
@@ -146,7 +146,7 @@ func corners(r geom.Rect) geom.Polygon {
 }
 
 // finishTruth names the lines and gives each its ink.
-func (s *sheet) finishTruth() *page.Page {
+func (s *canvas) finishTruth() *page.Page {
 	truth := s.truth
 	for i := range truth.Lines {
 		truth.Lines[i].ID = fmt.Sprintf("l%d", i+1)

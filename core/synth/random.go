@@ -5,23 +5,23 @@ import (
 	"math/rand/v2"
 )
 
-// dice are the only source of chance on a page.
-type dice struct{ *rand.Rand }
+// random is the one random number generator of a page.
+type random struct{ *rand.Rand }
 
-func newDice(seed uint64) dice { return dice{rand.New(rand.NewPCG(seed, 0x6d697374617261))} }
+func newRandom(seed uint64) random { return random{rand.New(rand.NewPCG(seed, 0x6d697374617261))} }
 
-func (d dice) between(lo, hi float64) float64 { return lo + (hi-lo)*d.Float64() }
-func (d dice) within(reach float64) float64   { return d.between(-reach, reach) }
-func (d dice) chance(p float64) bool          { return d.Float64() < p }
+func (d random) between(lo, hi float64) float64 { return lo + (hi-lo)*d.Float64() }
+func (d random) within(reach float64) float64   { return d.between(-reach, reach) }
+func (d random) chance(p float64) bool          { return d.Float64() < p }
 
-func pick[T any](d dice, from []T) T { return from[d.IntN(len(from))] }
+func pick[T any](d random, from []T) T { return from[d.IntN(len(from))] }
 
 type weighted[T any] struct {
 	value  T
 	weight float64
 }
 
-func choose[T any](d dice, from []weighted[T]) T {
+func choose[T any](d random, from []weighted[T]) T {
 	total := 0.0
 	for _, w := range from {
 		total += w.weight
@@ -41,7 +41,7 @@ const noisePeriod = 64
 // features are about one unit wide.
 type noise [noisePeriod][noisePeriod]float64
 
-func newNoise(d dice) *noise {
+func newNoise(d random) *noise {
 	var n noise
 	for y := range n {
 		for x := range n[y] {
