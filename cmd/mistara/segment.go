@@ -182,7 +182,8 @@ func (f *segmentFlags) runInWorkspace(ctx context.Context, args []string, listin
 	if err != nil {
 		return err
 	}
-	opts.Out, opts.IgnoreOrientation = batch.Folder(w.Out), true // OCR-D reads the stored pixels.
+	opts.Out, opts.StemIDs = batch.Folder(w.Out), true
+	opts.IgnoreOrientation = true // OCR-D reads the stored pixels.
 	err = f.runBatch(ctx, w.Items, opts)
 	return errors.Join(err, w.Register(opts.Formats[0].MediaType))
 }

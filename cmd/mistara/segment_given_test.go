@@ -152,7 +152,7 @@ func TestWorkspace(t *testing.T) {
 			t.Errorf("not once %s in\n%s", want, got["mets.xml"])
 		}
 	}
-	if p := parsed(t, got["LINES/LINES_P1.xml"]); p.Image != "IMG/b.png" {
-		t.Errorf("the result names %s", p.Image)
+	if p := parsed(t, got["LINES/LINES_P1.xml"]); p.Image != "IMG/b.png" || !strings.Contains(got["LINES/LINES_P1.xml"], `pcGtsId="LINES_P1"`) {
+		t.Errorf("the result is\n%s", got["LINES/LINES_P1.xml"])
 	}
 }

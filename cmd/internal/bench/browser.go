@@ -152,5 +152,6 @@ func segmentToXML(ctx context.Context, segmenter *core.Segmenter, name string) (
 	if err != nil {
 		return 0, err
 	}
+	p.Image = name
 	return len(p.Lines), format.Write(io.Discard, "page", p, format.Options{})
 }

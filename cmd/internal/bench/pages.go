@@ -141,6 +141,7 @@ func splitPage(ctx context.Context, s *core.Segmenter, name string) (t stages, _
 		done = now
 	}), picture)
 	if err == nil {
+		p.Image = name
 		err = format.Write(io.Discard, "page", p, format.Options{})
 	}
 	lap(&t.after)

@@ -48,6 +48,7 @@ type Options struct {
 	Jobs              int // at least 1
 
 	Formats []format.Format
+	StemIDs bool      // a PAGE file's ID is its name, as in an OCR-D workspace
 	Colour  bool      // for crops
 	Time    time.Time // the time stamp of results; zero for the clock's
 	Out     Folder    // if empty, one result goes to Stdout

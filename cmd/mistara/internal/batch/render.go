@@ -29,6 +29,9 @@ func (j *job) render(p *page.Page) (outputs []output, err error) {
 		}
 	}
 	opts := format.Options{Picture: j.picture.Gray, Time: j.Time, Canvas: j.picture.Canvas, Warn: format.WarnFunc(j.warn)}
+	if j.StemIDs {
+		opts.ID = j.stem
+	}
 	if j.Colour {
 		opts.Colour = j.picture.Colour
 	}

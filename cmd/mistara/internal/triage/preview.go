@@ -11,8 +11,8 @@ import (
 	"github.com/mistara-dev/mistara/core/raster"
 )
 
-// doubtful is the confidence under which a line is shown as such.
-const doubtful = 0.6
+// doubtful is the confidence under which a line is shown as such, as in the viewer.
+const doubtful = 0.5
 
 // The tints of lines. Neighbours differ, and all three do to the colour-blind.
 var (
