@@ -36,15 +36,18 @@ func tiled(tile *image.Gray, p *page.Page, lines int) (picture *image.Gray, all 
 	return picture, all, copies
 }
 
-// BenchmarkEdit gives the time of an edit and its undo as a share of the time that
+// BenchmarkEdit gives the time of an edit as a share of the time that
 // finding the lines takes. For many copies of a page that is taken as so many times the page's.
 func BenchmarkEdit(b *testing.B) {
 	tile, _ := generate(b, synth.Plain, 1)
 	segmenter := must(core.New(core.Options{Model: models.Default(), Backend: "cpu"}))
 	found := must(segmenter.Segment(b.Context(), tile))
 	start := time.Now()
-	must(segmenter.Segment(b.Context(), tile))
-	finding := time.Since(start)
+	const runs = 5
+	for range runs {
+		must(segmenter.Segment(b.Context(), tile))
+	}
+	finding := time.Since(start) / runs
 	for _, lines := range []int{1, 2000} {
 		picture, p, copies := tiled(tile, found, lines)
 		editor := must(core.NewEditor(b.Context(), picture, p))
@@ -60,7 +63,10 @@ func BenchmarkEdit(b *testing.B) {
 			b.Run(fmt.Sprintf("%d lines/%s", len(p.Lines), c.Op), func(b *testing.B) {
 				for b.Loop() {
 					must(editor.Do(b.Context(), c))
+					b.StopTimer()
 					editor.Undo()
+					must(0, editor.Prepare(b.Context()))
+					b.StartTimer()
 				}
 				b.ReportMetric(b.Elapsed().Seconds()/float64(b.N*copies)/finding.Seconds(), "of-finding")
 			})

@@ -27,7 +27,8 @@ var layers = [][]string{
 	{"core/internal/network", "core/internal/patchmap", "core/internal/boxmap", "core/internal/band"},
 	{"core/internal/backend"},
 	{"core/nn/cpu", "core/nn/gpu", "core/nn/onnx", "core/nn/reference"},
-	{"core/internal/pagetest", "core/internal/optional", "core/internal/writing"},
+	{"core/internal/linemap"},
+	{"core/internal/pagetest", "core/internal/optional", "core/internal/writing", "core/internal/ycc"},
 	{"core/nn", "core/raster", "core/page", "core/scan", "core/iiif"},
 	{"graphcut", "core/geom", "core/atomicfile", "core/internal"},
 }

@@ -70,7 +70,11 @@ func withProperty(custom, name, key, value string) string {
 		if pairs == nil {
 			return replaceGroup(custom, text, "")
 		}
-		return replaceGroup(custom, text, name+" {"+strings.Join(pairs, " ")+"}")
+		changed := name + " {" + strings.Join(pairs, " ") + "}"
+		if name == "structure" { // see addGroup
+			return joinGroups(replaceGroup(custom, text, ""), changed)
+		}
+		return replaceGroup(custom, text, changed)
 	}
 	return addGroup(custom, group(name, key, value))
 }

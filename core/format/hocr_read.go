@@ -34,20 +34,24 @@ func readHOCR(text string) (*page.Page, error) {
 		return nil, err
 	}
 	r := hocrReader{Page: &page.Page{}}
-	var first *element
+	var pages []*element
 	document.walk(func(e *element) {
 		switch {
 		case hocrClass(e) == "ocr_page":
-			first = cmp.Or(first, e)
+			pages = append(pages, e)
 		case e.attr("name") == "ocr-system":
 			r.Producer.Program = e.attr("content")
 		case e.attr("name") == "description":
 			readSettings(r.Page, e.attr("content"))
 		}
 	})
-	if first == nil {
+	if pages == nil {
 		return nil, fmt.Errorf("%w: it is HTML without hOCR", ErrUnknown)
 	}
+	if len(pages) > 1 {
+		return nil, fmt.Errorf("hOCR of %d pages: split it into one file for each, as hocr-split does", len(pages))
+	}
+	first := pages[0]
 	title := hocrTitle(first)
 	size := geom.Bounds(r.points(title, "bbox")).Max
 	r.Image, r.Width, r.Height, r.Language = hocrString(title, "image"), int(max(0, size.X)), int(max(0, size.Y)), first.word("lang")

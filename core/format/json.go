@@ -25,6 +25,13 @@ func readJSON(data []byte) (*page.Page, error) {
 	if err := p.UnmarshalJSON(data); err != nil {
 		return nil, err
 	}
+	// Lines that name a region which a script has left out still belong together.
+	known := setOf(regionIDs(p.Regions))
+	for _, l := range p.Lines {
+		if l.Region != "" && !known[l.Region] {
+			known[l.Region], p.Regions = true, append(p.Regions, page.Region{ID: l.Region})
+		}
+	}
 	nameAll(p, anyID)
 	return p, nil
 }

@@ -120,6 +120,8 @@ func TestEditsOfAFile(t *testing.T) {
 			[]string{"date {offset:4; length:4;}", "place {offset:12; length:5; continued:true;}", "comments=\"a&#10;b\nc\"", "<!-- a comment -->", "2020-02-02"}},
 		"tags follow a split": {transkribus, "page2013", func(p *page.Page) { split(p, "1848 in", "Passau") },
 			[]string{`index:0;} date {offset:0; length:4;}">`, "\n   <p:TextLine id=\"l2\" custom=\"place {offset:0; length:6; continued:true;} readingOrder {index:1;}\">"}},
+		"a new type comes last": {strings.Replace(transkribus, "readingOrder {index:0;}", "structure {type:a; id:b;}", 1), "page2013",
+			func(p *page.Page) { p.Lines[0].Type = "c" }, []string{`continued:true;} structure {type:c; id:b;}"`}},
 		"references go with a region": {transkribus, "page2013", func(p *page.Page) { p.Regions = p.Regions[:1] }, []string{`!"f"`, "!Relation"}},
 		"a new kind":                  {transkribus, "page2013", func(p *page.Page) { p.Regions[1].Kind = page.KindImage }, []string{`<p:ImageRegion id="f" custom="structure {type:frame;}">`}},
 		"a new region": {transkribus, "page2013", func(p *page.Page) { p.Regions = slices.Insert(p.Regions, 1, page.Region{ID: "o"}) },

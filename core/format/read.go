@@ -27,7 +27,7 @@ const (
 var ErrUnknown = page.ErrNotPage
 
 // Read reads PAGE or ALTO of any version, hOCR or our JSON, telling them apart by
-// content. Of a file with several pages it reads the first. The text of PAGE and
+// content. Of ALTO with several pages it reads the first. The text of PAGE and
 // ALTO is kept as the page's Source, so that [Write] loses nothing of it.
 //
 // Coordinates stay in the file's unit, as do Width and Height, so

@@ -153,8 +153,7 @@ func TestReadHOCR(t *testing.T) {
 		<div class='ocr_page' title='image "a b.png"; bbox 0 0 200 100'><div class=ocr_carea title="bbox 5 5 95 50"><p class='ocr_par' dir=rtl>
 		<span class='ocr_header' id=h title="bbox 10 10 90 30; baseline 0.1 -9; x_size 20">
 			<span class='ocrx_word' title='bbox 10 10 40 30; x_wconf 90'><strong>a&amp;b</strong></span>
-			<span class='ocrx_word' title='bbox 50 10 90 30'>&eacute;</span></span><br></div></div>
-		<div class='ocr_page'><span class='ocr_line'>on the next page</span></div></body></html>`))
+			<span class='ocrx_word' title='bbox 50 10 90 30'>&eacute;</span></span><br></div></div></body></html>`))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -210,12 +209,21 @@ var refusals = []struct{ file, want string }{
 	{inALTO(`<TextLine HPOS="1,234"/>`), "not a coordinate"},
 	{`<alto><Description><MeasurementUnit>mm10</MeasurementUnit></Description><Layout><Page/></Layout></alto>`, "without the page's size"},
 	{`{"version":3,"lines":7}`, "needs a newer Mistara"},
+	{`{"version":"1","lines":[]}`, `the "version" is "1"`},
+	{`<html><div class="ocr_page"></div><div class="ocr_page"></div></html>`, "hOCR of 2 pages"},
 	{`{"items":[]}`, "not a PAGE"},
 	{`{"version":1,"lines":[`, "JSON syntax error"},
 	{`{"version":1,"lines":[],"width":"9"}`, `"width"`},
 	{`{"version":1,"lines":[{"baseline":[[1]]}]}`, "pairs of coordinates"},
 	{`{"version":1,"lines":[{"baseline":[[1,null]]}]}`, "pairs of coordinates"},
 	{`{"version":1,"width":9,"height":9,"lines":[{"ink":[0,0,10]}]}`, "within the page"},
+}
+
+func TestLinesOfAMissingRegionStayTogether(t *testing.T) {
+	p, err := Read([]byte(`{"version":2,"lines":[{"region":"a"},{"region":"b"},{"region":"a"},{}]}`))
+	if err != nil || !slices.Equal(regionIDs(p.Regions), []string{"a", "b"}) || p.Lines[2].Region != "a" || p.Lines[3].Region != "" {
+		t.Errorf("got %+v, %v", p, err)
+	}
 }
 
 func TestRefusals(t *testing.T) {

@@ -315,3 +315,20 @@ func TestAPictureWithoutANameIsLogged(t *testing.T) {
 		}
 	}
 }
+
+func TestZonesBecomeTheRightElements(t *testing.T) {
+	for zone, elements := range map[string][2]string{
+		page.GraphicZone: {"ImageRegion", "Illustration"}, page.StampZone: {"GraphicRegion", "Illustration"},
+		page.DigitizationArtefactZone: {"NoiseRegion", "Illustration"}, page.TableZone: {"TableRegion", "ComposedBlock"},
+		page.DropCapitalZone: {"TextRegion", "TextBlock"},
+	} {
+		p := &page.Page{Image: "a.jpg", Width: 9, Height: 9, Regions: []page.Region{{ID: "r", Type: zone, Polygon: box(1, 1, 5, 5)}}}
+		p.SetKinds()
+		for i, name := range []string{"page", "alto"} {
+			q := reread(t, name, p)
+			if r := q.Regions[0]; !strings.Contains(q.Source, "<"+elements[i]+" ") || r.Type != zone || r.Kind != p.Regions[0].Kind {
+				t.Errorf("%s reads back as %+v from\n%s", zone, r, q.Source)
+			}
+		}
+	}
+}

@@ -164,6 +164,8 @@ func checkOutline(data []byte) (version float64, err error) {
 	switch version, _ = outline.Version.(float64); {
 	case version > Version:
 		err = fmt.Errorf("JSON of version %v needs a newer Mistara: this one reads up to version %d", version, Version)
+	case outline.Version != nil && outline.Lines != nil && version == 0:
+		err = fmt.Errorf(`the "version" is %#.20v, not the number 1 or %d`, outline.Version, Version)
 	case version != 1 && version != Version:
 		err = fmt.Errorf(`%w: it has no "version": %d`, ErrNotPage, Version)
 	case outline.Lines == nil:
