@@ -139,15 +139,11 @@ func (s *Session) runBranch(ctx context.Context, input nn.Tensor) (_ nn.Tensor, 
 }
 
 func checkModel(model *onnx.Model, input nn.Shape, check func(in, out nn.Shape) error) error {
-	g, err := model.Graph(input)
+	output, err := model.Output(input)
 	if err != nil {
 		return err
 	}
-	shapes, err := g.Shapes(input)
-	if err != nil {
-		return err
-	}
-	return check(input, shapes[len(shapes)-1])
+	return check(input, output)
 }
 
 // Check says why an output does not keep the contract.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/parallel"
 	"github.com/mistara-dev/mistara/core/internal/ycc"
 	"github.com/mistara-dev/mistara/core/nn"
 )
@@ -98,7 +99,8 @@ type Job struct {
 	Branch bool
 	// Wanted, unless it is nil, says whether a tile is worth running.
 	Wanted func(Tile) bool
-	// Keep is given each tile's output, which is valid until it returns.
+	// Keep is given each tile's output, which is valid until it returns. For a
+	// Picture it is called for several strips of Kept at once.
 	Keep     func(Tile, nn.Tensor)
 	Progress func(done float64) // may be nil
 }
@@ -113,8 +115,16 @@ func (s *Session) RunTiles(ctx context.Context, job Job) error {
 		tiles = grid(tiling(Padded(job.Picture.Rect.Size()), cmp.Or(s.contract.Margin, defaultMargin), workers))
 		job.Render = func(t Tile) nn.Tensor {
 			input := s.Input(s.contract.input(t.Seen.Dy(), t.Seen.Dx()))
-			job.Levels.Render(input, job.Picture, t.Seen.Min)
+			s.inStrips(ctx, t.Seen, func(strip image.Rectangle) {
+				part := nn.Tensor{Shape: s.contract.input(strip.Dy(), strip.Dx())}
+				part.Data = input.Data[(strip.Min.Y-t.Seen.Min.Y)*input.W*input.C:][:part.Len()]
+				job.Levels.Render(part, job.Picture, strip.Min)
+			})
 			return input
+		}
+		keep := job.Keep
+		job.Keep = func(t Tile, out nn.Tensor) {
+			s.inStrips(ctx, t.Kept, func(strip image.Rectangle) { keep(Tile{t.Seen, strip}, out) })
 		}
 	}
 	if job.Progress == nil {
@@ -137,7 +147,15 @@ func (s *Session) RunTiles(ctx context.Context, job Job) error {
 			job.Keep(round[i], out)
 		}
 	}
-	return nil
+	return ctx.Err() // which may have left strips undone
+}
+
+// inStrips calls do for strips of r, on the session's threads.
+func (s *Session) inStrips(ctx context.Context, r image.Rectangle, do func(strip image.Rectangle)) {
+	const height = linemap.Multiple
+	_ = parallel.For(ctx, s.network.options.Threads, (r.Dy()+height-1)/height, func(_, i int) {
+		do(image.Rect(r.Min.X, r.Min.Y+i*height, r.Max.X, r.Min.Y+(i+1)*height).Intersect(r))
+	})
 }
 
 // Predict returns the network's maps of a grey picture, which are valid until the next call.

@@ -92,14 +92,17 @@ func (l *lowering) conv() value {
 	w, groups := l.filters()
 	out, in, rows, columns := w.dims[0], w.dims[1], w.dims[2], w.dims[3]
 	require(in*groups == x.dims[1], ErrInvalid, "it wants %d channels, and its input has %d", in*groups, x.dims[1])
-	return l.convolved(x, l.slidingOver(x, w.dims[2:]), groups, out, l.bias(out), func(ky, kx, i, o int) float64 {
-		return w.numbers[((o*in+i)*rows+ky)*columns+kx]
+	return l.convolved(x, l.slidingOver(x, w.dims[2:]), groups, out, l.bias(out), func(row []float32, ky, kx, i, first int) {
+		from, step := w.numbers[((first*in+i)*rows+ky)*columns+kx:], in*rows*columns
+		for o := range row {
+			row[o] = finite(from[o*step])
+		}
 	})
 }
 
-// convolved emits a convolution to out channels. weight is given an input channel
-// within its group, and an output channel among all. bias may be nil.
-func (l *lowering) convolved(x value, slide []window, groups, out int, bias func(o int) float64, weight func(ky, kx, i, o int) float64) value {
+// convolved emits a convolution to out channels. weights fills a row for an input
+// channel within its group, and the output channels from first on. bias may be nil.
+func (l *lowering) convolved(x value, slide []window, groups, out int, bias func(o int) float64, weights func(row []float32, ky, kx, i, first int)) value {
 	in, v, h := x.dims[1]/groups, slide[0], slide[1]
 	part := func(first, count int) nn.Conv {
 		c := nn.Conv{
@@ -109,10 +112,7 @@ func (l *lowering) convolved(x value, slide []window, groups, out int, bias func
 		}
 		c.Weights = &nn.Param{Value: make([]float32, l.spend(v.kernel, h.kernel, in, count)), Decays: true}
 		for row := range v.kernel * h.kernel * in {
-			ky, kx, i := row/in/h.kernel, row/in%h.kernel, row%in
-			for o := range count {
-				c.Weights.Value[row*count+o] = finite(weight(ky, kx, i, first+o))
-			}
+			weights(c.Weights.Value[row*count:][:count], row/in/h.kernel, row/in%h.kernel, row%in, first)
 		}
 		if bias != nil {
 			c.Bias = &nn.Param{Value: make([]float32, count)}
@@ -142,10 +142,13 @@ func (l *lowering) convolved(x value, slide []window, groups, out int, bias func
 
 func finite(weight float64) float32 {
 	if !(math.Abs(weight) <= math.MaxFloat32) {
-		refuse(ErrInvalid, "one of its weights is %v", weight)
+		refuseWeight(weight) // apart, so that this function is inlined
 	}
 	return float32(weight)
 }
+
+//go:noinline
+func refuseWeight(weight float64) { refuse(ErrInvalid, "one of its weights is %v", weight) }
 
 // convTranspose makes each of the stride × stride phases of the output with an
 // ordinary convolution, so that no multiplication is spent on inserted zeros.
@@ -175,7 +178,7 @@ func (l *lowering) convTranspose() value {
 	if plain := bias; plain != nil {
 		bias = func(o int) float64 { return plain(o/each/phases*each + o%each) }
 	}
-	y := l.convolved(x, slide, groups, all, bias, func(ky, kx, i, o int) float64 {
+	weight := func(ky, kx, i, o int) float64 {
 		group, phase := o/each/phases, o/each%phases
 		row, inRow := tap(0, ky, phase/across)
 		column, inColumn := tap(1, kx, phase%across)
@@ -183,6 +186,11 @@ func (l *lowering) convTranspose() value {
 			return 0
 		}
 		return w.numbers[(((group*in+i)*each+o%each)*w.dims[2]+row)*w.dims[3]+column]
+	}
+	y := l.convolved(x, slide, groups, all, bias, func(row []float32, ky, kx, i, first int) {
+		for o := range row {
+			row[o] = finite(weight(ky, kx, i, first+o))
+		}
 	})
 	y = l.gathered(y, 1, all, 0, func(o int) int { return (o/each%groups*phases+o/each/groups)*each + o%each })
 	y = l.unfold(y, given[0].stride, across)

@@ -71,8 +71,14 @@ func (m *Model) lower(input []int) *lowering {
 			l.readers[name]++
 		}
 	}
+	waiting := maps.Clone(l.readers)
 	for _, n := range m.nodes {
 		l.apply(n)
+		for _, name := range n.inputs {
+			if waiting[name]--; waiting[name] == 0 {
+				delete(l.values, name) // so that the next layer's weights can have its memory
+			}
+		}
 	}
 	l.result = l.lookUp(m.output)
 	return l

@@ -79,6 +79,13 @@ func (l *lowering) batchNorm() value {
 		require(x.dims[0] == 1, ErrUnsupported, "it takes its statistics from a batch of several pictures")
 		return l.affine(l.normalised(x, n, epsilon), l.perChannel(1, n), l.perChannel(2, n))
 	}
+	// PyTorch's dynamo exporter computes such statistics in nodes of their own.
+	if mean, variance := l.in(3), l.in(4); mean.dynamic || variance.dynamic {
+		require(product(mean.dims) == n && product(variance.dims) == n, ErrInvalid, "its statistics do not suit %d channels", n)
+		dims := with(padded(nil, len(x.dims)), 1, n)
+		deviation := l.mapped(variance.as(dims...), func(v float64) float64 { return math.Sqrt(v + epsilon) })
+		return l.affine(l.zipped(l.zipped(x, mean.as(dims...), subtract), deviation, divide), l.perChannel(1, n), l.perChannel(2, n))
+	}
 	scale, shift := slices.Clone(l.perChannel(1, n)), slices.Clone(l.perChannel(2, n))
 	mean, variance := l.perChannel(3, n), l.perChannel(4, n)
 	for c := range n {

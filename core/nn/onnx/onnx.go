@@ -121,6 +121,19 @@ func (m *Model) Graph(input nn.Shape) (*nn.Graph, error) {
 	return own, nil
 }
 
+// Output returns the shape of the result for one shape of input. It fails where [Model.Graph] would.
+func (m *Model) Output(input nn.Shape) (nn.Shape, error) {
+	g, err := m.graph(input)
+	if err != nil {
+		return nn.Shape{}, err
+	}
+	shapes, err := g.Shapes(input)
+	if err != nil {
+		return nn.Shape{}, err
+	}
+	return shapes[len(shapes)-1], nil
+}
+
 // graph returns the same graph every time, if that serves any size.
 func (m *Model) graph(input nn.Shape) (_ *nn.Graph, err error) {
 	defer catch(&err)

@@ -80,7 +80,11 @@ func (l *lowering) dequantise() value {
 		c := first / inner % len(scale.numbers)
 		step, offset := scale.numbers[c], zero[c%len(zero)]
 		for i, n := range x.numbers[first:][:inner] {
-			v.numbers[first+i] = narrow((n-offset)*step, v.kind)
+			if n = (n - offset) * step; v.kind == pb.Float {
+				v.numbers[first+i] = float64(float32(n))
+			} else {
+				v.numbers[first+i] = narrow(n, v.kind)
+			}
 		}
 	}
 	return v

@@ -1,6 +1,7 @@
 package onnx
 
 import (
+	"encoding/binary"
 	"math"
 
 	"google.golang.org/protobuf/encoding/protowire"
@@ -76,7 +77,22 @@ func parseTensor(message []byte) *stored {
 
 func (t *stored) value() value {
 	e, numbers := encodingOf(t.kind), make([]float64, 0, t.count)
-	for raw := last(t.message, pb.TensorRawData).bytes; len(raw) > 0; raw = raw[e.size:] {
+	raw := last(t.message, pb.TensorRawData).bytes
+	switch t.kind { // The types of weights have loops of their own, for speed.
+	case pb.Int8:
+		for ; len(raw) > 0; raw = raw[1:] {
+			numbers = append(numbers, float64(int8(raw[0])))
+		}
+	case pb.Float16:
+		for ; len(raw) > 1; raw = raw[2:] {
+			numbers = append(numbers, fromHalf(binary.LittleEndian.Uint16(raw)))
+		}
+	case pb.Float:
+		for ; len(raw) > 3; raw = raw[4:] {
+			numbers = append(numbers, float64(math.Float32frombits(binary.LittleEndian.Uint32(raw))))
+		}
+	}
+	for ; len(raw) > 0; raw = raw[e.size:] {
 		var bits uint64
 		for i, b := range raw[:e.size] { // little-endian
 			bits |= uint64(b) << (8 * i)

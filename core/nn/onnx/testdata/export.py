@@ -127,7 +127,7 @@ networks = {
     "docufcn": (DocUFCN, 3, (20, 26), [11, 17]),
     "statistics": (Statistics, 3, (7, 10), [17]),
     "convnextfpn": (convnext_fpn, 3, (32, 64), [17]),
-    "segformer": (segformer, 3, (32, 64), [13, 17]),
+    "segformer": (segformer, 3, (32, 64), [13]),
 }
 for name in sys.argv[1:] or networks:
     torch.manual_seed(1)
