@@ -77,7 +77,7 @@ const measures = {
       const book = await serveBook(scope, { count });
       const { context, event, viewer } = await openCatalogue(scope, browser, { files: { "": examples["A page to copy"][""].replace("manifest=", "data-manifest=") }, policy, tools, book });
       const before = await cpuTime();
-      await viewer.evaluate((viewer) => viewer.setAttribute("manifest", viewer.dataset.manifest));
+      await viewer.evaluate((viewer) => viewer.setAttribute("manifest", String(viewer.dataset.manifest)));
       await event({ type: "result" });
       const spent = (await cpuTime()) - before;
       await context.close();

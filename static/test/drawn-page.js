@@ -1,4 +1,5 @@
 // Pages of letter-like marks with a PAGE file, for tests that must know where each line is whatever the model finds.
+// @ts-nocheck
 
 import { writeFile } from "node:fs/promises";
 import path from "node:path";

@@ -1,4 +1,5 @@
 // A library's servers: a IIIF book with ready lines, the site of Mistara, and the catalogue page that joins them.
+// @ts-nocheck
 
 import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
@@ -96,9 +97,9 @@ export async function examplesOf(name) {
 
 /**
  * Opens a catalogue's page, under a sub-path of an origin of its own, and records the events of its viewers.
- * @param {Record<string, string | Buffer>} files By name; the page's is "". The manual's hosts in them stand for `tools` and `book`.
+ * Its `files` go by name, and the page's is "". The manual's hosts in them stand for `tools` and `book`.
  */
-export async function openCatalogue(t, browser, { files, policy, tools, book, options, before }) {
+export async function openCatalogue(t, browser, { files, policy, tools, book, options = {}, before = async () => {} }) {
   const real = (code) => (typeof code === "string" ? code.replaceAll("https://tools.example.org", tools.origin).replaceAll("https://iiif.example.org", book.origin) : code);
   const [saved, events] = [new Map(), []];
   const server = await listen(t, async (request, response) => {
@@ -116,7 +117,7 @@ export async function openCatalogue(t, browser, { files, policy, tools, book, op
       addEventListener(type, ({ target, detail }) => target.localName === "mistara-viewer" && globalThis.record({ type, from: target.id, ...detail }), true);
     }
   });
-  await before?.(visited);
+  await before(visited);
   await page.goto(`${server.url}catalogue/`);
   /** Waits for the first event with these fields. */
   const event = (fields) => until(() => events.find((event) => Object.entries(fields).every(([name, value]) => event[name] === value)), () => `${JSON.stringify(fields)} among ${JSON.stringify(events, ["type", "page", "id", "message"])}`);

@@ -31,7 +31,8 @@ test("a file that is saved in its own format changes only where it was edited", 
   const folder = path.join(await scratch(t), "all");
   const originals = new Map();
   const xmlIn = async (root) => (await readdir(root, { recursive: true })).filter((name) => name.endsWith(".xml")).sort().map((name) => path.join(root, name));
-  for (const file of [...(await xmlIn(dev)), ...(await xmlIn(others))]) {
+  // The Go tests take every page. Here one of each publisher will do.
+  for (const file of [...(await xmlIn(dev)).filter((file) => file.endsWith("001.xml")), ...(await xmlIn(others))]) {
     const place = path.join(folder, String(originals.size + 1));
     const { width, height } = JSON.parse(String(await mistara("convert", "--format", "json", file)));
     const stem = path.parse(file).name;
@@ -51,7 +52,13 @@ test("a file that is saved in its own format changes only where it was edited", 
   const elements = (data) => page.evaluate(elementsOf, Buffer.from(data).toString("base64"));
   const saved = await unzip(new Blob([(await exported(page, "own", { pages: "all", withPictures: false })).data]));
   assert.deepEqual([...saved.keys()], [...originals.keys()]);
-  for (const [name, data] of originals) assert.deepEqual(await elements(await (await saved.get(name)()).arrayBuffer()), await elements(data), name);
+  const differing = [];
+  for (const [name, data] of originals) {
+    const [before, after] = [await elements(data), await elements(await (await saved.get(name)()).arrayBuffer())];
+    const at = [...before, "the end"].findIndex((element, index) => element !== (after[index] ?? "the end"));
+    if (at >= 0) differing.push(`${name}: ${before[at]} became ${after[at]}`);
+  }
+  assert.deepEqual(differing, []);
 
   const result = await linesOf(page);
   const { press, reload } = hands(page, result);

@@ -100,6 +100,7 @@ test("axe-core finds no fault, light or dark", async (t) => {
   await page.click("#line-1");
   await page.click("#finding summary");
   await assertAccessible(page, "light");
+  await page.getByRole("button", { name: "Regions", exact: true }).click();
   await page.emulateMedia({ colorScheme: "dark" });
   await assertAccessible(page, "dark");
   for (const key of ["?", "Control+s"]) {
@@ -111,9 +112,14 @@ test("axe-core finds no fault, light or dark", async (t) => {
 });
 
 test("on a phone, fingers select, pinch and turn, and nothing overflows", async (t) => {
-  const { context, page } = await openViewer(t, browser, site.url, { viewport: { width: 360, height: 640 }, hasTouch: true, isMobile: true });
+  const { context, page } = await openViewer(t, browser, site.url, { viewport: { width: 320, height: 640 }, hasTouch: true, isMobile: true });
   await page.setInputFiles("#files", [picture, truth]);
   await status(page, /\d+ lines/);
+  await page.setInputFiles("#files", [picture, truth, path.join(root, "LICENSE")]);
+  await page.locator("#page-number", { hasText: "2 / 2" }).waitFor();
+  await status(page, /\d+ lines/);
+  assert.ok((await page.locator(".notice p").boundingBox()).width > 200);
+  await page.getByRole("button", { name: "Dismiss" }).tap();
   const result = await linesOf(page);
   const [x, y] = result.lines[2].baseline[0];
   await page.touchscreen.tap(...(await onScreen(page, result))([x + 30, y - 5]));
@@ -126,7 +132,7 @@ test("on a phone, fingers select, pinch and turn, and nothing overflows", async 
   const session = await context.newCDPSession(page);
   for (let step = 0; step <= 10; step++) {
     const [dx, dy] = [Math.cos, Math.sin].map((axis) => (40 + 4 * step) * axis(step / 10));
-    const touchPoints = [-1, 1].map((side) => ({ id: side + 1, x: 180 + side * dx, y: 350 + side * dy }));
+    const touchPoints = [-1, 1].map((side) => ({ id: side + 1, x: 160 + side * dx, y: 350 + side * dy }));
     await session.send("Input.dispatchTouchEvent", { type: step ? "touchMove" : "touchStart", touchPoints });
   }
   await session.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });

@@ -16,7 +16,7 @@ test("compressed, the engine and its model are within 6 MB, and the viewer withi
     const file = path.join(entry.parentPath, entry.name);
     const name = path.relative(folder, file);
     // The reader of PDF files and the other models are not needed for a first page.
-    const part = /^(pdfium|models.(?!default-))/.test(name) ? "optional" : /^(engine|models|mistara\.js|result\.js|wasm_exec\.js)/.test(name) ? "engine" : name.startsWith("reader") ? "reader" : "viewer";
+    const part = /^(pdfium|trainer|models.(?!default-))/.test(name) ? "optional" : /^(engine|models|mistara\.js|result\.js|wasm_exec\.js)/.test(name) ? "engine" : name.startsWith("reader") ? "reader" : "viewer";
     megabytes[part] += gzipSync(await readFile(file)).length / 1e6;
   }
   t.diagnostic(Object.entries(megabytes).map(([part, size]) => `${part} ${size.toFixed(2)} MB`).join(", "));

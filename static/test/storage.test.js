@@ -4,16 +4,19 @@ import assert from "node:assert/strict";
 import { appendFile, readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
 import test, { after } from "node:test";
-import { generate, launch, mistara, scratch, serve, serveFolder, visit } from "./harness.js";
-import { drop, exported, linesOf, openViewer, settled, status, withoutWebGL } from "./viewer-page.js";
+import { generate, launch, mistara, root, scratch, serve, serveFolder, visit } from "./harness.js";
+import { drop, exported, hands, linesOf, openViewer, settled, status, withoutWebGL } from "./viewer-page.js";
 
 const browser = await launch({ after }, withoutWebGL);
 const site = await serve({ after });
 const [picture] = await generate({ after }, 1);
-const fixture = await readFile(new URL("fixtures/storage-1.json", import.meta.url), "utf8");
+const fixtureAt = (name) => path.join(root, "static", "test", "fixtures", name);
 
-/** Opens the page in a profile that holds the fixture, as a database of this version. */
-async function withFixture(t, version) {
+/** Opens the page in a profile that holds a fixture, as a database of this version. */
+async function withFixture(t, version, change = () => {}) {
+  const stores = JSON.parse(await readFile(fixtureAt(`storage-${Math.min(version, 2)}.json`), "utf8"));
+  change(stores);
+  const fixture = JSON.stringify(stores);
   const { page } = await visit(t, browser, `${site.url}licences.txt`, { serviceWorkers: "block", viewport: { width: 900, height: 620 } });
   await page.evaluate(
     ({ fixture, version }) => {
@@ -49,18 +52,39 @@ const records = (page) =>
   });
 
 test("work saved by version 1 opens, and a button forgets it", async (t) => {
-  const page = await withFixture(t, 1);
+  // A second page was left while its polygons had yet to follow an edit.
+  const page = await withFixture(t, 1, ({ sheets, drafts }) => {
+    const [[id, sheet], { result }] = [Object.entries(sheets)[0], Object.values(drafts)[0]];
+    const drawn = { ...result.lines[1], id: "drawn", baseline: [[20, 75], [120, 75]], polygon: [], blobLine: [], ink: { $Int32Array: [] } };
+    sheets[`${id}b`] = { ...sheet, id: `${id}b`, label: "verso.png" };
+    drafts[`${id}b`] = { corrected: true, before: result, result: { ...result, lines: [result.lines[0], drawn] } };
+  });
   await status(page, /^2 lines, 1 doubtful$/);
   assert.deepEqual([await page.isChecked("[name=regions]"), await page.isChecked("[name=polygons]")], [true, false]);
   await page.getByRole("button", { name: "Next doubtful" }).click();
   assert.equal(await page.textContent("#selection-name"), "Line 2 of 2, doubtful");
-  assert.deepEqual((await linesOf(page)).lines.map(({ text }) => text), ["Incipit", undefined]);
+  const { result } = Object.values(JSON.parse(await readFile(fixtureAt("storage-1.json"), "utf8")).drafts)[0];
+  const facts = ({ regions, lines }) => [...regions, ...lines].map(({ id, type = "", text = "", baseline, polygon, confidence }) => [id, type, text, baseline, polygon, confidence]);
+  assert.deepEqual(facts(await linesOf(page)), facts(result));
+  await hands(page, result).press("PageDown");
+  const [, drawn] = (await linesOf(page)).lines;
+  assert.deepEqual([drawn.id, drawn.baseline, drawn.polygon.length > 3], ["drawn", [[20, 75], [120, 75]], true]);
 
   await page.click("#open");
   await page.getByRole("button", { name: "Forget everything…" }).click();
   await Promise.all([page.waitForEvent("load"), page.click("#confirm-yes")]);
   await page.locator("#welcome").waitFor();
   assert.equal(await records(page), 0);
+});
+
+test("work saved by version 2, and as a zip of version 1, opens with its undo", async (t) => {
+  const page = await withFixture(t, 2);
+  for (const saved of [undefined, fixtureAt("work-1.zip")]) {
+    if (saved) await drop(page, saved).then(() => page.locator("#page-number", { hasText: "2 / 2" }).waitFor());
+    await status(page, /^1 line$/);
+    await hands(page, {}).press("Control+z");
+    await status(page, /^2 lines, 1 doubtful$/);
+  }
 });
 
 test("work saved by a newer version is refused and left alone", async (t) => {

@@ -169,6 +169,7 @@ export function hands(page, size) {
     await page.evaluate(() => new Promise((resolve) => setTimeout(resolve)));
     await settled(page);
   };
+  /** @type {(points: number[][]) => Promise<[number, number][]>} */
   const place = async (points) => points.map(await onScreen(page, size));
   return {
     async press(...keys) {

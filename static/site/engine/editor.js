@@ -64,6 +64,8 @@ export class Editor {
   /** @param {object} request */
   async #call(request) {
     const { name, page } = this.#source;
+    // Version 1 leaves Go to infer who set each polygon, which it must do only before the first edit.
+    if ((this.result.version ?? 1) === 1) this.result = await this.#engine.resize(this.result, [this.result.width, this.result.height]);
     for (let state = {}; ; ) {
       const reply = await this.#engine.editor({ ...request, ...state, editorKey: this.#key }, this.#file, { name, page });
       if (!reply.missing) return reply;

@@ -201,7 +201,7 @@ export class Engine {
    */
   async export(result, format, options = {}) {
     const picture = options.file && source(options.file, options);
-    const request = { op: "export", ...picture, name: result.image, result, format, canvas: options.canvas };
+    const request = { op: "export", ...picture, name: options.name ?? result.image, result, format, canvas: options.canvas };
     const { blob, warning } = await this.#queue.run({ ...request, sizes: options.size && [options.size], time: Date.now() }, options);
     return warning ? Object.assign(blob, { warning }) : blob;
   }

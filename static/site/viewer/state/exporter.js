@@ -96,9 +96,12 @@ export class Exporter {
     if (!draft) throw new Error(`${entry.label}: its lines have not been found yet`);
     const ofPixels = format.needsPicture || format.name === "labels";
     const result = types.declaredIn(format.name === "labels" ? await corrections.withInk(entry, draft.result) : draft.result);
-    const renamed = beside && baseName(result.image) !== beside;
-    const name = format === ownFormat ? (await engine.formatOf(result)) || "page" : format.name;
-    return engine.export(renamed ? { ...result, image: beside, imageDigest: undefined } : result, name, {
+    const own = result.source && (await engine.formatOf(result));
+    const name = format === ownFormat ? own || "page" : format.name;
+    // A file that names no picture stays so in its own format, unless one goes with it.
+    const image = beside && baseName(result.image ?? "") !== beside ? beside : result.image || (name === own ? "" : baseName(entry.name));
+    return engine.export(image === result.image ? result : { ...result, image, imageDigest: undefined }, name, {
+      name: entry.label,
       file: format.needsPicture ? await pictures.file(entry) : undefined,
       page: entry.page,
       canvas: entry.canvas,

@@ -54,7 +54,7 @@ export class GivenLines {
    * @param {AbortSignal | undefined} signal
    * @param {{ sizes?: number[][], textOnly?: boolean }} options
    */
-  async #first({ given, links = [], name: pictureName, label, canvas }, signal, options) {
+  async #first({ given, links = [], label, canvas }, signal, options) {
     const { reader, download } = this.#parts;
     let failure;
     for (const source of given ? [given] : links) {
@@ -63,7 +63,7 @@ export class GivenLines {
         const file = isAddress ? await download(source, signal) : typeof source === "string" ? new Blob([source]) : source;
         const name = isAddress ? source : (/** @type {File} */ (file).name ?? label);
         const result = await reader.lines(file, { ...options, name, canvas, optional: !given });
-        if (result && (given || result.lines.length > 0)) return { ...result, image: result.image || pictureName.replace(/.*\//, "") };
+        if (result && (given || result.lines.length > 0)) return result;
       } catch (error) {
         signal?.throwIfAborted();
         // A dead link in a manifest means that there are no such lines. Any other failure may pass.

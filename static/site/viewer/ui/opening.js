@@ -134,7 +134,7 @@ export function opening(app) {
 
   /** @type {Commands} */
   const commands = {
-    openMenu: { label: "Open", run: () => answered("open-menu") },
+    openMenu: { label: "Open", icon: "menu", run: () => answered("open-menu") },
     files: { label: "Open files", keys: ["Ctrl+o"], run: () => byId("files").click() },
     folder: { label: "Open a folder", run: () => byId("folder").click() },
     address: { label: "Open a IIIF address", run: () => dialog.showModal() },
