@@ -39,6 +39,10 @@ type Head struct {
 	Logistic bool
 	Dice     float32
 	Weight   float32 // of this head in the total
+	// Positives helps a rare class, whose Dice term has next to no slope while p is
+	// small. It adds Positives · w·t·(p − 1) / (Σ w·(p² + t²) + 1) to the gradient of a
+	// logit: that of the mean cross-entropy of the class's own pixels. The loss leaves it out.
+	Positives float32
 }
 
 // HuberKnee is the error at which a regression loss turns from square to linear.

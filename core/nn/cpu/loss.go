@@ -31,9 +31,9 @@ func lossGradient(workers workerPool, grad, out nn.Tensor, batch nn.Batch, heads
 		}
 	})
 
-	// A head's gradient is w·(mean·e + p(1−p)·(perP·p − perT·t)), where e is
+	// A head's gradient is w·(mean·e + p(1−p)·(perP·p − perT·t) − positive·t(1−p)), where e is
 	// p − t or Huber's slope, and the second part comes from Dice.
-	type factors struct{ mean, perP, perT float32 }
+	type factors struct{ mean, perP, perT, positive float32 }
 	by, total := make([]factors, len(heads)), 0.0
 	for c, head := range heads {
 		var s headSums
@@ -48,6 +48,7 @@ func lossGradient(workers workerPool, grad, out nn.Tensor, batch nn.Batch, heads
 			dice, above, below := weight*float64(head.Dice), 2*s.overlap+1, s.mass+1
 			total += dice * (1 - above/below)
 			by[c].perP, by[c].perT = float32(2*dice*above/(below*below)), float32(2*dice/below)
+			by[c].positive = float32(weight/below) * head.Positives
 		}
 	}
 	workers.each(rows, func(_ *worker, y int) {
@@ -61,7 +62,7 @@ func lossGradient(workers workerPool, grad, out nn.Tensor, batch nn.Batch, heads
 			}
 			for i := c; i < len(g); i += len(by) {
 				p := g[i]
-				g[i] = w[i] * (f.mean*(p-t[i]) + p*(1-p)*(f.perP*p-f.perT*t[i]))
+				g[i] = w[i] * (f.mean*(p-t[i]) + (1-p)*(p*(f.perP*p-f.perT*t[i])-f.positive*t[i]))
 			}
 		}
 	})

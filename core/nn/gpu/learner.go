@@ -30,10 +30,10 @@ func NewLearner(g *nn.Graph, heads []nn.Head, opts Options) (*Learner, error) {
 	if err := l.openForTraining(g, opts); err != nil {
 		return nil, err
 	}
-	packed := make([]float32, 12*ceilDiv(len(heads), 4)) // as Head in loss.wgsl
+	packed := make([]float32, 16*ceilDiv(len(heads), 4)) // as Head in loss.wgsl
 	for c, head := range heads {
-		at := 12*(c/4) + c%4
-		packed[at], packed[at+4], packed[at+8] = float32(flag(head.Logistic)), head.Dice, head.Weight
+		at := 16*(c/4) + c%4
+		packed[at], packed[at+4], packed[at+8], packed[at+12] = float32(flag(head.Logistic)), head.Dice, head.Weight, head.Positives
 	}
 	l.fill(headsBuffer, device.Bytes(packed))
 	return l, nil

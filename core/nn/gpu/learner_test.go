@@ -13,7 +13,7 @@ import (
 )
 
 var oddHeads = []nn.Head{
-	{Logistic: true, Dice: 0.7, Weight: 1.5}, {Weight: 0.5}, {Logistic: true, Weight: 1}, {Dice: 9, Weight: 0.3}, {Logistic: true, Dice: 1, Weight: 2},
+	{Logistic: true, Dice: 0.7, Weight: 1.5}, {Weight: 0.5}, {Logistic: true, Weight: 1}, {Dice: 9, Weight: 0.3}, {Logistic: true, Dice: 1, Weight: 2, Positives: 0.5},
 }
 
 // oddNet is a small U-Net with every trainable operator, channels that do not

@@ -1,6 +1,6 @@
 // What the two passes of the loss share. nn.Head has the formulas.
 struct Args { first: i32, count: i32, total: i32, quads: i32, knee: f32 }
-struct Head { logistic: vec4f, dice: vec4f, weight: vec4f }
+struct Head { logistic: vec4f, dice: vec4f, weight: vec4f, positives: vec4f }
 @group(0) @binding(2) var<storage> y: array<vec4f>;
 @group(0) @binding(3) var<storage> truth: array<vec4f>;
 @group(0) @binding(4) var<storage> weight: array<vec4f>;

@@ -11,6 +11,7 @@ fn element(i: i32) {
   let dice = head.dice * head.logistic;
   let below = s[3] + 1;
   let overlap = (2 * s[2] + 1) / below;
-  dy[i] = head.weight * m.w * (m.slope / (s[0] + 1) + 2 * dice * m.p * (1 - m.p) * (overlap * m.p - m.t) / below);
+  let rare = 2 * dice * m.p * (overlap * m.p - m.t) - head.positives * head.logistic * m.t;
+  dy[i] = head.weight * m.w * (m.slope / (s[0] + 1) + (1 - m.p) * rare / below);
   if i == q { losses[q] = head.weight * (s[1] / (s[0] + 1) + dice * (1 - overlap)); }
 }
