@@ -79,7 +79,11 @@ func describeModel(_ context.Context, w io.Writer, m *onnx.Model, file []byte) e
 		fmt.Fprintf(&out, "%-14s %s\n", printable(name), strings.ReplaceAll(printable(value), "\n", "\n"+strings.Repeat(" ", 15)))
 	}
 	for _, key := range slices.Sorted(maps.Keys(m.Metadata)) {
-		row(strings.TrimPrefix(key, "mistara."), m.Metadata[key])
+		value, _, cut := strings.Cut(m.Metadata[key], `,"links":{`) // The classifiers' weights would fill pages.
+		if cut {
+			value += ", …}"
+		}
+		row(strings.TrimPrefix(key, "mistara."), value)
 	}
 	var operators []string
 	for _, name := range slices.Sorted(maps.Keys(m.Operators)) {

@@ -28,7 +28,7 @@ func TestModelCommands(t *testing.T) {
 		code int
 		want string
 	}{
-		{"model info default", exitDone, `(?s)method +fcn.*preprocessing +grey.*scores +cBAD.*Conv \d+`},
+		{"model info default", exitDone, `(?s)method +fcn.*preprocessing +YCbCr.*scores +cBAD.*Conv \d+`},
 		{"model info " + exported, exitDone, `(?s)pytorch.*\[1, 3, height, width\]`},
 		{"model info " + wrong, exitDone, `note +red  \[31m`},
 		{"model check default", exitDone, `differ by at most \d.*e-0`},

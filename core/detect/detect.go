@@ -20,11 +20,9 @@ type Guide struct {
 	Upper, Lower geom.Polyline
 	Spacing      float64 // the line spacing that suits this line's letters; 0 if unknown
 	Confidence   float64 // from 0 to 1
-	// Features are what Confidence was estimated from, by name, so that a trainer can calibrate it.
-	Features   map[string]float64
-	Type       string // of the line; empty if the detector knows no types
-	Zone       int    // 1 + the index of its zone in Result.Zones, or 0
-	StartsZone bool   // it is likely to be the first line of a zone
+	Type         string  // of the line; empty if the detector knows no types
+	Zone         int     // 1 + the index of its zone in Result.Zones, or 0
+	StartsZone   bool    // it is likely to be the first line of a zone
 }
 
 // A Detector finds the guides of a page. It may be used by several goroutines

@@ -58,7 +58,10 @@ func (f *flow) order(precedes func(right, left, last *line) bool) []*line {
 }
 
 // inHigherRow reports whether right is read before left in a table.
-func (f *flow) inHigherRow(right, left, _ *line) bool { return right.drop(left) > sameRow*f.spacing }
+func (f *flow) inHigherRow(right, left, _ *line) bool {
+	const drift, maxDrift = 0.02, 0.3 // A row may bend so much over a gap, up to so many spacings.
+	return right.drop(left) > sameRow*f.spacing+min(maxDrift*f.spacing, drift*max(0, right.left-left.right))
+}
 
 // endsAbove reports whether right is read before left in running text: it is
 // when it and the lines under it end above left, as the date of a letter does,

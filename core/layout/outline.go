@@ -32,12 +32,18 @@ func outline(lines []*line, width, height int) geom.Polygon {
 		return out
 	}
 
-	const clearance = 2 // pixels, which rounding cannot use up
+	const minClearance = 2 // pixels, which rounding cannot use up
 	own := geom.Bounds(inFrame(all))
 	if math.IsNaN(own.Min.X+own.Min.Y+own.Max.X+own.Max.Y) || own.Max.Dist(own.Min) > float64(4*(width+height)) {
 		return enclose(all, width, height)
 	}
-	reach := own.Grow(zoneReach * thickness)
+	// A column must keep out of the next, while a note or a number is drawn with room around it.
+	reach, clearance := own.Grow(columnReach*thickness), max(minClearance, noteClearance*thickness)
+	if len(lines) >= columnRows {
+		clearance = minClearance
+	} else {
+		reach = own.Grow(noteReach * thickness)
+	}
 	e := newEnvelope(reach.Grow(clearance), thickness/2)
 	for _, l := range lines {
 		e.add(inFrame(l.source.Polygon.Edge()), reach)
@@ -58,8 +64,12 @@ func outline(lines []*line, width, height int) geom.Polygon {
 	return ring
 }
 
-// zoneReach is how far a region goes beyond its lines, in their heights.
-var zoneReach = 0.8
+// How far a region goes beyond its lines, in their heights: at most, and for a few lines at least.
+var (
+	columnReach   = 0.2
+	noteReach     = 0.5
+	noteClearance = 0.15
+)
 
 // onPixels returns the part of a ring that lies on the picture, in whole pixels.
 func onPixels(ring geom.Polygon, width, height int) geom.Polygon {

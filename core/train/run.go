@@ -138,5 +138,9 @@ func (r *run) calibrate(ctx context.Context) (*Outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Outcome{After: r.trainer.History()[0].Score, Improved: true}, writeFile(r.Out, model)
+	after, err := r.trainer.Score(ctx, model)
+	if err != nil {
+		return nil, err
+	}
+	return &Outcome{Before: &r.trainer.History()[0].Score, After: after.Score, Improved: true}, writeFile(r.Out, model)
 }

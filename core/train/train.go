@@ -69,7 +69,7 @@ type Options struct {
 	Duration time.Duration // 0 means ten minutes
 	Rate     float64       // the highest learning rate; 0 means the method's own, or 0.001 with From
 	Seed     uint64
-	// Calibrate takes no step: it only fits the confidence of From to the pages.
+	// Calibrate takes no step: it only fits the classifiers of From, and so its confidence, to the pages.
 	Calibrate bool
 
 	Name    string // for the model's metadata; the default is Out's stem

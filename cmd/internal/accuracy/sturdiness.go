@@ -18,15 +18,17 @@ import (
 	"github.com/mistara-dev/mistara/core/scan"
 )
 
-// A distortion resizes a page and turns it clockwise.
+// A distortion resizes a page and turns it clockwise. It may also drop its colour, or invert it.
 type distortion struct {
 	name           string
 	scale, degrees float64
+	grey, negative bool
 }
 
 var distortions = []distortion{
-	{"as they are", 1, 0}, {"at half size", 0.5, 0}, {"at double size", 2, 0},
-	{"turned by 90°", 1, 90}, {"turned by 180°", 1, 180}, {"turned by 17°", 1, 17},
+	{name: "as they are", scale: 1}, {name: "at half size", scale: 0.5}, {name: "at double size", scale: 2},
+	{name: "turned by 17°", scale: 1, degrees: 17}, {name: "turned by 90°", scale: 1, degrees: 90}, {name: "turned by 180°", scale: 1, degrees: 180},
+	{name: "grey", scale: 1, grey: true}, {name: "inverted", scale: 1, negative: true},
 }
 
 // apply returns the distorted picture, with white corners, and the way back from it.
@@ -34,7 +36,7 @@ func (d distortion) apply(picture image.Image) (image.Image, geom.Affine) {
 	size := picture.Bounds().Size()
 	luma, back := d.applyToPlane(scan.Luma(picture), size, 255)
 	colour, ok := picture.(*image.YCbCr)
-	if !ok {
+	if !ok || d.grey {
 		return luma, back
 	}
 	chroma := func(pix []uint8) []uint8 {
@@ -58,6 +60,11 @@ func (d distortion) applyToPlane(plane *image.Gray, full image.Point, fill uint8
 	turned := image.NewGray(image.Rect(0, 0, int(size.X), int(size.Y)))
 	for y := range turned.Rect.Dy() {
 		raster.Sample(turned.Pix[y*turned.Stride:][:turned.Stride], scaled, back.Apply(geom.Pt(0.5, float64(y)+0.5)), back.X, fill)
+	}
+	for i := range turned.Pix {
+		if d.negative {
+			turned.Pix[i] ^= 255
+		}
 	}
 	return turned, geom.Affine{Origin: back.Origin.Mul(1 / d.scale), X: back.X.Mul(1 / d.scale), Y: back.Y.Mul(1 / d.scale)}
 }

@@ -6,42 +6,77 @@ import (
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/detect"
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/mlp"
 	"github.com/mistara-dev/mistara/core/page"
 )
 
+// What the classifiers' chances must exceed.
 var (
-	// A zone without lines must have a mean chance of minZoneChance, and an area of minZoneArea square spacings.
-	minZoneChance = 0.65
-	minZoneArea   = 0.8
-	// A line has a type above lineTypeChance, and starts a zone above firstLineChance.
-	lineTypeChance  = 0.45
-	firstLineChance = 0.6
-	// A line in a picture or the like is dropped if it is there by vetoChance.
-	vetoChance = 0.6
+	joinedChance   = 0.45
+	keptChance     = 0.52
+	lineTypeChance = 0.35
 )
 
-// classify gives each guide, which is of the line with its index, a type and a zone.
-func (s *search) classify(ctx context.Context, v view, m maps, lines []line, result *detect.Result) error {
-	for i, l := range lines {
-		if types := s.spec.LineTypes; len(types) > 0 {
-			chances := m.classes.along(l.course, identity())[:len(types)]
-			if result.Guides[i].Type = page.DefaultLine; slices.Max(chances) > lineTypeChance {
-				result.Guides[i].Type = types[slices.Index(chances, slices.Max(chances))]
-			}
+// classify fills result with the lines that the model's classifiers join and keep, and with the zones.
+func (s *search) classify(ctx context.Context, v view, m maps, result *detect.Result) (err error) {
+	whole, seen := s.whole, linemap.ObservationsOf(ctx)
+	if whole != nil {
+		if whole, err = s.uprightOverview(ctx, v); err != nil {
+			return err
 		}
 	}
-	if s.whole == nil || len(s.spec.Zones) == 0 {
-		return nil
+	f := newFeatureMaps(v, m, whole, s.spec)
+	lines := s.joinPieces(f, seen)
+	index, classifier, types := newLineIndex(f, lines), mlp.NewPredictor(s.spec.Lines), s.spec.LineTypes
+	guides, chances := make([]detect.Guide, len(lines)), make([][]float64, len(lines))
+	var kept []line
+	for i, l := range lines {
+		under := baseline(m, l)
+		g, features := v.guide(m, l, under), index.features(i, under)
+		if classifier.See(features); seen != nil {
+			seen.Lines = append(seen.Lines, linemap.LineObservation{Features: features, BlobLine: g.BlobLine, Baseline: g.Baseline, Spacing: g.Spacing})
+		}
+		if classifier.Chance(linemap.Kept) < keptChance {
+			continue
+		}
+		for _, name := range f.classNames {
+			chances[i] = append(chances[i], classifier.Chance(name))
+		}
+		if own := chances[i][:len(types)]; len(own) > 0 {
+			if g.Type = page.DefaultLine; slices.Max(own) > lineTypeChance {
+				g.Type = types[slices.Index(own, slices.Max(own))]
+			}
+		}
+		g.Confidence, l.index = classifier.Chance(linemap.Right), i
+		guides[i], kept = g, append(kept, l)
 	}
-	whole, err := s.uprightOverview(ctx, v)
-	if err != nil {
-		return err
+	var zoneChances [][]float64
+	for _, l := range v.withoutSlivers(kept, m) {
+		result.Guides, zoneChances = append(result.Guides, guides[l.index]), append(zoneChances, chances[l.index][len(types):])
 	}
-	for _, g := range result.Guides {
-		g.Features["text"] = whole.textAlong(g.BlobLine)
+	if whole != nil && len(s.spec.Zones) > 0 {
+		newZoneMaps(v, m, whole, s.spec.Zones).assign(result, zoneChances)
 	}
-	newZoneMaps(v, m, whole, s.spec.Zones).assign(result)
 	return nil
+}
+
+// joinPieces returns every line that might be kept. It adds to seen, unless that is nil.
+func (s *search) joinPieces(f *featureMaps, seen *linemap.Observations) []line {
+	pieces := findPieces(f.maps, len(s.spec.LineTypes))
+	summary := f.summarise(slices.DeleteFunc(slices.Clone(pieces), func(l line) bool { return meanChance(f.maps, linemap.Blob, l.course) < minClearChance }))
+	classifier, toPage := mlp.NewPredictor(s.spec.Links), f.view.mapsToPage(f.stride)
+	lines := join(f.maps, pieces, func(a, b tip, g gap) bool {
+		features := f.linkFeatures(a, b, g, summary)
+		if classifier.See(features); seen != nil {
+			ends := [2]geom.Polyline{transformed(a.near, toPage), transformed(b.near, toPage)}
+			seen.Links = append(seen.Links, linemap.LinkObservation{Features: features, Ends: ends, Spacing: g.spacing * toPage.X.Len()})
+		}
+		return classifier.Chance(linemap.Joined) > joinedChance
+	})
+	const minLength = 0.2 // spacings
+	return finishLines(f.maps, slices.DeleteFunc(lines, func(l line) bool { return l.course.Length() < minLength*l.spacing }))
 }
 
 // uprightOverview returns an overview at the angle of v, since zones are learnt on upright pages.
@@ -51,64 +86,4 @@ func (s *search) uprightOverview(ctx context.Context, v view) (*overview, error)
 		return s.whole, nil
 	}
 	return s.firstOverview(ctx, s.picture, v.angle)
-}
-
-// assign gives a result its zones and each of its guides one of them. It drops the guides inside pictures.
-func (z *zoneMaps) assign(result *detect.Result) {
-	found, areas := z.zones()
-
-	// Zones are numbered anew as they are used. Lines outside every zone share one of their type, without an outline.
-	type key struct {
-		class int
-		zone  int32
-	}
-	numbers, used := map[key]int{}, make([]bool, len(found)+1)
-	var guides []detect.Guide
-	for _, g := range result.Guides {
-		class, zone, chances := z.zoneOf(g)
-		sure := chances[1+class]
-		if !holdsText(z.names[class]) {
-			if sure > vetoChance {
-				continue
-			}
-			class, zone = z.likeliestText(chances), 0
-		}
-		if numbers[key{class, zone}] == 0 {
-			own := detect.Zone{Type: z.names[class]}
-			if used[zone] = true; zone > 0 {
-				own = found[zone-1]
-			}
-			result.Zones = append(result.Zones, own)
-			numbers[key{class, zone}] = len(result.Zones)
-		}
-		if g.Zone, g.StartsZone = numbers[key{class, zone}], chances[0] > firstLineChance; g.Features != nil {
-			g.Features["zone"] = sure
-		}
-		guides = append(guides, g)
-	}
-	for i, zone := range found {
-		if !used[i+1] && zone.Confidence > minZoneChance && areas[i] > minZoneArea && !needsLines(zone.Type) {
-			result.Zones = append(result.Zones, zone)
-		}
-	}
-	result.Guides = guides
-}
-
-func (z *zoneMaps) likeliestText(chances []float64) (class int) {
-	for k, name := range z.names {
-		if holdsText(name) && (!holdsText(z.names[class]) || chances[1+k] > chances[1+class]) {
-			class = k
-		}
-	}
-	return class
-}
-
-// holdsText reports whether lines belong in a type of zone.
-func holdsText(zone string) bool {
-	return page.KindOf(zone) == page.KindText || page.KindOf(zone) == page.KindTable
-}
-
-// needsLines reports whether a zone of a type is nothing without lines.
-func needsLines(zone string) bool {
-	return slices.Contains([]string{page.MainZone, page.MarginTextZone, page.RunningTitleZone, page.TableZone}, zone)
 }

@@ -51,14 +51,17 @@ func (c classMaps) fill(i int, logit int) {
 	}
 }
 
-// along returns each channel's mean probability at the points of a course, which place maps to pixels.
-func (c classMaps) along(course geom.Polyline, place geom.Affine) []float64 {
+// logitsAlong returns each channel's mean at the points of a course, which place maps to pixels.
+func (c classMaps) logitsAlong(course geom.Polyline, place geom.Affine) []float64 {
 	const stride = 2
 	means, count := make([]float64, c.channels), float64((len(course)+stride-1)/stride)
-	for i := 0; i < len(course); i += stride {
+	for i := 0; i < len(course) && c.channels > 0; i += stride {
 		for k, z := range c.pixel(place.Apply(course[i])) {
-			means[k] += logistic(float64(z)/logitSteps) / count
+			means[k] += float64(z)
 		}
+	}
+	for k := range means {
+		means[k] /= logitSteps * count
 	}
 	return means
 }

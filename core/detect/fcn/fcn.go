@@ -4,7 +4,9 @@
 //
 // A page is seen twice. The page network sees all of it, small, and tells how
 // large the writing is, which way it runs and where the zones are. The line
-// network sees it scaled and turned to suit, and the lines are traced in its maps.
+// network sees it scaled and turned to suit, and pieces of lines are traced in its
+// maps. Two small classifiers then say which pieces are joined, and which lines
+// are kept, of what type and in what zone.
 package fcn
 
 import (
@@ -85,13 +87,15 @@ func (d *Detector) DetectPage(ctx context.Context, picture image.Image, hints de
 
 // result returns the lines and zones in the maps of a view.
 func (s *search) result(ctx context.Context, v view, m maps) (*detect.Result, error) {
-	lines := v.withoutSlivers(findLines(m), m)
-	result := &detect.Result{Guides: v.guides(m, lines), Negative: s.negative}
-	if err := s.classify(ctx, v, m, lines, result); err != nil {
-		return nil, err
+	result := &detect.Result{Negative: s.negative}
+	if s.spec.Lines != nil {
+		return result, s.classify(ctx, v, m, result)
 	}
-	for i, g := range result.Guides {
-		result.Guides[i].Confidence = confidence(g.Features, s.spec.Confidence)
+	for _, l := range v.withoutSlivers(findLines(m), m) {
+		under := baseline(m, l)
+		g := v.guide(m, l, under)
+		g.Confidence = confidence(shapeFeatures(m, l, under), s.spec.Confidence)
+		result.Guides = append(result.Guides, g)
 	}
 	return result, nil
 }

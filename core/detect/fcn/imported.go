@@ -117,7 +117,7 @@ func (im *imported) detect(ctx context.Context, s *search, progress func(float64
 	}
 	result := &detect.Result{Guides: guides}
 	if zones != nil {
-		zones.assign(result)
+		zones.assign(result, zoneChances(zones, guides))
 	}
 	return result, nil
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/internal/linemap"
 	"github.com/mistara-dev/mistara/core/page"
 )
@@ -53,4 +54,16 @@ func (iz *importedZones) set(z *zoneMaps, at image.Point, pixel []float32, chanc
 		logits = append(logits, float32(math.Log((p+1e-4)/(1+1e-4-p))))
 	}
 	z.set(at.Y*z.X+at.X, append(logits, unlikely))
+}
+
+// zoneChances returns the chance of each channel of z along each guide.
+func zoneChances(z *zoneMaps, guides []detect.Guide) (all [][]float64) {
+	for _, g := range guides {
+		chances := z.logitsAlong(z.pathOf(g), identity())
+		for k, logit := range chances {
+			chances[k] = logistic(logit)
+		}
+		all = append(all, chances)
+	}
+	return all
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // Lengths are in line spacings.
-var (
+const (
 	// Two ridges are joined over at most joinGap, if they are out of line by
 	// less than joinOffset, and the chance of an end stays below joinEnd.
 	joinGap    = 3.0
@@ -35,7 +35,8 @@ var (
 type tip struct {
 	at, outward geom.Point
 	spacing     float64
-	length      float64 // of its piece
+	length      float64       // of its piece
+	near        geom.Polyline // the part of its piece that is next to it
 }
 
 func tipsOf(m maps, pieces []line) []tip {
@@ -43,34 +44,45 @@ func tipsOf(m maps, pieces []line) []tip {
 	for _, l := range pieces {
 		last, reach := len(l.course)-1, int(2/traceStep)
 		for _, i := range []int{0, last} {
-			outward := l.course.Tangent(i, reach)
+			outward, near := l.course.Tangent(i, reach), l.course[max(0, last-reach):]
 			if i == 0 {
-				outward = outward.Mul(-1)
+				outward, near = outward.Mul(-1), l.course[:min(last, reach)+1]
 			}
 			// A short piece's own direction is unsure, and the network's is not.
 			axis := m.axis(l.course[min(last, max(0, i+min(2, last/2)*(1-2*min(i, 1))))])
-			tips = append(tips, tip{l.course[i], outward.Add(axis.Mul(math.Copysign(1, axis.Dot(outward)))).Unit(), l.spacing, l.course.Length()})
+			tips = append(tips, tip{l.course[i], outward.Add(axis.Mul(math.Copysign(1, axis.Dot(outward)))).Unit(), l.spacing, l.course.Length(), near})
 		}
 	}
 	return tips
 }
 
-// bridge returns the cost of joining two tips, if they may be joined.
-func bridge(m maps, a, b tip) (cost float64, ok bool) {
-	spacing, gap := (a.spacing+b.spacing)/2, b.at.Sub(a.at)
-	along := a.outward.Sub(b.outward).Unit()
-	ahead, aside := gap.Dot(along)/spacing, math.Abs(gap.Cross(along))/spacing
-	if a.outward.Dot(b.outward) > -0.8 || ahead < -mendOverlap || ahead > mendGap || aside > mendOffset {
-		return 0, false
+// A gap lies between two tips that face each other.
+type gap struct {
+	along        geom.Point // from the first to the second
+	spacing      float64
+	ahead, aside float64       // in spacings
+	path         geom.Polyline // across it, and a little into both pieces
+}
+
+func gapBetween(a, b tip) (g gap, ok bool) {
+	g.spacing, g.along = (a.spacing+b.spacing)/2, a.outward.Sub(b.outward).Unit()
+	g.ahead, g.aside = b.at.Sub(a.at).Dot(g.along)/g.spacing, math.Abs(b.at.Sub(a.at).Cross(g.along))/g.spacing
+	if a.outward.Dot(b.outward) > -0.8 || g.ahead < -mendOverlap || g.ahead > mendGap || g.aside > mendOffset {
+		return g, false
 	}
-	path := geom.Polyline{a.at.Sub(a.outward.Mul(0.2 * spacing)), a.at, b.at, b.at.Sub(b.outward.Mul(0.2 * spacing))}.Resample(traceStep * spacing)
+	g.path = geom.Polyline{a.at.Sub(a.outward.Mul(0.2 * g.spacing)), a.at, b.at, b.at.Sub(b.outward.Mul(0.2 * g.spacing))}.Resample(traceStep * g.spacing)
+	return g, true
+}
+
+// mayJoin decides on a gap for a model without classifiers.
+func mayJoin(m maps, a, b tip, g gap) bool {
 	ends := func(p geom.Point) bool { return m.chance(linemap.End, p) > joinEnd }
-	if ahead >= -0.3 && ahead <= joinGap && aside <= joinOffset && !slices.ContainsFunc(path, ends) {
-		return ahead + 4*aside, true
+	if g.ahead >= -0.3 && g.ahead <= joinGap && g.aside <= joinOffset && !slices.ContainsFunc(g.path, ends) {
+		return true
 	}
-	mainText := max(a.length, b.length) > mendLength*spacing && min(a.spacing, b.spacing) > mendSize*m.unit
-	up := along.Up().Mul(spacing)
-	return joinGap + ahead + 4*aside, mainText && passed(m, path, up) && passed(m, path, up.Mul(-1))
+	mainText := max(a.length, b.length) > mendLength*g.spacing && min(a.spacing, b.spacing) > mendSize*m.unit
+	up := g.along.Up().Mul(g.spacing)
+	return mainText && passed(m, g.path, up) && passed(m, g.path, up.Mul(-1))
 }
 
 // passed reports whether other lines run by all of a gap on one side of it.
@@ -85,12 +97,13 @@ func passed(m maps, gap geom.Polyline, side geom.Point) bool {
 	})
 }
 
-// join mends lines that faded ink or a wide gap has broken.
-func join(m maps, pieces []line) []line {
+// join mends lines that faded ink or a wide gap has broken. It asks accept about
+// the narrowest gaps first, and only while both tips are free. a is the left tip.
+func join(m maps, pieces []line, accept func(a, b tip, g gap) bool) []line {
 	tips := tipsOf(m, pieces)
 	type link struct {
 		a, b int
-		cost float64
+		gap
 	}
 	var links []link
 	byX := make([]int, len(tips))
@@ -108,12 +121,16 @@ func join(m maps, pieces []line) []line {
 			if a/2 == b/2 || math.Abs(d.Y) > reach {
 				continue
 			}
-			if cost, ok := bridge(m, tips[a], tips[b]); ok {
-				links = append(links, link{a, b, cost})
+			left, right := a, b
+			if tips[a].outward.X < tips[b].outward.X {
+				left, right = b, a
+			}
+			if g, ok := gapBetween(tips[left], tips[right]); ok {
+				links = append(links, link{left, right, g})
 			}
 		}
 	}
-	slices.SortStableFunc(links, func(p, q link) int { return cmp.Compare(p.cost, q.cost) })
+	slices.SortStableFunc(links, func(p, q link) int { return cmp.Compare(math.Abs(p.ahead)+4*p.aside, math.Abs(q.ahead)+4*q.aside) })
 
 	// partner is the tip that a tip is joined to, and far the free tip at the other end of its chain.
 	partner, far := make([]int, len(tips)), make([]int, len(tips))
@@ -121,7 +138,7 @@ func join(m maps, pieces []line) []line {
 		partner[i], far[i] = -1, i^1
 	}
 	for _, l := range links {
-		if partner[l.a] < 0 && partner[l.b] < 0 && far[l.a] != l.b {
+		if partner[l.a] < 0 && partner[l.b] < 0 && far[l.a] != l.b && accept(tips[l.a], tips[l.b], l.gap) {
 			partner[l.a], partner[l.b] = l.b, l.a
 			far[far[l.a]], far[far[l.b]] = far[l.b], far[l.a]
 		}

@@ -8,7 +8,7 @@ import (
 )
 
 // Lengths are in line spacings.
-var (
+const (
 	// A ridge is cut where the chance of an end exceeds that of a blob line by cutMargin.
 	cutMargin = 0.3
 	// A line is kept if it is minLength long and its mean chance is minChance.
@@ -16,15 +16,20 @@ var (
 	minChance = 0.66
 )
 
-// findLines turns the maps into whole lines that run with their letters on the left hand.
+// findLines turns the maps of a model without classifiers into whole lines.
 func findLines(m maps) []line {
 	var pieces []line
-	for _, ridge := range trace(m) {
+	for _, ridge := range trace(m, 0.5) {
 		pieces = append(pieces, cut(m, ridge)...)
 	}
-	lines := slices.DeleteFunc(join(m, pieces), func(l line) bool {
+	lines := slices.DeleteFunc(join(m, pieces, func(a, b tip, g gap) bool { return mayJoin(m, a, b, g) }), func(l line) bool {
 		return l.course.Length() < minLength*l.spacing || meanChance(m, linemap.Blob, l.course) < minChance
 	})
+	return finishLines(m, lines)
+}
+
+// finishLines smooths lines, and has them run with their letters on the left hand.
+func finishLines(m maps, lines []line) []line {
 	for i, l := range lines {
 		lines[i].course = smooth(l.course, 3)
 		orient(m, lines[i].course, uprightBias-min(0, m.text.upright))

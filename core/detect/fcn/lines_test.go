@@ -162,8 +162,15 @@ func TestSenselessMapsGiveSoundGuides(t *testing.T) {
 		if next := newSearch().better(v, m.text, 1); !(next.scale > 0 && math.Abs(next.angle) < 7) {
 			t.Fatalf("trial %d: the next view is %+v", trial, next)
 		}
-		for _, g := range v.guides(m, findLines(m)) {
-			g.Confidence = confidence(g.Features, nil)
+		s := newSearch()
+		if trial%2 == 1 {
+			s.spec.CompleteClassifiers()
+		}
+		found, err := s.result(t.Context(), v, m)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, g := range found.Guides {
 			if !(g.Baseline.Length() < 1e6 && g.BlobLine.Length() > 0 && g.Spacing > 0 && g.Confidence >= 0 && g.Confidence <= 1) {
 				t.Fatalf("trial %d: %+v", trial, g)
 			}

@@ -16,6 +16,7 @@ type maps struct {
 	stride  int          // the view's pixels to one of these
 	unit    float64      // the line spacing where Size is 0
 	text    textGeometry // of its main text; zero if there is none
+	shown   rendering    // what the line network saw
 }
 
 // newMaps returns the maps of a network whose lines are best so many input pixels apart.

@@ -59,6 +59,7 @@ func (s *session) predict(ctx context.Context, r rendering, progress func(done f
 	size, stride := network.Padded(r.Rect.Size()).Div(s.spec.Stride), s.spec.Stride
 	m := newMaps(s.Output(nn.Shape{N: 1, H: size.Y, W: size.X, C: linemap.Channels}), s.spec.Spacing, stride)
 	m.classes = newClassMaps(size, s.spec.LineChannels()-linemap.Channels)
+	m.shown = r
 	each := func(t network.Tile, visit func(i, x, y int)) {
 		for y := t.Kept.Min.Y / stride; y < t.Kept.Max.Y/stride; y++ {
 			for x := t.Kept.Min.X / stride; x < t.Kept.Max.X/stride; x++ {

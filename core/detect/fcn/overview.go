@@ -130,15 +130,6 @@ func (o *overview) mayHoldText(box geom.Rect) bool {
 	return false
 }
 
-// textAlong returns the mean chance of writing along a path on the page.
-func (o *overview) textAlong(path geom.Polyline) (mean float64) {
-	const samples = 8
-	for i := range samples {
-		mean += o.chance(linemap.Text, o.fromPage.Apply(path.At(path.Length()*(float64(i)+0.5)/samples))) / samples
-	}
-	return mean
-}
-
 func corners(box geom.Rect, place geom.Affine) geom.Polygon {
 	return geom.Polygon{place.Apply(box.Min), place.Apply(geom.Pt(box.Max.X, box.Min.Y)), place.Apply(box.Max), place.Apply(geom.Pt(box.Min.X, box.Max.Y))}
 }

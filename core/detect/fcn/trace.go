@@ -12,13 +12,13 @@ import (
 type line struct {
 	course  geom.Polyline // points about traceStep apart
 	spacing float64
+	index   int // among the lines that were classified
 }
 
 // Lengths are in line spacings.
 const (
 	traceStep = 0.125
-	// A ridge is followed from a point above seedChance for as long as it stays above ridgeChance.
-	seedChance  = 0.5
+	// A ridge is followed for as long as it stays above ridgeChance.
 	ridgeChance = 0.2
 	// crestReach is how far to each side the ridge's middle is looked for.
 	crestReach = 0.2
@@ -34,8 +34,8 @@ type tracer struct {
 	claimed []bool
 }
 
-// trace returns the ridges of the blob map, highest first.
-func trace(m maps) []line {
+// trace returns the ridges of the blob map that rise above seedChance, highest first.
+func trace(m maps, seedChance float64) []line {
 	var seeds []int32
 	for i := range m.H * m.W {
 		// Only the top of a ridge, seen down or across, starts a line.
@@ -81,7 +81,7 @@ func newLine(m maps, course geom.Polyline) line {
 	for i := len(course) / 2 % 4; i < len(course); i += 4 {
 		sum, count = sum+m.spacing(course[i]), count+1
 	}
-	return line{course, sum / count}
+	return line{course: course, spacing: sum / count}
 }
 
 // follow returns the ridge from p on in the direction along, up to where it

@@ -90,22 +90,19 @@ func (v view) turn(scaled ycc.Image, levels linemap.Levels) ycc.Image {
 	return scaled.Warp(v.size, v.toScaled, levels.Fill())
 }
 
-// guides returns lines that were traced in the maps of v, in the page's pixels.
-func (v view) guides(m maps, lines []line) []detect.Guide {
-	guides, toPage := make([]detect.Guide, len(lines)), v.mapsToPage(m.stride)
-	for i, l := range lines {
-		place := func(course geom.Polyline, tolerance float64) geom.Polyline {
-			course = course.Simplify(tolerance * l.spacing)
-			for k, p := range course {
-				course[k] = toPage.Apply(p)
-			}
-			return course
-		}
-		under := baseline(m, l)
-		guides[i] = detect.Guide{
-			BlobLine: place(l.course, 0.03), Baseline: place(under, 0.04), Spacing: l.spacing * float64(m.stride) / v.scale,
-			Features: featuresOf(m, l, under),
-		}
+// guide returns a line that was traced in the maps of v, in the page's pixels.
+func (v view) guide(m maps, l line, baseline geom.Polyline) detect.Guide {
+	toPage := v.mapsToPage(m.stride)
+	return detect.Guide{
+		BlobLine: transformed(l.course.Simplify(0.03*l.spacing), toPage), Baseline: transformed(baseline.Simplify(0.04*l.spacing), toPage),
+		Spacing: l.spacing * float64(m.stride) / v.scale,
 	}
-	return guides
+}
+
+func transformed(course geom.Polyline, place geom.Affine) geom.Polyline {
+	out := make(geom.Polyline, len(course))
+	for i, p := range course {
+		out[i] = place.Apply(p)
+	}
+	return out
 }

@@ -112,26 +112,27 @@ func (z *zoneMaps) outline(runs []raster.Run) geom.Polygon {
 	return ring
 }
 
-// zoneOf returns the class of the zone that a guide lies in, the number of that
-// zone or 0, and the mean chances of all channels along the guide.
-func (z *zoneMaps) zoneOf(g detect.Guide) (class int, zone int32, chances []float64) {
-	path, fromPage := g.BlobLine, z.toPage.Inverse()
+// pathOf returns points along a guide, in the pixels of z.
+func (z *zoneMaps) pathOf(g detect.Guide) geom.Polyline {
+	path := g.BlobLine
 	if path == nil {
 		path = g.Baseline
 	}
-	path = path.Resample(traceStep * g.Spacing)
-	chances = z.along(path, fromPage)
-	class = slices.Index(chances[1:], slices.Max(chances[1:]))
+	return transformed(path.Resample(traceStep*g.Spacing), z.toPage.Inverse())
+}
+
+// zoneOf returns the number of the zone of a class that most of a guide lies in, or 0.
+func (z *zoneMaps) zoneOf(g detect.Guide, class int) (zone int32) {
 	if z.component[class] == nil {
-		return class, 0, chances
+		return 0
 	}
 	votes := map[int32]int{}
-	for _, p := range path {
-		if n := z.component[class][z.index(fromPage.Apply(p))]; n != 0 {
+	for _, p := range z.pathOf(g) {
+		if n := z.component[class][z.index(p)]; n != 0 {
 			if votes[n]++; votes[n] > votes[zone] {
 				zone = n
 			}
 		}
 	}
-	return class, zone, chances
+	return zone
 }

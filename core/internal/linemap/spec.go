@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/mistara-dev/mistara/core/internal/mlp"
 )
 
 // A Spec is how a model describes itself, as JSON under KeySpec.
@@ -16,11 +18,14 @@ type Spec struct {
 	Heads   []string `json:"heads"`   // the first output channels
 	// LineTypes and Zones name the logits that follow Heads, in this order. If
 	// there are zones, one more comes before them: on the first line of a zone.
-	LineTypes []string `json:"lineTypes,omitempty"`
-	Zones     []string `json:"zones,omitempty"`
-	// Confidence is a logistic regression of "the line is right" on named features.
-	Confidence map[string]float64 `json:"confidence,omitempty"`
-	Page       *PageSpec          `json:"page,omitempty"`
+	LineTypes []string  `json:"lineTypes,omitempty"`
+	Zones     []string  `json:"zones,omitempty"`
+	Page      *PageSpec `json:"page,omitempty"`
+	// Links says which pieces of lines are joined, and Lines what each line is.
+	// Format 1 has neither, and a logistic regression for the Confidence instead.
+	Links      *mlp.Network       `json:"links,omitempty"`
+	Lines      *mlp.Network       `json:"lines,omitempty"`
+	Confidence map[string]float64 `json:"-"`
 }
 
 // A PageSpec describes the page network. It has the line network's input
@@ -78,6 +83,7 @@ func ReadSpec(metadata map[string]string) (*Spec, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the model's %s: %w", KeySpec, err)
 	}
+	s.CompleteClassifiers()
 	return s, nil
 }
 
@@ -97,6 +103,11 @@ func (s *Spec) check() error {
 		return fmt.Errorf("the page network's side is not a multiple of %d from 128 to 2048", Multiple)
 	case max(len(s.LineTypes), len(s.Zones)) > MaxClasses:
 		return fmt.Errorf("it has more than %d types of zone or of line", MaxClasses)
+	}
+	for _, classifier := range []*mlp.Network{s.Links, s.Lines} {
+		if classifier != nil && classifier.Check() != nil {
+			return classifier.Check()
+		}
 	}
 	return nil
 }

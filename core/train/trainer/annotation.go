@@ -9,6 +9,7 @@ import (
 
 // An annotation is the labels of a page.
 type annotation struct {
+	truth   *page.Page
 	labels  []label
 	zones   []zoneLabel
 	spacing float64 // the usual one of its lines
@@ -17,7 +18,7 @@ type annotation struct {
 // annotate returns the labels of a page, whose truth is in its picture's pixels.
 func annotate(picture *image.Gray, truth *page.Page) *annotation {
 	labels, spacing := labelPage(picture, truth)
-	return &annotation{labels, labelZones(truth, labels), spacing}
+	return &annotation{truth, labels, labelZones(truth, labels), spacing}
 }
 
 // hasZones reports whether any region has a type.
@@ -38,12 +39,11 @@ func (a *annotation) borrowZones(found *page.Page) {
 	a.zones = slices.DeleteFunc(labelZones(found, a.labels), zoneLabel.lacksLines)
 }
 
-// withBaselines returns truth with the lines that can be learnt from, each with a baseline.
-func withBaselines(picture *image.Gray, truth *page.Page) *page.Page {
-	labels, _ := labelPage(picture, truth)
-	p := &page.Page{Width: truth.Width, Height: truth.Height, Regions: truth.Regions}
-	for _, l := range labels {
-		p.Lines = append(p.Lines, page.Line{Baseline: l.shifted(l.baseline), Type: l.class, Region: l.region})
+// asPage returns the annotated page with a line for each label, which has a baseline and a blob line.
+func (a *annotation) asPage() *page.Page {
+	p := &page.Page{Width: a.truth.Width, Height: a.truth.Height, Regions: a.truth.Regions}
+	for _, l := range a.labels {
+		p.Lines = append(p.Lines, page.Line{Baseline: l.shifted(l.baseline), BlobLine: l.shifted(l.blob), Type: l.class, Region: l.region})
 	}
 	return p
 }

@@ -62,7 +62,7 @@ type Skip struct{ File, Reason string }
 type dataset struct {
 	spool      spool
 	pool       pool     // of the pages to learn from
-	learnt     []Source // those with lines in the first group, unless they are in aside
+	learnt     []Source // those of the pool that were not generated here
 	aside      []Source
 	asidePages []cachedPage
 	digest     []byte
@@ -233,14 +233,12 @@ func (d *dataset) split(o *Options, pages []loadedPage) error {
 			if !d.Shared {
 				continue
 			}
-		} else if _, found := slices.BinarySearch(candidates, i); found {
-			d.learnt = append(d.learnt, p.Source)
 		} else if p.Validates {
 			continue
 		}
 		if p.generated {
 			d.Generated++
-		} else if d.Pages, d.Lines = d.Pages+1, d.Lines+len(p.labels); o.Generated > 0 {
+		} else if d.learnt, d.Pages, d.Lines = append(d.learnt, p.Source), d.Pages+1, d.Lines+len(p.labels); o.Generated > 0 {
 			p.Group = 0
 		}
 		d.pool.add(p.cachedPage, p.Group)

@@ -23,8 +23,8 @@ func lineHeads(spec *linemap.Spec) []nn.Head {
 		linemap.RunCos:   {Logistic: true, Weight: 0.6},
 		linemap.RunSin:   {Logistic: true, Weight: 0.3},
 	}
-	heads = append(heads, slices.Repeat([]nn.Head{{Logistic: true, Dice: 0.15, Weight: 0.3}}, len(spec.LineTypes))...)
-	return append(heads, slices.Repeat([]nn.Head{{Logistic: true, Dice: 0.12, Weight: 0.25}}, spec.ZoneChannels())...)
+	heads = append(heads, slices.Repeat([]nn.Head{{Logistic: true, Dice: 0.25, Positives: 0.15, Weight: 0.3}}, len(spec.LineTypes))...)
+	return append(heads, slices.Repeat([]nn.Head{{Logistic: true, Dice: 0.2, Positives: 0.12, Weight: 0.25}}, spec.ZoneChannels())...)
 }
 
 // pageHeads returns the loss of each of the page network's channels.
@@ -33,7 +33,7 @@ func pageHeads(spec *linemap.Spec) []nn.Head {
 	heads[linemap.Text] = nn.Head{Logistic: true, Dice: 0.5, Weight: 1}
 	heads[linemap.Negative], heads[linemap.Paper] = nn.Head{Logistic: true, Weight: 0.3}, nn.Head{Logistic: true, Weight: 0.1}
 	heads[linemap.Size].Weight = 0.5
-	return append(heads, slices.Repeat([]nn.Head{{Logistic: true, Dice: 0.2, Weight: 1}}, spec.ZoneChannels())...)
+	return append(heads, slices.Repeat([]nn.Head{{Logistic: true, Dice: 0.3, Positives: 0.2, Weight: 1}}, spec.ZoneChannels())...)
 }
 
 // rareBias is where the logit of a class starts, since most pixels are of none.

@@ -41,6 +41,7 @@ type Trainer struct {
 	device device
 
 	credits    string        // of the starting model
+	latest     []byte        // the model of the last validation
 	loss       float64       // a moving average
 	sampled    int           // the step whose batch is ready
 	validating time.Duration // the time spent on that
@@ -80,7 +81,7 @@ func (t *Trainer) prepare(ctx context.Context, pages []Source) error {
 	if t.device, err = t.recipe.begin(); err != nil || saved != nil || t.opts.From == nil {
 		return err
 	}
-	start, err := t.score(ctx, t.opts.From)
+	start, err := t.Score(ctx, t.opts.From)
 	t.state.History = []Point{start}
 	return err
 }
@@ -180,24 +181,35 @@ type Outcome struct {
 	After    Point  // of Model
 }
 
-// Finish validates the present weights, and returns the best model, with its
-// confidence calibrated. It may be called before the training is done.
+// Finish validates the present weights, calibrates the best model and returns it.
+// It may be called before the training is done.
 func (t *Trainer) Finish(ctx context.Context) (*Outcome, error) {
-	if history := t.state.History; len(history) == 0 || history[len(history)-1].Step != t.state.Step {
+	if t.latest == nil || t.state.History[len(t.state.History)-1].Step != t.state.Step {
 		if _, err := t.Validate(ctx); err != nil {
 			return nil, err
 		}
 	}
-	o := &Outcome{Model: t.opts.From, Improved: t.state.Best != nil, After: t.best()}
+	o, candidate, point := &Outcome{Model: t.state.Best, Improved: true, After: t.best()}, t.state.Best, t.best()
 	if t.opts.From != nil {
 		o.Before = &t.state.History[0]
 	}
-	if !o.Improved {
+	if candidate == nil { // A new type, for one, is hardly found before the calibration.
+		o.Model, o.Improved, candidate, point = t.opts.From, false, t.latest, t.state.History[len(t.state.History)-1]
+	}
+	if t.opts.Method != "fcn" {
 		return o, nil
 	}
-	// Pages that were learnt from serve too, as far as they cost little beside the steps.
-	const stepsPerPage = 100
-	var err error
-	o.Model, err = t.Calibrate(ctx, t.state.Best, t.state.Step/stepsPerPage)
+	// So many pages cost little beside the steps.
+	const minPages, patchesPerPage = 6, 64
+	model, err := t.Calibrate(ctx, candidate, max(minPages, t.state.Step*t.opts.Batch/patchesPerPage))
+	if err != nil {
+		return nil, err
+	}
+	calibrated, err := t.Score(ctx, model)
+	calibrated.Step, calibrated.Loss = point.Step, point.Loss
+	if err == nil && calibrated.near(o.After.Merit()) && (o.Before == nil || calibrated.Merit() > o.Before.Merit()) {
+		o.Improved, o.After = true, calibrated
+		o.Model, err = t.withScore(model, calibrated)
+	}
 	return o, err
 }

@@ -32,12 +32,12 @@ func (t *Trainer) Try(ctx context.Context, model []byte, each func(i int, trial 
 		return err
 	}
 	defer func() { err = errors.Join(err, segmenter.Close()) }()
-	return forPages(ctx, t.data.aside, jobs, func(i int, picture image.Image, truth *page.Page) error {
+	return forPages(ctx, t.data.aside, jobs, func(i int, picture image.Image, truth *annotation) error {
 		found, err := segmenter.Segment(ctx, picture)
 		if err != nil {
 			return err
 		}
-		return each(i, Trial{picture, truth, found})
+		return each(i, Trial{picture, truth.asPage(), found})
 	})
 }
 
@@ -49,13 +49,13 @@ func (t *Trainer) validationDevice(pages int) (backend string, jobs int) {
 	return "cpu", jobs
 }
 
-// forPages loads pages, gives their lines baselines, and visits so many at once.
-func forPages(ctx context.Context, pages []Source, jobs int, visit func(i int, picture image.Image, truth *page.Page) error) error {
+// forPages loads pages, labels them, and visits so many at once.
+func forPages(ctx context.Context, pages []Source, jobs int, visit func(i int, picture image.Image, truth *annotation) error) error {
 	failures := make([]error, len(pages))
 	err := parallel.For(ctx, jobs, len(pages), func(_, i int) {
 		picture, truth, err := pages[i].load()
 		if err == nil {
-			err = visit(i, picture, withBaselines(picture.Gray, truth))
+			err = visit(i, picture, annotate(picture.Gray, truth))
 		}
 		if err != nil {
 			failures[i] = fmt.Errorf("%s: %w", pages[i].Name, err)
@@ -64,7 +64,8 @@ func forPages(ctx context.Context, pages []Source, jobs int, visit func(i int, p
 	return cmp.Or(err, cmp.Or(failures...))
 }
 
-func (t *Trainer) score(ctx context.Context, model []byte) (Point, error) {
+// Score scores any model of the method on the pages set aside.
+func (t *Trainer) Score(ctx context.Context, model []byte) (Point, error) {
 	scores := make([]pageScore, len(t.data.aside))
 	err := t.Try(ctx, model, func(i int, trial Trial) error {
 		scores[i] = scorePage(trial, t.setup.spec)
@@ -91,21 +92,26 @@ func (t *Trainer) Validate(ctx context.Context) (point Point, err error) {
 	if s, ok := t.recipe.(selfSupervised); ok {
 		point.Pairs, err = s.accuracy(ctx, t.data.asidePages)
 	} else {
-		point, err = t.score(ctx, model)
+		point, err = t.Score(ctx, model)
 	}
 	if err != nil {
 		return point, err
 	}
 	point.Step, point.Loss = t.state.Step, t.loss
-	if t.state.History = append(t.state.History, point); t.best() != point {
-		return point, nil
+	t.state.History, t.latest = append(t.state.History, point), model
+	if t.best() == point {
+		t.state.Best, err = t.withScore(model, point)
 	}
-	write.Metadata[linemap.KeyScores] = fmt.Sprintf("%v on %d pages set aside", point, len(t.data.aside))
-	if t.data.Shared {
-		write.Metadata[linemap.KeyScores] = fmt.Sprintf("%v on %d pages that it learnt from", point, len(t.data.aside))
-	}
-	t.state.Best, err = t.recipe.export(write)
 	return point, err
+}
+
+// withScore notes in a model how it did.
+func (t *Trainer) withScore(model []byte, point Point) ([]byte, error) {
+	pages := "set aside"
+	if t.data.Shared {
+		pages = "that it learnt from"
+	}
+	return onnx.SetMetadata(model, map[string]string{linemap.KeyScores: fmt.Sprintf("%v on %d pages %s", point, len(t.data.aside), pages)})
 }
 
 // History returns the validations so far. With a starting model, the first is of that.
@@ -123,6 +129,8 @@ func (t *Trainer) Best() (model []byte, step int) {
 // chance. Within it, a later model is preferred, since it has learnt more.
 const scoreNoise = 1.0 / 8
 
+func (p Point) near(merit float64) bool { return 1-p.Merit() <= (1-merit)*(1+scoreNoise) }
+
 // best returns the validation whose model is kept. It never scores below the starting model.
 func (t *Trainer) best() Point {
 	history := t.state.History
@@ -130,7 +138,7 @@ func (t *Trainer) best() Point {
 	for _, p := range history {
 		f := p.Merit()
 		highest = max(highest, f)
-		if 1-f <= (1-highest)*(1+scoreNoise) && (t.opts.From == nil || f > history[0].Merit()) {
+		if p.near(highest) && (t.opts.From == nil || f > history[0].Merit()) {
 			best = p
 		}
 	}

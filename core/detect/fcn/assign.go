@@ -1,0 +1,78 @@
+package fcn
+
+import (
+	"slices"
+
+	"github.com/mistara-dev/mistara/core/detect"
+	"github.com/mistara-dev/mistara/core/page"
+)
+
+var (
+	// A zone without lines must have a mean chance of minZoneChance, and an area of minZoneArea square spacings.
+	minZoneChance = 0.65
+	minZoneArea   = 0.8
+	// A line starts a zone above firstLineChance.
+	firstLineChance = 0.75
+	// A line in a picture or the like is dropped if it is there by vetoChance.
+	vetoChance = 0.6
+)
+
+// assign gives a result its zones and each of its guides one of them. It drops the guides inside
+// pictures. chancesOf has each guide's chance of each of z's channels.
+func (z *zoneMaps) assign(result *detect.Result, chancesOf [][]float64) {
+	found, areas := z.zones()
+
+	// Zones are numbered anew as they are used. Lines outside every zone share one of their type, without an outline.
+	type key struct {
+		class int
+		zone  int32
+	}
+	numbers, used := map[key]int{}, make([]bool, len(found)+1)
+	var guides []detect.Guide
+	for i, g := range result.Guides {
+		chances := chancesOf[i]
+		class := slices.Index(chances[1:], slices.Max(chances[1:]))
+		if !holdsText(z.names[class]) {
+			if chances[1+class] > vetoChance {
+				continue
+			}
+			class = z.likeliestText(chances)
+		}
+		zone := z.zoneOf(g, class)
+		if numbers[key{class, zone}] == 0 {
+			own := detect.Zone{Type: z.names[class]}
+			if used[zone] = true; zone > 0 {
+				own = found[zone-1]
+			}
+			result.Zones = append(result.Zones, own)
+			numbers[key{class, zone}] = len(result.Zones)
+		}
+		g.Zone, g.StartsZone = numbers[key{class, zone}], chances[0] > firstLineChance
+		guides = append(guides, g)
+	}
+	for i, zone := range found {
+		if !used[i+1] && zone.Confidence > minZoneChance && areas[i] > minZoneArea && !needsLines(zone.Type) {
+			result.Zones = append(result.Zones, zone)
+		}
+	}
+	result.Guides = guides
+}
+
+func (z *zoneMaps) likeliestText(chances []float64) (class int) {
+	for k, name := range z.names {
+		if holdsText(name) && (!holdsText(z.names[class]) || chances[1+k] > chances[1+class]) {
+			class = k
+		}
+	}
+	return class
+}
+
+// holdsText reports whether lines belong in a type of zone.
+func holdsText(zone string) bool {
+	return page.KindOf(zone) == page.KindText || page.KindOf(zone) == page.KindTable
+}
+
+// needsLines reports whether a zone of a type is nothing without lines.
+func needsLines(zone string) bool {
+	return slices.Contains([]string{page.MainZone, page.MarginTextZone, page.RunningTitleZone, page.TableZone}, zone)
+}
