@@ -12,10 +12,11 @@ import (
 	"github.com/mistara-dev/mistara/core/nn"
 )
 
-// A tile is at most tileSide across, which bounds memory. Where it meets
+// A tile has at most maxTilePixels, which bounds memory. Where it meets
 // another, its margin only gives context and is thrown away.
 const (
-	tileSide      = 1280
+	maxTilePixels = 1280 * 1600
+	maxTileSide   = 2560
 	defaultMargin = 128
 )
 

@@ -3,6 +3,7 @@ package network
 import (
 	"context"
 	"image"
+	"math"
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/internal/linemap"
@@ -20,19 +21,16 @@ func (s *Session) tileWorkers() int {
 
 // tiling cuts size into the tiles that so many workers finish soonest.
 func tiling(size image.Point, margin, workers int) (rows, columns []span) {
-	rows, columns = spans(size.Y, tileSide, margin), spans(size.X, tileSide, margin)
-	if workers == 1 {
-		return rows, columns
-	}
-	cost := func(rows, columns []span) int {
-		rounds, row, column := (len(rows)*len(columns)+workers-1)/workers, rows[len(rows)-1], columns[len(columns)-1]
-		return rounds * (row.to - row.from) * (column.to - column.from) // The last tile is a largest one.
-	}
 	const step = 2 * linemap.Multiple
-	for height := tileSide; height >= 3*margin; height -= step {
-		for width := tileSide; width >= 3*margin; width -= step {
-			if r, c := spans(size.Y, height, margin), spans(size.X, width, margin); cost(r, c) < cost(rows, columns) {
-				rows, columns = r, c
+	best := math.MaxInt
+	for height := maxTileSide; height >= 3*margin; height -= step {
+		r := spans(size.Y, height, margin)
+		for width := maxTileSide; width >= 3*margin; width -= step {
+			c := spans(size.X, width, margin)
+			row, column := r[len(r)-1], c[len(c)-1] // The last tile is a largest one.
+			pixels, rounds := (row.to-row.from)*(column.to-column.from), (len(r)*len(c)+workers-1)/workers
+			if pixels <= maxTilePixels && rounds*pixels < best {
+				rows, columns, best = r, c, rounds*pixels
 			}
 		}
 	}
