@@ -31,18 +31,24 @@ func floorOf(c *nn.Conv) float32 {
 	return noFloor
 }
 
-// convolve computes count pixels of a row from a window whose rows are pitch apart.
-func (c *packedConv) convolve(w *worker, dst, window []float32, pitch, count int) {
+// convolve fills dst with pixels of a row, from a window whose rows are pitch
+// apart. The window has room for whole kernel.RowUnits of them.
+func (c *packedConv) convolve(w *worker, dst, window []float32, pitch int) {
 	k := &w.convolution
 	k.C, k.A, k.B, k.Bias = dst, window, c.weights, c.bias
-	k.M, k.N, k.K, k.Spans = count, c.Out, c.Kernel[1]*c.In, c.Kernel[0]
+	k.N, k.K, k.Spans = c.Out, c.Kernel[1]*c.In, c.Kernel[0]
 	k.RowA, k.SpanA, k.Floor = c.Stride[1]*c.In, pitch, floorOf(c.Conv)
-	kernel.Convolve(k)
-}
-
-// fills reports whether convolve writes nothing beyond count pixels.
-func (c *packedConv) fills(count int) bool {
-	return count%kernel.RowUnit == 0 && c.Out%kernel.ColumnUnit == 0
+	// The kernel writes whole units, so the last pixels may have to go by way of scratch memory.
+	excess := kernel.Columns(c.Out) - c.Out
+	if k.M = max(0, len(dst)-excess) / c.Out &^ (kernel.RowUnit - 1); k.M > 0 {
+		kernel.Convolve(k)
+	}
+	if rest := dst[k.M*c.Out:]; len(rest) > 0 {
+		k.A, k.M = window[k.M*k.RowA:], roundUp(len(rest)/c.Out, kernel.RowUnit)
+		k.C = sized(&w.back, k.M*c.Out+excess)
+		kernel.Convolve(k)
+		copy(rest, k.C)
+	}
 }
 
 // A directConv is a head that computes by the definition.
@@ -65,11 +71,11 @@ func (c *directConv) run(workers workerPool, from source, to *sink) {
 				at, rows := row*to.W+x, roundUp(count, kernel.RowUnit)
 				window, pitch := from.window(w, row/to.H, row%to.H*c.Stride[0]-c.Before[0], x*c.Stride[1]-c.Before[1],
 					c.Kernel[0], (rows-1)*c.Stride[1]+c.Kernel[1])
-				if len(to.steps) == 0 && c.fills(count) {
-					c.convolve(w, to.Data[at*c.Out:], window, pitch, rows)
+				if len(to.steps) == 0 {
+					c.convolve(w, to.Data[at*c.Out:][:count*c.Out], window, pitch)
 					continue
 				}
-				c.convolve(w, sized(&w.pixels, rows*c.Out+kernel.ColumnUnit), window, pitch, rows)
+				c.convolve(w, sized(&w.pixels, rows*c.Out)[:count*c.Out], window, pitch)
 				to.put(w, at, count, w.pixels)
 			}
 		}

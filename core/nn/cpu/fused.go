@@ -166,25 +166,23 @@ func (s *sink) put(w *worker, at, count int, pixels []float32) {
 			channels = step.conv.Out
 		}
 		dst := result
-		last := i == len(s.steps)-1 && (step.kind != pointwise || step.conv.fills(count))
-		if !last {
-			dst = sized(&w.stages[i%2], rows*channels+kernel.ColumnUnit)
+		if i < len(s.steps)-1 {
+			dst = sized(&w.stages[i%2], rows*channels)[:count*channels]
 		}
 		switch step.kind {
 		case pointwise:
-			step.conv.convolve(w, dst, pixels, 0, rows)
+			step.conv.convolve(w, dst, pixels, 0)
 		case add:
-			w.add(dst[:count*channels], pixels, operand.Data[at*channels:])
+			w.add(dst, pixels, operand.Data[at*channels:])
 		case addUpsampled:
 			for r := range runs(at, count, s.W) {
 				kernel.AddUpsampled(dst[r.offset*channels:][:r.count*channels], pixels[r.offset*channels:],
 					operand.Row(0, r.row/2)[r.column/2*channels:], channels)
 			}
 		}
-		if last {
-			return
-		}
-		pixels = dst
+		pixels = dst[:cap(dst)]
 	}
-	copy(result, pixels)
+	if len(s.steps) == 0 {
+		copy(result, pixels)
+	}
 }

@@ -48,7 +48,7 @@ func (c *winogradConv) prepare(w *worker) {
 
 // blockTiles is enough to repay the loading of the filters, and few enough for a
 // block's planes to stay in the second-level cache. Tuned on Zen 4.
-const blockTiles = 64
+const blockTiles = 32
 
 func (c *winogradConv) run(workers workerPool, from source, to *sink) {
 	across, down := ceilDiv(to.W, tileOut), ceilDiv(to.H, tileOut)
