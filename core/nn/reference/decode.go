@@ -42,7 +42,7 @@ func (r *recorder) NewNode() graph.Node { return &node{Node: r.WeightedDirectedG
 
 func (r *recorder) ApplyOperation(o onnx.Operation, outputs ...graph.Node) error {
 	inputs, _ := o.Attributes[inputsAttribute].([]string)
-	r.steps = append(r.steps, step{op: o.Name, output: outputs[0].(*node).name, inputs: inputs, attributes: o.Attributes})
+	r.steps = append(r.steps, step{op: o.Name, output: outputs[0].(*node).name, inputs: inputs, outputs: len(outputs), attributes: o.Attributes})
 	return nil
 }
 

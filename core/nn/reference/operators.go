@@ -25,7 +25,8 @@ func operatorFor(name string) func(*step) array {
 	}
 	return map[string]func(*step) array{
 		"Conv": conv, "ConvTranspose": convTranspose, "MaxPool": pool, "AveragePool": pool, "Resize": resize,
-		"GlobalAveragePool": globalAverage, "ReduceMean": reduceMean, "Softmax": softmax,
+		"GlobalAveragePool": globalAverage, "Softmax": softmax, "MatMul": matMul, "LayerNormalization": layerNorm,
+		"ReduceMean": reduce, "ReduceSum": reduce, "ReduceProd": reduce, "ReduceMin": reduce, "ReduceMax": reduce, "ReduceL2": reduce,
 		"BatchNormalization": batchNorm, "InstanceNormalization": groupNorm, "GroupNormalization": groupNorm,
 		"LeakyRelu": leakyRelu, "PRelu": leakyRelu, "Elu": elu, "Clip": clip, "HardSigmoid": hardSigmoid, "HardSwish": hardSwish,
 		"DequantizeLinear": dequantise, "Erf": erf, "Gelu": gelu, "Min": extreme, "Max": extreme,
@@ -136,13 +137,59 @@ func (a array) mean(axis int) array {
 
 func globalAverage(s *step) array { return s.in[0].mean(2).mean(3) }
 
-func reduceMean(s *step) array {
-	x, axes := s.in[0], s.ints("axes", 1)
-	need(s.int("keepdims", 1) == 1 && len(axes) > 0, "only named axes that are kept are supported by this back end")
-	for _, axis := range axes {
-		x = x.mean(x.axis(axis))
+func reduce(s *step) array {
+	s.without("noop_with_empty_axes")
+	x := s.in[0]
+	var kept []int
+	axes := s.ints("axes", 1, counting(len(x.shape))...)
+	for axis, extent := range s.in[0].shape {
+		if !slices.ContainsFunc(axes, func(a int) bool { return x.axis(a) == axis }) {
+			kept = append(kept, extent)
+			continue
+		}
+		if s.op == "ReduceMean" {
+			x = x.mean(axis)
+			continue
+		}
+		combine := map[string]func(a, b float64) float64{
+			"ReduceSum": func(a, b float64) float64 { return a + b }, "ReduceProd": func(a, b float64) float64 { return a * b },
+			"ReduceMin": math.Min, "ReduceMax": math.Max, "ReduceL2": math.Hypot,
+		}[s.op]
+		x = x.along(axis, 1, func(_ int, old func(int) float32) float32 {
+			result := float64(old(0))
+			if s.op == "ReduceL2" {
+				result = math.Abs(result)
+			}
+			for i := 1; i < extent; i++ {
+				result = combine(result, float64(old(i)))
+			}
+			return float32(result)
+		})
+	}
+	if s.int("keepdims", 1) == 0 {
+		return x.as(kept...)
 	}
 	return x
+}
+
+// matMul multiplies by the definition. Gorgonia would take a matrix of one row or column for a vector.
+func matMul(s *step) array {
+	a, b := s.in[0], s.in[1]
+	need(len(b.shape) >= 2 && len(a.shape) >= len(b.shape), "the shapes %v and %v are not supported by this back end", a.shape, b.shape)
+	last := len(a.shape) - 1
+	rows, depth, columns := a.shape[last-1], a.shape[last], b.shape[len(b.shape)-1]
+	shape := append(slices.Clone(a.shape[:last-1]), depth, columns)
+	b = b.spread(shape).as(shape...)
+	y := array{shape: append(slices.Clone(a.shape[:last]), columns)}
+	y.data = make([]float32, size(y.shape))
+	for row := range len(a.data) / depth {
+		for k, v := range a.data[row*depth:][:depth] {
+			for j, w := range b.data[(row/rows*depth+k)*columns:][:columns] {
+				y.data[row*columns+j] += v * w
+			}
+		}
+	}
+	return y
 }
 
 func softmax(s *step) array {
@@ -170,14 +217,30 @@ func (s *step) standardised(x, mean, variance array) array {
 
 func batchNorm(s *step) array {
 	x := s.in[0]
+	if s.int("training_mode", 0) != 0 || s.outputs > 1 {
+		need(x.shape[0] == 1, "the statistics of a batch are not supported by this back end")
+		return groupNorm(s)
+	}
 	return s.standardised(x, s.in[3].column(x), s.in[4].column(x)).times(s.in[1].column(x)).plus(s.in[2].column(x))
+}
+
+// standardisedRows brings each of so many equal parts of x to mean 0 and variance 1.
+func (s *step) standardisedRows(x array, rows int) array {
+	matrix := x.as(rows, len(x.data)/rows)
+	mean := matrix.mean(1)
+	return s.standardised(matrix, mean, matrix.minus(mean).each(gorgonia.Square).mean(1)).as(x.shape...)
 }
 
 func groupNorm(s *step) array {
 	x := s.in[0]
-	n, groups := x.shape[0], s.int("num_groups", x.shape[1])
-	grouped := x.as(n, groups, len(x.data)/n/groups)
-	mean := grouped.mean(2)
-	variance := grouped.minus(mean).each(gorgonia.Square).mean(2)
-	return s.standardised(grouped, mean, variance).as(x.shape...).times(s.in[1].column(x)).plus(s.in[2].column(x))
+	return s.standardisedRows(x, x.shape[0]*s.int("num_groups", x.shape[1])).times(s.in[1].column(x)).plus(s.in[2].column(x))
+}
+
+func layerNorm(s *step) array {
+	x := s.in[0]
+	y := s.standardisedRows(x, size(x.shape[:x.axis(s.int("axis", -1))])).times(s.in[1])
+	if len(s.in) > 2 && len(s.in[2].data) > 0 {
+		return y.plus(s.in[2])
+	}
+	return y
 }

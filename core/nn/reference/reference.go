@@ -49,6 +49,7 @@ func (p *program) prune() {
 type step struct {
 	op, output string
 	inputs     []string
+	outputs    int
 	attributes map[string]any
 	in         []array // while it runs; the zero array for an input left out
 }

@@ -33,6 +33,8 @@ func compare(t *testing.T, name string, data []byte) error {
 	x := nn.NewTensor(nn.Shape{N: max(m.Input.N, 1), H: 20, W: 28, C: m.Input.C})
 	if m.Input.H > 0 {
 		x = nn.NewTensor(m.Input)
+	} else if strings.HasPrefix(name, "convnext") || strings.HasPrefix(name, "segformer") { // which take multiples of 32
+		x = nn.NewTensor(nn.Shape{N: 1, H: 32, W: 64, C: m.Input.C})
 	}
 	fill(rand.New(rand.NewPCG(1, 1)), x.Data, 1)
 	ours, err := m.Runner(x.Shape, func(g *nn.Graph) (nn.Runner, error) { return cpu.NewRunner(g, 1) })

@@ -38,7 +38,7 @@ func pad(s *step) array {
 
 // span returns the positions that a Python slice takes from a list of n.
 func span(n, start, end, step int) (positions []int) {
-	settle := func(i int) int {
+	resolve := func(i int) int {
 		if i < 0 {
 			i += n
 		}
@@ -47,7 +47,7 @@ func span(n, start, end, step int) (positions []int) {
 		}
 		return min(max(i, 0), n)
 	}
-	for i := settle(start); (settle(end)-i)*step > 0; i += step {
+	for i := resolve(start); (resolve(end)-i)*step > 0; i += step {
 		positions = append(positions, i)
 	}
 	return positions
