@@ -155,8 +155,13 @@ test("corrections reach the host's server under the right page, and survive a mo
   const longer = await serveBook(t, { count: 9 });
   const json = await (await fetch(longer.manifest)).text();
   book.answer = (address) => (address === "longer.json" ? json.replaceAll(longer.origin, book.origin) : undefined);
-  await viewer.evaluate((viewer, address) => [viewer.setAttribute("page", "9"), viewer.setAttribute("manifest", address)], `${book.base}longer.json`);
-  await event({ type: "result", page: 9 });
+  await viewer.evaluate((viewer, address) => {
+    viewer.setAttribute("page", "9");
+    viewer.setAttribute("manifest", address);
+    return viewer.goToPage(8);
+  }, `${book.base}longer.json`);
+  await event({ type: "pagechange", page: 9 });
+  await event({ type: "result", page: 8 });
   assert.deepEqual(events.filter(({ type }) => type === "error"), []);
 });
 

@@ -7,7 +7,7 @@ import test from "node:test";
 import { gzipSync } from "node:zlib";
 import { mistara, scratch } from "./harness.js";
 
-test("compressed, the engine and its model are within 6 MB, and the viewer within 3.5 MB more, beside the reader", async (t) => {
+test("compressed, the engine and its model are within 5 MB, and the viewer within 3.5 MB more, beside the reader", async (t) => {
   const folder = await scratch(t);
   await mistara("site", folder);
   const megabytes = { engine: 0, viewer: 0, reader: 0, optional: 0 };
@@ -20,6 +20,6 @@ test("compressed, the engine and its model are within 6 MB, and the viewer withi
     megabytes[part] += gzipSync(await readFile(file)).length / 1e6;
   }
   t.diagnostic(Object.entries(megabytes).map(([part, size]) => `${part} ${size.toFixed(2)} MB`).join(", "));
-  assert.ok(megabytes.engine > 1 && megabytes.engine <= 6, `engine: ${megabytes.engine} MB`);
+  assert.ok(megabytes.engine > 1 && megabytes.engine <= 5, `engine: ${megabytes.engine} MB`);
   assert.ok(megabytes.viewer > 1 && megabytes.viewer <= 3.5, `viewer: ${megabytes.viewer} MB`);
 });

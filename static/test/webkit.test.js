@@ -35,7 +35,7 @@ async function startWebKit(t) {
 test("WebKit", async (t) => {
   if (!findProgram("WebKitWebDriver") || !findProgram("xvfb-run")) return missing(t, "WebKitWebDriver or xvfb-run");
   const [send, tools, folder] = await Promise.all([startWebKit(t), serveTools(t), scratch(t)]);
-  const run = (script, ...args) => send("/execute/sync", { script: `return (${script})(...arguments)`, args });
+  const run = (script, ...args) => send("/execute/async", { script: `Promise.resolve((${script})(...arguments)).then([...arguments].pop())`, args });
   const element = async (selector) => Object.values(await until(() => run((selector) => document.querySelector(selector), selector), () => selector))[0];
   const click = async (selector) => send(`/element/${await element(selector)}/click`, {});
   const textOf = (selector) => run((selector) => document.querySelector(selector)?.textContent ?? "", selector);
@@ -47,11 +47,14 @@ test("WebKit", async (t) => {
   const keys = (text) => send("/actions", { actions: [{ type: "key", id: "keys", actions: [...text].flatMap((value) => [{ type: "keyDown", value }, { type: "keyUp", value }]) }] });
   const choose = async (...files) => send(`/element/${await element("#files")}/value`, { text: files.join("\n") });
 
-  await t.test("opens a file, cuts, transcribes, reloads, exports, and finds lines", async () => {
+  await t.test("opens a file, cuts, transcribes, exports, and finds lines", async () => {
     await send("/url", { url: `${tools.origin}/mistara/` });
     await element("body.standalone");
     await choose(...(await writePage(folder, "page.png", { both: column("m", 120, 880, 8) }, twoColumns())));
     await status(/^8 lines/);
+    // WebDriver's windows are private, and WebKit stores no file in those. So this test cannot reload.
+    assert.match(await textOf("#notices"), /^Your work could not be saved/);
+    await click(".notice .dismiss");
     await click("[data-command=scissors]");
     const { x, y, width, height } = await run(() => document.querySelector("#stage").getBoundingClientRect().toJSON());
     const to = (row) => ({ type: "pointerMove", x: Math.round(x + width / 2), y: Math.round(y + height / 2 + (0.94 * Math.min(width, height) * (yOf(row) - 500)) / size.height) });
@@ -62,8 +65,6 @@ test("WebKit", async (t) => {
     await element("#strip canvas");
     await status(/^16 lines/);
 
-    await send("/refresh", {});
-    await status(/^16 lines/);
     await run(() => {
       HTMLAnchorElement.prototype.click = () => {};
       URL.createObjectURL = (blob) => void (globalThis.saved = blob.text());
@@ -85,7 +86,7 @@ test("WebKit", async (t) => {
     await send("/url", { url: host.url });
     await run(() => document.querySelector("mistara-viewer").goToPage(2));
     await send("/frame", { id: await run(() => document.querySelector("mistara-viewer").shadowRoot.querySelector("iframe")) });
+    await until(async () => /leaf2 row 6$/.test(await textOf("#text-layer")));
     await status(/^6 lines/);
-    assert.match(await textOf("#text-layer"), /leaf2 row 6$/);
   });
 });

@@ -68,7 +68,7 @@ export class App {
    * @param {unknown} value
    */
   remember(name, value) {
-    this.store?.write([["settings", name, value]]).catch(this.report);
+    return this.store?.write([["settings", name, value]]).catch(this.report);
   }
 
   /**

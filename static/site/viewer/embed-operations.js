@@ -131,7 +131,10 @@ export function operations(app, emit, preview) {
       return (translating = setLanguage(languages, words));
     },
     /** @param {number} page */
-    goToPage: async (page) => app.turnTo(pageList.entries.indexOf(await meant(Number(page)))),
+    async goToPage(page) {
+      const entry = await meant(Number(page)); // The list may be another by then.
+      app.turnTo(pageList.entries.indexOf(entry));
+    },
     /** @param {string | null} id */
     async selectLine(id) {
       if (id !== null && !(await app.shown(await meant())).lines.some((line) => line.id === id)) throw new Error(`this page has no line "${id}"`);

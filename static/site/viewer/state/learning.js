@@ -44,12 +44,12 @@ export class Learning {
     await corrections.idle();
     const model = (pool.settings.method ?? method) === method ? pool.settings.model : undefined;
     const run = { name, seconds, model, pages: this.#app.checkedPages.map(({ id }) => id) };
-    if (!(await this.#alone(async () => run))) this.refused.emit();
+    if (!(await this.#alone(async () => run, { ifAvailable: true }))) this.refused.emit();
   }
 
-  /** Goes on with a training that a reload has interrupted. */
+  /** Goes on with a training that a reload has interrupted, or that another tab leaves unfinished. */
   resume() {
-    return this.#alone(async () => this.#app.store?.get("settings", "learning"));
+    return this.#alone(async () => this.#app.store?.get("settings", "learning"), {});
   }
 
   /** Ends the training, with the best model so far. */
@@ -59,17 +59,18 @@ export class Learning {
   }
 
   /**
-   * Trains unless another tab does, and tells which.
+   * Trains once no other tab does, and tells whether its turn came.
    * @param {() => Promise<Run | undefined>} runOf
+   * @param {LockOptions} options
    */
-  async #alone(runOf) {
+  async #alone(runOf, options) {
     /** @param {unknown} lock */
     const work = async (lock) => {
       const run = lock && !this.progress && (await runOf());
       if (run) await this.#train(/** @type {Run} */ (run));
       return Boolean(lock);
     };
-    return navigator.locks?.request("mistara-learning", { ifAvailable: true }, work) ?? work(true); // A page that is not secure has no locks.
+    return navigator.locks?.request("mistara-learning", options, work) ?? work(true); // A page that is not secure has no locks.
   }
 
   /** @param {Progress | undefined} progress */
@@ -101,7 +102,7 @@ export class Learning {
     } catch (error) {
       if (!signal.aborted) app.report(error);
     } finally {
-      app.remember("learning", undefined);
+      await app.remember("learning", undefined);
       this.#report(undefined);
     }
   }

@@ -105,8 +105,12 @@ function panels({ view, search }, embedded) {
 /** @param {App} app */
 function bindNotices(app) {
   const { pageList, view, pool, editor, corrections } = app;
+  let warned = false; // Every edit tries the store again, and one notice is enough.
+  pageList.written.on(() => (warned &&= pageList.failing));
   app.failed.on((error) => {
     if (!(error instanceof StorageError)) return notify(error.message);
+    if (warned) return;
+    warned = true;
     const cause = error.full ? t("the disk, or this site's share of it, is full") : error.message;
     notify(t("Your work could not be saved: {cause}. Export it before you leave.", { cause }), { topic: "storage", lasting: true });
   });
