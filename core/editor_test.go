@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/mistara-dev/mistara/core"
+	"github.com/mistara-dev/mistara/core/format"
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/internal/pagetest"
 	"github.com/mistara-dev/mistara/core/page"
@@ -163,5 +164,13 @@ func TestLinesDrawnOnAnEmptyPage(t *testing.T) {
 	now = valid(t)(editor.Apply(t.Context(), withLines(now, func(lines []page.Line) []page.Line { return lines[:4] })))
 	if len(now.Regions) != 1 {
 		t.Errorf("%d regions after the second lost its line", len(now.Regions))
+	}
+}
+
+func TestRefitGivesADummyBlockNoOutline(t *testing.T) {
+	p := must(format.Read([]byte(`<alto><Layout><Page WIDTH="600" HEIGHT="450"><TextBlock ID="dummy">
+		<TextLine ID="l" BASELINE="60 100 540 100"/></TextBlock></Page></Layout></alto>`)))
+	if p = must(core.Refit(t.Context(), leaf(), p)); p.Regions[0].Polygon != nil || !p.Lines[0].Polygon.Contains(geom.Pt(300, 90)) {
+		t.Errorf("the region is %v, and the line %v", p.Regions[0].Polygon, p.Lines[0].Polygon)
 	}
 }

@@ -52,7 +52,7 @@ func (w *altoWriter) head() {
 	if w.isNew {
 		size := geom.Rect{Max: geom.Pt(float64(w.now.Width), float64(w.now.Height))}
 		w.pageElement.set("ID", w.ids.fresh("page"), "PHYSICAL_IMG_NR", "1", "WIDTH", number(size.Max.X), "HEIGHT", number(size.Max.Y))
-		if space := w.printSpaceOfOrigin(); len(space) > 2 {
+		if space := w.fromOrigin(w.origin.printSpace); len(space) > 2 {
 			size = geom.Bounds(space)
 		}
 		setBox(w.pageElement.add("PrintSpace"), size)

@@ -68,7 +68,10 @@ func (w *pageWriter) head() {
 		}
 		w.language(e, "primaryLanguage", was.Language, now.Language)
 	}
-	if space := w.printSpaceOfOrigin(); len(space) > 2 {
+	if border := w.fromOrigin(ring(w.origin.pageShape(w.origin.pageElement.find("Border", "Coords")))); len(border) > 2 {
+		w.shape(e.add("Border").add("Coords"), border)
+	}
+	if space := w.fromOrigin(w.origin.printSpace); len(space) > 2 {
 		w.shape(e.add("PrintSpace").add("Coords"), space)
 	}
 }

@@ -316,13 +316,13 @@ func (w *patch) inUnit(points []geom.Point) []geom.Point {
 	return mapSlice(points, func(v geom.Point) geom.Point { return geom.Pt(v.X*w.scale.X, v.Y*w.scale.Y).Round() })
 }
 
-// printSpaceOfOrigin returns that of the file that is converted, in the page's pixels.
-func (w *patch) printSpaceOfOrigin() geom.Polygon {
+// fromOrigin returns a shape of the file that is converted, in the page's pixels.
+func (w *patch) fromOrigin(g geom.Polygon) geom.Polygon {
 	from, to := w.origin, w.now
 	if min(from.Width, from.Height) <= 0 {
 		return nil
 	}
-	return mapSlice(from.printSpace, func(v geom.Point) geom.Point {
+	return mapSlice(g, func(v geom.Point) geom.Point {
 		return geom.Pt(pixel(v.X*float64(to.Width)/float64(from.Width), to.Width), pixel(v.Y*float64(to.Height)/float64(from.Height), to.Height))
 	})
 }

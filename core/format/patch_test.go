@@ -129,6 +129,8 @@ func TestEditsOfAFile(t *testing.T) {
 		"another picture": {transkribus, "page2013", func(p *page.Page) { q, _ := p.Resize(50, 50); *p = *q; p.Image = "b.png" },
 			[]string{`'b.png' imageWidth="50"`, `"1,1 49,1 49,49"`}},
 		"to 2019": {transkribus, "page", func(*page.Page) {}, []string{"2019-07-15", "Latn - Latin", "<p:Border>", `kerning="2"`}},
+		"to 2013": {strings.Replace(transkribus, "2013-07-15", "2019-07-15", 1), "page2013", func(*page.Page) {},
+			[]string{"2013-07-15", `<Coords points="2,2 98,2 98,98"/>`, "not kept in page2013: Relations"}},
 		"to ALTO": {transkribus, "alto", func(*page.Page) {}, []string{`FONTSTYLE="bold"`, "2001-01-01T00:00:00", `TYPE="graphic"`,
 			"not kept in alto: Border, Relations, TextRegion/@comments, TextRegion/@primaryScript, TextStyle/@kerning, custom date, custom place"}},
 		"words follow a split": {abbyy, "alto", func(p *page.Page) { split(p, "zu", "Pas-") },

@@ -152,9 +152,7 @@ func markAsRead(p *page.Page) {
 		if r.Direction == inheritedDirection(p, tree[r.Parent]) {
 			r.Direction = ""
 		}
-		if len(r.Polygon) > 0 {
-			r.Origin = page.FromFile
-		}
+		r.Origin = page.FromFile // so one without a polygon, such as eScriptorium's dummy block, gets none unasked
 	}
 }
 
