@@ -4,7 +4,6 @@ package raster
 
 import (
 	"context"
-	"encoding/binary"
 	"image"
 	"math/bits"
 	"slices"
@@ -58,7 +57,7 @@ func appendRuns(runs []Run, row, limits []uint8, y int32) []Run {
 		if x+64 <= len(row) {
 			pixels, limit := (*[64]uint8)(row[x:]), (*[8]uint8)(limits[x/8:])
 			for k := range 8 {
-				dark |= darker(binary.LittleEndian.Uint64(pixels[8*k:]), limit[k]) << (8 * k)
+				dark |= darker(loadWord(pixels[8*k:]), limit[k]) << (8 * k)
 			}
 		} else {
 			for k, grey := range row[x:] {

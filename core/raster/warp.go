@@ -2,7 +2,6 @@ package raster
 
 import (
 	"context"
-	"encoding/binary"
 	"image"
 	"math"
 
@@ -25,37 +24,67 @@ func ResizeOn(threads int, src *image.Gray, width, height int) *image.Gray {
 	return dst
 }
 
+// Four greys are summed at once, in the 16-bit lanes of a word.
+const (
+	laneBytes = 0x00ff00ff00ff00ff
+	laneHalf  = 0x0080008000800080 // for rounding
+)
+
+// resizeRows makes four rows at a time. Down the columns a word's lanes are pixels
+// of one row, and along the rows they are those of one column.
 func resizeRows(dst, src *image.Gray, across, down taps, from, to int) {
-	size := src.Rect.Size()
-	// Rows are summed eight pixels at a time, in the 16-bit lanes of two words.
-	const lanes = 0x00ff00ff00ff00ff
-	words := size.X / 8
-	even, odd := make([]uint64, words), make([]uint64, words)
-	row := make([]byte, size.X)
-	for y := from; y < to; y++ {
-		first, weights := down.at(y)
-		clear(even)
-		clear(odd)
-		for k, weight := range weights {
-			pixels, w := src.Pix[(first+k)*src.Stride:][:8*words], uint64(weight)
-			for i := range even {
-				v := binary.LittleEndian.Uint64(pixels[8*i:])
-				even[i] += v & lanes * w
-				odd[i] += v >> 8 & lanes * w
-			}
+	words := (src.Rect.Dx() + 7) / 8
+	var rows [4][]uint64
+	for r := range rows {
+		rows[r] = make([]uint64, 2*words)
+	}
+	columns := make([]uint64, 8*words)
+	for y := from; y < to; y += len(rows) {
+		var out [4][]byte
+		for r := range rows {
+			y := min(y+r, to-1)
+			first, weights := down.at(y)
+			sumRows(rows[r], src, first, weights)
+			out[r] = dst.Pix[y*dst.Stride:][:dst.Rect.Dx()]
 		}
-		for i := range even {
-			const half = 0x0080008000800080
-			binary.LittleEndian.PutUint64(row[8*i:], (even[i]+half)>>8&lanes|(odd[i]+half)&^lanes)
+		transpose(columns, &rows)
+		across.apply(&out, columns)
+	}
+}
+
+// sumRows weighs the rows of src from first on. Of each eight pixels, sums gets a word
+// for the even ones and a word for the odd, times tapUnit.
+func sumRows(sums []uint64, src *image.Gray, first int, weights []uint32) {
+	clear(sums)
+	width := src.Rect.Dx()
+	for k, weight := range weights {
+		if weight == 0 {
+			continue
 		}
-		for x := 8 * words; x < size.X; x++ {
-			sum := uint32(tapUnit / 2)
-			for k, weight := range weights {
-				sum += weight * uint32(src.Pix[(first+k)*src.Stride+x])
-			}
-			row[x] = byte(sum / tapUnit)
+		pixels, w := src.Pix[(first+k)*src.Stride:][:width], uint64(weight)
+		for i := range width / 8 {
+			v, sum := loadWord(pixels[8*i:]), (*[2]uint64)(sums[2*i:])
+			sum[0] += v & laneBytes * w
+			sum[1] += v >> 8 & laneBytes * w
 		}
-		across.apply(dst.Pix[y*dst.Stride:][:dst.Rect.Dx()], row)
+		for x := width &^ 7; x < width; x++ {
+			sums[x/8*2+x%2] += uint64(pixels[x]) * w << (x % 8 / 2 * 16)
+		}
+	}
+}
+
+// transpose rounds the sums of four rows to greys, and gives each column a word.
+func transpose(columns []uint64, rows *[4][]uint64) {
+	const evenLanes, lowLanes = 0x0000ffff0000ffff, 0x00000000ffffffff
+	r0 := rows[0]
+	r1, r2, r3 := rows[1][:len(r0)], rows[2][:len(r0)], rows[3][:len(r0)]
+	for i := range r0 {
+		a, b := (r0[i]+laneHalf)>>8&laneBytes, (r1[i]+laneHalf)>>8&laneBytes
+		c, d := (r2[i]+laneHalf)>>8&laneBytes, (r3[i]+laneHalf)>>8&laneBytes
+		a, b = a&evenLanes|b&evenLanes<<16, a>>16&evenLanes|b&^evenLanes
+		c, d = c&evenLanes|d&evenLanes<<16, c>>16&evenLanes|d&^evenLanes
+		out := (*[7]uint64)(columns[i>>1<<3+i&1:])
+		out[0], out[2], out[4], out[6] = a&lowLanes|c<<32, b&lowLanes|d<<32, a>>32|c&^lowLanes, b>>32|d&^lowLanes
 	}
 }
 
@@ -91,26 +120,25 @@ func (t taps) at(i int) (first int, weights []uint32) {
 	return int(t.first[i]), t.weights[i*t.count:][:t.count]
 }
 
-func (t taps) apply(dst, src []byte) {
-	switch t.count { // the common sizes, without an inner loop
-	case 2:
-		for i, first := range t.first {
-			w, p := (*[2]uint32)(t.weights[2*i:]), (*[2]byte)(src[first:])
-			dst[i] = byte((w[0]*uint32(p[0]) + w[1]*uint32(p[1]) + tapUnit/2) / tapUnit)
-		}
-	case 3:
-		for i, first := range t.first {
-			w, p := (*[3]uint32)(t.weights[3*i:]), (*[3]byte)(src[first:])
-			dst[i] = byte((w[0]*uint32(p[0]) + w[1]*uint32(p[1]) + w[2]*uint32(p[2]) + tapUnit/2) / tapUnit)
-		}
-	default:
-		for i := range dst {
-			first, weights := t.at(i)
-			sum := uint32(tapUnit / 2)
-			for k, p := range src[first:][:len(weights)] {
-				sum += weights[k] * uint32(p)
+// apply resizes four rows, whose pixels are the lanes of columns.
+func (t taps) apply(rows *[4][]byte, columns []uint64) {
+	n, weights := len(t.first), t.weights
+	r0, r1, r2, r3 := rows[0][:n], rows[1][:n], rows[2][:n], rows[3][:n]
+	for i, first := range t.first {
+		sum := uint64(laneHalf)
+		switch t.count { // the common sizes, without an inner loop
+		case 2:
+			w, p := (*[2]uint32)(weights[2*i:]), (*[2]uint64)(columns[first:])
+			sum += uint64(w[0])*p[0] + uint64(w[1])*p[1]
+		case 3:
+			w, p := (*[3]uint32)(weights[3*i:]), (*[3]uint64)(columns[first:])
+			sum += uint64(w[0])*p[0] + uint64(w[1])*p[1] + uint64(w[2])*p[2]
+		default:
+			w := weights[i*t.count:][:t.count]
+			for k, p := range columns[first:][:len(w)] {
+				sum += uint64(w[k]) * p
 			}
-			dst[i] = byte(sum / tapUnit)
 		}
+		r0[i], r1[i], r2[i], r3[i] = byte(sum>>8), byte(sum>>24), byte(sum>>40), byte(sum>>56)
 	}
 }
