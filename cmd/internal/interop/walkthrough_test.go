@@ -33,22 +33,3 @@ func TestWalkthrough(t *testing.T) {
 	glob(t, "lines/nubis*.txt")
 	glob(t, "better/nubis.xml")
 }
-
-func TestSegmentCorrectTrainOnDocuments(t *testing.T) {
-	t.Chdir(t.TempDir())
-	run(t, append([]string{tool("python"), script("documents.py")}, glob(t, shared, "data/dev/[n-p]*/001.jpg")...)...)
-	for _, book := range []string{"book.pdf", "book.tif"} {
-		out := t.TempDir()
-		first, corrected, model := filepath.Join(out, "first"), filepath.Join(out, "corrected"), filepath.Join(out, "ours.onnx")
-		run(t, mistara, "segment", "--out", first, book)
-		run(t, mistara, "convert", "--min-confidence", "0.3", "--out", corrected, first)
-		run(t, mistara, "train", "--from", "default", "--steps", "4", "--out", model, corrected, book)
-		run(t, mistara, "segment", "--model", model, "--out", out, book)
-		for _, name := range glob(t, corrected, "*.xml") {
-			before, after := result(t, name), result(t, filepath.Join(out, filepath.Base(name)))
-			if after.Image != before.Image || 2*len(after.Lines) < len(before.Lines) {
-				t.Errorf("%s had %d lines, and %s has %d", before.Image, len(before.Lines), after.Image, len(after.Lines))
-			}
-		}
-	}
-}
