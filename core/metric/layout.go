@@ -95,7 +95,7 @@ func scoreLayout(truth, found *page.Page, overlaps []overlap) LayoutScore {
 		return c
 	}
 	s := LayoutScore{Lines: byType(make([]string, len(truth.Lines)), make([]string, len(found.Lines)), ""), Clean: Count{0, 1, 1}}
-	if s.Lines.Right == s.Lines.True && s.Lines.Right == s.Lines.Found {
+	if s.Lines.Right == max(s.Lines.True, s.Lines.Found) {
 		s.Clean.Right = 1
 	}
 	if len(zoneBoxes(truth, page.MainZone)) == 0 {

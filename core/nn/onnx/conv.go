@@ -142,13 +142,10 @@ func (l *lowering) convolved(x value, slide []window, groups, out int, bias func
 
 func finite(weight float64) float32 {
 	if !(math.Abs(weight) <= math.MaxFloat32) {
-		refuseWeight(weight) // apart, so that this function is inlined
+		refuse(ErrInvalid, "one of its weights is %v", weight)
 	}
 	return float32(weight)
 }
-
-//go:noinline
-func refuseWeight(weight float64) { refuse(ErrInvalid, "one of its weights is %v", weight) }
 
 // convTranspose makes each of the stride × stride phases of the output with an
 // ordinary convolution, so that no multiplication is spent on inserted zeros.
