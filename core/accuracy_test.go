@@ -22,9 +22,9 @@ var (
 	inkSample = []string{"benchmarks/test/vml-ahte/01.png", "benchmarks/test/vml-moc/01.png", "benchmarks/test/diva-cb55/01.png"}
 )
 
-// leastScores are each method's cBAD F and Pixel IU on the samples, less 0.01
+// minScores are each method's cBAD F and Pixel IU on the samples, less 0.01
 // for the rounding of other processors. Raise them when a method improves.
-var leastScores = map[string][2]float64{
+var minScores = map[string][2]float64{
 	"fcn": {0.941, 0.884}, "blur": {0.863, 0.766}, "siamese": {0.826, 0.785}, "gan": {0.884, 0.797}, "maskrcnn": {0.889, 0.791},
 }
 
@@ -60,7 +60,7 @@ func TestAccuracyOnRealPagesDoesNotDrop(t *testing.T) {
 	everyMethod(t, func(t subject) {
 		baselines, _ := t.score(baselineSample, false)
 		_, ink := t.score(inkSample, true)
-		if least, known := leastScores[t.method.Name]; !known || baselines.F() < least[0] || ink.PixelIU < least[1] {
+		if least, known := minScores[t.method.Name]; !known || baselines.F() < least[0] || ink.PixelIU < least[1] {
 			t.Errorf("cBAD F is %.3f and Pixel IU %.3f, want at least %v", baselines.F(), ink.PixelIU, least)
 		}
 	})

@@ -57,14 +57,14 @@ func (t subject) segment(picture image.Image, opts core.Options) *page.Page {
 
 func TestAnyShapeOfPicture(t *testing.T) {
 	everyMethod(t, func(t subject) {
-		dice := rand.New(rand.NewPCG(1, 1))
+		rng := rand.New(rand.NewPCG(1, 1))
 		for _, size := range []image.Point{{1, 1}, {2, 3}, {31, 17}, {1, 5000}, {5000, 1}, {30000, 9}, {9, 30000}, {300, 300}} {
 			picture := image.NewGray(image.Rectangle{Max: size})
 			if p := t.segment(picture, core.Options{}); len(p.Lines) > 0 || p.Width != size.X || p.Height != size.Y {
 				t.Errorf("%v of black gives %d lines on %d×%d", size, len(p.Lines), p.Width, p.Height)
 			}
 			for i := range picture.Pix {
-				picture.Pix[i] = uint8(dice.Uint32())
+				picture.Pix[i] = uint8(rng.Uint32())
 			}
 			t.segment(picture, core.Options{})
 		}

@@ -30,8 +30,8 @@ func (s *trainingStatus) clear() {
 	}
 }
 
-// say prints a line that stays.
-func (s *trainingStatus) say(format string, args ...any) {
+// print prints a line that stays.
+func (s *trainingStatus) print(format string, args ...any) {
 	s.clear()
 	fmt.Fprintf(s.out, format+"\n", args...)
 }
@@ -43,7 +43,7 @@ func (s *trainingStatus) update(format string, args ...any) {
 		s.clear()
 		fmt.Fprintf(s.out, format, args...)
 	case since > time.Minute/2:
-		s.say(format, args...)
+		s.print(format, args...)
 	default:
 		return
 	}
@@ -55,7 +55,7 @@ func (s *trainingStatus) watch() train.Watch {
 		Reading: func(done, pages int) { s.update("reading page %d of %d", done+1, pages) },
 		Found: func(found train.Inventory) {
 			for _, skip := range found.Skipped {
-				s.say("skipped %s: %s", skip.File, skip.Reason)
+				s.print("skipped %s: %s", skip.File, skip.Reason)
 			}
 			lines := ""
 			if found.Lines > 0 {
@@ -64,20 +64,20 @@ func (s *trainingStatus) watch() train.Watch {
 			if found.Generated > 0 {
 				lines += fmt.Sprintf(", and %d generated ones", found.Generated)
 			}
-			s.say("pages to learn from: %d%s; set aside: %d; skipped: %d", found.Pages, lines, len(found.Aside), len(found.Skipped))
+			s.print("pages to learn from: %d%s; set aside: %d; skipped: %d", found.Pages, lines, len(found.Aside), len(found.Skipped))
 			if found.Shared {
-				s.say("only one page has lines, so it also scores the model, and the scores flatter it")
+				s.print("only one page has lines, so it also scores the model, and the scores flatter it")
 			}
 		},
 		Started: func(device string, step int) {
 			if step > 0 {
-				s.say("resuming at step %d", step)
+				s.print("resuming at step %d", step)
 			}
-			s.say("training on %s", device)
+			s.print("training on %s", device)
 		},
 		Stepped: func(step int, loss, done float64, left time.Duration) {
 			s.update("%3.0f%%  step %d  loss %.3f  %s left", 100*done, step, loss, left.Round(time.Second))
 		},
-		Scored: func(p train.Point) { s.say("step %d: %v", p.Step, p) },
+		Scored: func(p train.Point) { s.print("step %d: %v", p.Step, p) },
 	}
 }

@@ -75,10 +75,10 @@ func (f *flow) isTable() bool {
 // areCells reports whether most of a strip's lines are short and, unlike notes
 // in a margin, no closer together than the page's lines.
 func (f *flow) areCells(strip []crossing) bool {
-	const longestCell, leastGap = 4.5, 0.8 // spacings
+	const longestCell, minGap = 4.5, 0.8 // spacings
 	cells := 0
 	for i, c := range strip[1:] {
-		if c.length < longestCell*f.spacing && c.at-strip[i].at > leastGap*f.spacing {
+		if c.length < longestCell*f.spacing && c.at-strip[i].at > minGap*f.spacing {
 			cells++
 		}
 	}

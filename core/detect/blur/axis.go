@@ -128,10 +128,10 @@ func (g *grid) axes() []*axis {
 // gaps between words, and only the grammar can tell them apart.
 func (g *grid) inked(a *axis) []*axis {
 	var pieces []*axis
-	const gap, body, leastInk = 3, 0.25 * down, 0.1 // cells
+	const gap, body, minInk = 3, 0.25 * down, 0.1 // cells
 	start, last := -1, -1
 	for i := 0; i <= len(a.regions)+gap; i++ {
-		if i < len(a.regions) && sum(g.band(g.columns[a.x+i], a.regions[i].y, body)) > leastInk {
+		if i < len(a.regions) && sum(g.band(g.columns[a.x+i], a.regions[i].y, body)) > minInk {
 			if start < 0 {
 				start = i
 			}
@@ -164,7 +164,7 @@ func (g *grid) letters(k *writing.Ink) []*axis {
 // apart drops each axis that mostly lies within reach of a weightier one, as
 // those through vowel marks, ascenders and a line's own letters do.
 func (g *grid) apart(axes []*axis, reach float64) []*axis {
-	const mostShared = 0.3
+	const maxShared = 0.3
 	weights := make(map[*axis]float64, len(axes))
 	for _, a := range axes {
 		weights[a] = a.mean().darkness * float64(len(a.regions))
@@ -184,7 +184,7 @@ func (g *grid) apart(axes []*axis, reach float64) []*axis {
 		for i, r := range a.regions {
 			shared += sum(g.band(taken[a.x+i], r.y, 0))
 		}
-		if float64(shared) > mostShared*float64(len(a.regions)) {
+		if float64(shared) > maxShared*float64(len(a.regions)) {
 			return true
 		}
 		for i, r := range a.regions {

@@ -26,14 +26,14 @@ var grammars = []grammar{
 // short line of their own.
 func (gr grammar) lines(g *grid, axes, letters []*axis) []*axis {
 	const (
-		leastDarkness, leastRelief = 0.04, 0.1 // below these there is only stain or texture
-		leastWeight                = 0.8
+		minDarkness, minRelief = 0.04, 0.1 // below these there is only stain or texture
+		minWeight              = 0.8
 	)
 	usual := typical(axes)
 	pieces := g.apart(append(axes, letters...), gr.nearest-0.1)
 	lines := slices.DeleteFunc(gr.join(g, pieces), func(a *axis) bool {
 		m := a.mean()
-		return m.darkness < leastDarkness || m.relief < leastRelief || a.weight(usual) < leastWeight
+		return m.darkness < minDarkness || m.relief < minRelief || a.weight(usual) < minWeight
 	})
 	return g.apart(lines, gr.nearest)
 }
@@ -82,18 +82,18 @@ func (gr grammar) join(g *grid, pieces []*axis) []*axis {
 	}
 	var bridges []bridge
 	const (
-		mostStep, stepCost = 0.45 * down, 4 // up or down
-		mostOverlap        = 1
-		searchZone         = 1 // how far from a tip a component is looked for
+		maxStep, stepCost = 0.45 * down, 4 // up or down
+		maxOverlap        = 1
+		searchZone        = 1 // how far from a tip a component is looked for
 	)
 	for _, end := range ends {
-		for _, start := range tipsBetween(starts, end.y-mostStep, end.y+mostStep) {
+		for _, start := range tipsBetween(starts, end.y-maxStep, end.y+maxStep) {
 			a, b := pieces[end.piece], pieces[start.piece]
 			gap, widest := float64(start.x-end.x)/across, gr.widestGap
 			if a.loose || b.loose {
 				widest = min(widest, searchZone)
 			}
-			if b.x > a.x && b.end() > a.end() && gap > -mostOverlap && gap <= widest {
+			if b.x > a.x && b.end() > a.end() && gap > -maxOverlap && gap <= widest {
 				bridges = append(bridges, bridge{end, start, math.Abs(gap) + float64(stepCost*math.Abs(start.y-end.y)/down)})
 			}
 		}

@@ -15,16 +15,16 @@ type separators struct{ nn.Tensor }
 // These were tuned for cBAD F on training pages. Lengths are in line heights.
 const (
 	// A separator is a crest that is at least so high.
-	leastCrest = 0.25
+	minCrest = 0.25
 	// A band is between so many of the view's spacings high.
-	leastHeight, mostHeight = 0.3, 2.6
+	minHeight, maxHeight = 0.3, 2.6
 	// A separator that stays above faintCrest only seems to break.
 	faintCrest = 0.2
 	// A break that the line above or below passes is mended up to widestBreak, and any up to narrowBreak.
 	widestBreak, narrowBreak = 5.0, 0.2
-	// A line is leastLength long, and its separators are leastStrength high on average.
+	// A line is minLength long, and its separators are minStrength high on average.
 	// Scraps are mostly short, so it needs shortness over its length more than that.
-	leastLength, leastStrength, shortness = 1.2, 0.6, 0.25
+	minLength, minStrength, shortness = 1.2, 0.6, 0.25
 )
 
 // lines returns the bands between the separators.
@@ -35,7 +35,7 @@ func (s separators) lines() []*band.Band {
 	pieces = band.Join(pieces, widestBreak, func(g band.Gap) bool { return g.Spanned })
 	return slices.DeleteFunc(pieces, func(b *band.Band) bool {
 		length := b.Length() / b.Height()
-		return length < leastLength || b.Mean().Strength < leastStrength+shortness/length
+		return length < minLength || b.Mean().Strength < minStrength+shortness/length
 	})
 }
 
@@ -49,7 +49,7 @@ func (s separators) at(x, y, channel int) float64 {
 // crest returns where in row y a separator crosses column x, in the view's pixels, and how high it is.
 func (s separators) crest(x, y, channel int) (at, height float64, found bool) {
 	here := s.at(x, y, channel)
-	if !(here >= leastCrest && here < 100) {
+	if !(here >= minCrest && here < 100) {
 		return 0, 0, false
 	}
 	above, below := s.at(x, y-1, channel), s.at(x, y+1, channel)
@@ -63,8 +63,8 @@ func (s separators) crest(x, y, channel int) (at, height float64, found bool) {
 func (s separators) column(found []band.Column, x int) []band.Column {
 	var open band.Column // below an upper separator, if it has any strength
 	for y := range s.H {
-		if at, height, ok := s.crest(x, y, seammap.Lower); ok && open.Strength > 0 && at-open.Top >= leastHeight*seammap.Spacing {
-			if at-open.Top <= mostHeight*seammap.Spacing {
+		if at, height, ok := s.crest(x, y, seammap.Lower); ok && open.Strength > 0 && at-open.Top >= minHeight*seammap.Spacing {
+			if at-open.Top <= maxHeight*seammap.Spacing {
 				found = append(found, band.Column{Top: open.Top, Bottom: at, Strength: (open.Strength + height) / 2})
 			}
 			open.Strength = 0

@@ -101,27 +101,27 @@ func (h *heads) look(ctx context.Context, head int, features nn.Tensor, regions 
 }
 
 const (
-	// So many proposals of a patch are kept, if their logit exceeds leastProposal.
-	mostProposals   = 48
-	leastProposal   = -1
+	// So many proposals of a patch are kept, if their logit exceeds minProposal.
+	maxProposals    = 48
+	minProposal     = -1
 	proposalOverlap = 0.55
-	// A box gives a mask if its logit exceeds leastBox.
-	leastBox   = 0
+	// A box gives a mask if its logit exceeds minBox.
+	minBox     = 0
 	boxOverlap = 0.35
 )
 
 // fragments calls found with each line fragment in the features of the patches at corners.
 func (h *heads) fragments(ctx context.Context, features nn.Tensor, corners []image.Point, found func(corner image.Point, b *band.Band)) error {
-	verdicts, err := h.run(ctx, proposalHead, features)
+	predictions, err := h.run(ctx, proposalHead, features)
 	if err != nil {
 		return err
 	}
-	if verdicts.N != batchPatches {
-		return fmt.Errorf("the model gives the features of %d patches for %d", verdicts.N, batchPatches)
+	if predictions.N != batchPatches {
+		return fmt.Errorf("the model gives the features of %d patches for %d", predictions.N, batchPatches)
 	}
 	for n, corner := range corners {
-		own := verdicts.Data[n*len(h.anchors)*boxmap.Outputs:]
-		proposals := boxmap.Judge(n, boxmap.Side, h.anchors, own, leastProposal, proposalOverlap, mostProposals)
+		own := predictions.Data[n*len(h.anchors)*boxmap.Outputs:]
+		proposals := boxmap.DecodeAndNMS(n, boxmap.Side, h.anchors, own, minProposal, proposalOverlap, maxProposals)
 		second, err := h.look(ctx, boxHead, features, proposals)
 		if err != nil {
 			return err
@@ -130,7 +130,7 @@ func (h *heads) fragments(ctx context.Context, features nn.Tensor, corners []ima
 		for i, p := range proposals {
 			boxes[i] = p.Rect
 		}
-		lines := boxmap.Judge(n, boxmap.Side, boxes, second.Data, leastBox, boxOverlap, mostProposals)
+		lines := boxmap.DecodeAndNMS(n, boxmap.Side, boxes, second.Data, minBox, boxOverlap, maxProposals)
 		masks, err := h.look(ctx, maskHead, features, lines)
 		if err != nil {
 			return err

@@ -17,17 +17,17 @@ type merger struct {
 // A line is a union of fragments. Its edges are the means of theirs.
 type line struct {
 	band.Band
-	votes []float64 // for each column, the sum of the fragments' say
+	votes []float64 // for each column, the sum of the fragments' weights
 }
 
 const (
-	// A fragment joins the line that it intersects most, if the intersection is leastIntersection
-	// square pixels, and leastShare of the smaller in the columns that both have. The masks
+	// A fragment joins the line that it intersects most, if the intersection is minIntersection
+	// square pixels, and minShare of the smaller in the columns that both have. The masks
 	// of neighbouring lines touch, so the paper's area alone would chain them.
-	leastIntersection = 50.0
-	leastShare        = 0.6
-	// A line runs where patches with leastVotes of the say have found it.
-	leastVotes = 0.5
+	minIntersection = 50.0
+	minShare        = 0.6
+	// A line runs where patches with minVotes of the weight have found it.
+	minVotes = 0.5
 )
 
 func (m *merger) add(corner image.Point, fragment *band.Band) {
@@ -44,11 +44,11 @@ func (m *merger) add(corner image.Point, fragment *band.Band) {
 	piece := &line{*fragment, make([]float64, len(fragment.Columns))}
 	for i, c := range piece.Columns {
 		x := (float64(piece.First+i)+0.5)*band.Pitch - float64(corner.X)
-		piece.votes[i] = 1e-6 + c.Strength*say(x, strideX)*say(c.Middle()-float64(corner.Y), strideY)
+		piece.votes[i] = 1e-6 + c.Strength*blendWeight(x, strideX)*blendWeight(c.Middle()-float64(corner.Y), strideY)
 	}
 	// A fragment may also be what links two lines that were apart so far.
 	for {
-		best, most := -1, leastIntersection
+		best, most := -1, minIntersection
 		for i, l := range m.open {
 			if area := intersection(&l.Band, &piece.Band); area > most {
 				best, most = i, area
@@ -74,7 +74,7 @@ func intersection(a, b *band.Band) float64 {
 		c, d := a.At(x), b.At(x)
 		both, smaller = both+max(0, c.Overlap(d)), smaller+min(c.Height(), d.Height())
 	}
-	if both < leastShare*smaller {
+	if both < minShare*smaller {
 		return 0
 	}
 	return both * band.Pitch
@@ -101,7 +101,7 @@ func (m *merger) lines(size image.Point) (bands []*band.Band) {
 		var b *band.Band
 		for i, c := range l.Columns {
 			x := l.First + i
-			if l.votes[i] < leastVotes || x < 0 || x*band.Pitch >= size.X {
+			if l.votes[i] < minVotes || x < 0 || x*band.Pitch >= size.X {
 				b = nil
 				continue
 			}

@@ -31,7 +31,7 @@ func TestEveryPlaceHasOneVote(t *testing.T) {
 			for at := range length {
 				sum := 0.0
 				for _, start := range starts(length, stride) {
-					sum += say(float64(at-start)+0.5, stride)
+					sum += blendWeight(float64(at-start)+0.5, stride)
 				}
 				if sum < 0.5 || sum > 1.001 || at > stride && at < length-stride && sum < 0.999 {
 					t.Fatalf("pixel %d of %d has %v at a stride of %d", at, length, sum, stride)

@@ -67,10 +67,10 @@ func cut(s *network.Session, v *level.View, corners []image.Point) nn.Tensor {
 	return input
 }
 
-// say returns how much a patch's word counts at so many pixels from its corner: nothing
+// blendWeight returns the weight of a patch's prediction at offset pixels from its corner: nothing
 // at its edges, where it sees little. Those of overlapping patches add up to 1.
-func say(at float64, stride int) float64 {
+func blendWeight(offset float64, stride int) float64 {
 	const blind = 12
 	overlap := float64(boxmap.Side - stride)
-	return min(1, max(0, (min(at, boxmap.Side-at)-blind)/(overlap-2*blind)))
+	return min(1, max(0, (min(offset, boxmap.Side-offset)-blind)/(overlap-2*blind)))
 }

@@ -17,7 +17,7 @@ const (
 	// Pieces are joined over widestGap if a neighbouring line passes it, and over narrowGap anyway.
 	widestGap, narrowGap = 3.0, 0.3
 	// A line is at least so long and so sure.
-	leastLength, leastStrength = 0.7, 0.6
+	minLength, minStrength = 0.7, 0.6
 )
 
 // refine is section 4.4, "MRCNN+": it splits masks that hold two lines, and
@@ -40,7 +40,7 @@ func refine(bands []*band.Band, v *level.View, layout string) []*band.Band {
 		bands = band.Join(bands, math.Inf(1), func(band.Gap) bool { return true })
 	}
 	return slices.DeleteFunc(bands, func(b *band.Band) bool {
-		return b.Length() < leastLength*b.Height() || b.Mean().Strength < leastStrength
+		return b.Length() < minLength*b.Height() || b.Mean().Strength < minStrength
 	})
 }
 

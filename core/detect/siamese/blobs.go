@@ -14,19 +14,19 @@ const (
 	// and below. A blob line has threshold everywhere, and strong on average.
 	threshold, strong = 0.4, 1.6
 
-	apart       = 3.0 / down // the least distance between two crests
-	sway        = 0.2        // how far a blob line may move from one column to the next
-	body        = 0.25       // how far from a blob line its ink is looked for
-	leastInk    = 0.15       // of the usual ink in a column, below which it is bare
-	widestGap   = 2.5        // of bare paper within a line
-	joinOffset  = 0.4        // how far the two sides of a gap may be out of line
-	leastLength = 0.8        // of a line with the usual ink
-	crowding    = 0.6        // the least distance between two lines
+	apart      = 3.0 / down // the least distance between two crests
+	sway       = 0.2        // how far a blob line may move from one column to the next
+	body       = 0.25       // how far from a blob line its ink is looked for
+	minInk     = 0.15       // of the usual ink in a column, below which it is bare
+	widestGap  = 2.5        // of bare paper within a line
+	joinOffset = 0.4        // how far the two sides of a gap may be out of line
+	minLength  = 0.8        // of a line with the usual ink
+	crowding   = 0.6        // the least distance between two lines
 
 	// All else is relative to the page, and would find lines in a blank leaf's
 	// dirt. A usual column has at least faintest cells of ink, and a line's
-	// length times its mean ink is at least leastMass.
-	faintest, leastMass = 0.2, 0.4
+	// length times its mean ink is at least minMass.
+	faintest, minMass = 0.2, 0.4
 )
 
 // A crest is the middle of a blob line in one column of cells.
@@ -73,9 +73,9 @@ func (c *colours) guides() []detect.Guide {
 	usual := max(writing.Median(votes), faintest)
 	parted := func(a, b crest) bool { return c.parted(a, b, usual) }
 	var guides []detect.Guide
-	for _, b := range c.alone(join(inked(blobs, leastInk*usual, parted), parted)) {
+	for _, b := range c.alone(join(inked(blobs, minInk*usual, parted), parted)) {
 		length := b.ink() / usual / across
-		if length < max(leastLength, leastMass/usual) || b.mean(func(c crest) float64 { return c.relief }) < strong {
+		if length < max(minLength, minMass/usual) || b.mean(func(c crest) float64 { return c.relief }) < strong {
 			continue
 		}
 		line := geom.Polyline{geom.Pt(b[0].X-0.5, b.around(0, 1.5).height())}

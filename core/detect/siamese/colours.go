@@ -129,8 +129,8 @@ func (c *colours) toPage() geom.Affine {
 
 // picture lays the components over a page of the given size, as red, green and blue.
 func (c *colours) picture(page image.Point) *image.RGBA {
-	const mostSide, middle, gain = 2048, 170, 50 // gain is in grey levels to a standard deviation
-	scale := min(1, patchmap.Spacing/c.view.PageSpacing, mostSide/float64(max(page.X, page.Y)))
+	const maxSide, middle, gain = 2048, 170, 50 // gain is in grey levels to a standard deviation
+	scale := min(1, patchmap.Spacing/c.view.PageSpacing, maxSide/float64(max(page.X, page.Y)))
 	out := image.NewRGBA(image.Rect(0, 0, max(1, int(scale*float64(page.X))), max(1, int(scale*float64(page.Y)))))
 	pixel, toCells := geom.Pt(float64(page.X)/float64(out.Rect.Dx()), float64(page.Y)/float64(out.Rect.Dy())), c.toPage().Inverse()
 	for y := range out.Rect.Dy() {

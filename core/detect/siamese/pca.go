@@ -27,11 +27,11 @@ func principalComponents(features []plane, cells []int32) (components [3]plane) 
 
 // moments returns the mean and the covariance of the features.
 func moments(features []plane, cells []int32) (means []float64, covariance [][]float64) {
-	const mostCells = 20000 // more would change nothing
+	const maxCells = 20000 // more would change nothing
 	n, count := len(features), 0.0
 	means, covariance = make([]float64, n), slices.Collect(slices.Chunk(make([]float64, n*n), n))
 	vector := make([]float64, n)
-	for some := range slices.Chunk(cells, len(cells)/mostCells+1) {
+	for some := range slices.Chunk(cells, len(cells)/maxCells+1) {
 		for j, feature := range features {
 			vector[j] = float64(feature[some[0]])
 			means[j] += vector[j]

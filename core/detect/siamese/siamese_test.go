@@ -127,7 +127,7 @@ func TestPseudoColourTellsLinesFromGaps(t *testing.T) {
 
 func TestPrincipalComponentsRecoverTheirSources(t *testing.T) {
 	const n = 2000
-	dice := rand.New(rand.NewPCG(1, 1))
+	rng := rand.New(rand.NewPCG(1, 1))
 	// The rows are at right angles, and each is shorter than the one before.
 	mixes := [][]float32{{4, 4, 4, 4}, {2, -2, 2, -2}, {1, 1, -1, -1}, {0.1, -0.1, -0.1, 0.1}}
 	sources, features, cells := make([]plane, len(mixes)), make([]plane, len(mixes)), make([]int32, n)
@@ -136,7 +136,7 @@ func TestPrincipalComponentsRecoverTheirSources(t *testing.T) {
 	}
 	for k, mix := range mixes {
 		for i := range cells {
-			cells[i], sources[k] = int32(i), append(sources[k], float32(dice.NormFloat64()))
+			cells[i], sources[k] = int32(i), append(sources[k], float32(rng.NormFloat64()))
 			for j, weight := range mix {
 				features[j][i] += weight * sources[k][i]
 			}

@@ -36,7 +36,7 @@ type auto struct {
 	Runner
 	openCPU, openGPU func() (Runner, error)
 	timed            timer
-	verdicts         verdictStore
+	outcomes         outcomeStore
 	workload         string // tells this network and CPU from others
 
 	cpuRuns atomic.Int64
@@ -106,7 +106,7 @@ func (a *auto) try(ctx context.Context, input, want nn.Tensor) trialResult {
 	if err != nil {
 		return trialResult{}
 	}
-	faster, known := a.verdicts.load(a.key(gpu))
+	faster, known := a.outcomes.load(a.key(gpu))
 	if faster || !known {
 		// The first run also compiles the shaders.
 		if got, err := gpu.Run(ctx, input); err == nil && agree(got.Data, want.Data) {
@@ -137,7 +137,7 @@ func (a *auto) timeGPU(ctx context.Context, gpu Runner, input nn.Tensor) (least 
 	return least, err
 }
 
-// key names what a verdict holds for. It has the month, as drivers change.
+// key names what an outcome holds for. It has the month, as drivers change.
 func (a *auto) key(gpu Runner) string {
 	return gpu.Device() + "; " + a.workload + "; " + time.Now().Format("2006-01")
 }
@@ -146,7 +146,7 @@ func (a *auto) key(gpu Runner) string {
 func (a *auto) decide(result trialResult) {
 	faster := result.gpu != nil && result.time < a.cpuTime
 	if a.decided = true; result.time > 0 {
-		a.verdicts.save(a.key(result.gpu), faster)
+		a.outcomes.save(a.key(result.gpu), faster)
 	}
 	if faster {
 		_ = a.Runner.Close() // This only frees memory.

@@ -81,7 +81,7 @@ func NewRunner(name string, g *nn.Graph, threads int) (Runner, error) {
 		r = &fallback{gpu: r, openCPU: openCPU}
 	case "", "auto":
 		r, err = openCPU()
-		r = &auto{Runner: r, openCPU: openCPU, openGPU: openGPU, timed: stopwatch, verdicts: storedVerdicts{},
+		r = &auto{Runner: r, openCPU: openCPU, openGPU: openGPU, timed: stopwatch, outcomes: storedOutcomes{},
 			workload: fmt.Sprintf("%d nodes; %d threads of %s", len(g.Nodes), threads, cpu.Instructions())}
 	default:
 		err = fmt.Errorf("unknown back end %q", name)

@@ -52,20 +52,20 @@ func (f *fake) Close() error {
 func (f *fake) runner() (Runner, error)            { return f, nil }
 func (f *fake) learner(*nn.Graph) (Learner, error) { return f, nil }
 
-type verdictMap map[string]bool
+type outcomeMap map[string]bool
 
-func (m verdictMap) load(key string) (faster, known bool) {
+func (m outcomeMap) load(key string) (faster, known bool) {
 	faster, known = m[key]
 	return faster, known
 }
 
-func (m verdictMap) save(key string, faster bool) { m[key] = faster }
+func (m outcomeMap) save(key string, faster bool) { m[key] = faster }
 
 // against returns an auto whose CPU gives 1 in 10 ns.
 func against(gpu *fake) (*auto, *fake) {
 	gpu.name = "GPU"
 	cpu := &fake{name: "CPU", takes: 10, result: 1}
-	return &auto{Runner: cpu, openCPU: cpu.runner, openGPU: gpu.runner, timed: stopwatch, verdicts: verdictMap{}}, cpu
+	return &auto{Runner: cpu, openCPU: cpu.runner, openGPU: gpu.runner, timed: stopwatch, outcomes: outcomeMap{}}, cpu
 }
 
 // settle runs a tile so often that a trial on the clock of synctest is over.
@@ -149,7 +149,7 @@ func TestAColdCPUIsNotComparedWithAWarmGPU(t *testing.T) {
 	})
 }
 
-func TestTheVerdictIsRemembered(t *testing.T) {
+func TestTheOutcomeIsRemembered(t *testing.T) {
 	t.Setenv("XDG_CACHE_HOME", t.TempDir())
 	t.Setenv("HOME", t.TempDir())
 	synctest.Test(t, func(t *testing.T) {
@@ -162,7 +162,7 @@ func TestTheVerdictIsRemembered(t *testing.T) {
 		} {
 			gpu := &fake{takes: c.takes, result: 1}
 			a, _ := against(gpu)
-			a.verdicts, a.workload = storedVerdicts{}, c.workload
+			a.outcomes, a.workload = storedOutcomes{}, c.workload
 			mustRun(t, a, tile)
 			time.Sleep(time.Second)
 			synctest.Wait()
@@ -312,7 +312,7 @@ func TestARealGPUPassesTheTrialsButForSpeed(t *testing.T) {
 	}
 	closeLater(t, r)
 	a := r.(*auto)
-	a.openGPU, a.verdicts = func() (Runner, error) { return NewRunner("gpu", folded, 1) }, verdictMap{}
+	a.openGPU, a.outcomes = func() (Runner, error) { return NewRunner("gpu", folded, 1) }, outcomeMap{}
 	mustRun(t, a, batch.Input)
 	a.cpuTime = math.Inf(1)
 	if a.decide(<-a.trial); !strings.HasPrefix(r.Device(), "GPU (") {

@@ -33,7 +33,7 @@ func Join(bands []*Band, widest float64, mend func(Gap) bool) []*Band {
 		cost        float64
 	}
 	var links []link
-	all := newShelves(bands)
+	all := newRowIndex(bands)
 	for i, b := range bands {
 		left := tip(b, true)
 		last := b.End() + int(min(widest*left.Height()/Pitch, 1e6))
@@ -94,20 +94,20 @@ func (b *Band) extend(next *Band) {
 	b.Columns = append(b.Columns, next.Columns[b.End()-next.First:]...)
 }
 
-// shelves list the bands that reach into each stretch of shelfHeight rows, so
+// A rowIndex lists the bands that reach into each stretch of bucketHeight rows, so
 // that a search near one band does not look at all.
-type shelves struct {
+type rowIndex struct {
 	bands []*Band
 	rows  map[int][]int
 	seen  []bool
 }
 
-const shelfHeight = 16
+const bucketHeight = 16
 
-func shelf(y float64) int { return int(math.Floor(y / shelfHeight)) }
+func shelf(y float64) int { return int(math.Floor(y / bucketHeight)) }
 
-func newShelves(bands []*Band) *shelves {
-	s := &shelves{bands, map[int][]int{}, make([]bool, len(bands))}
+func newRowIndex(bands []*Band) *rowIndex {
+	s := &rowIndex{bands, map[int][]int{}, make([]bool, len(bands))}
 	for i, b := range bands {
 		top, bottom := b.Columns[0].Top, b.Columns[0].Bottom
 		for _, c := range b.Columns {
@@ -121,7 +121,7 @@ func newShelves(bands []*Band) *shelves {
 }
 
 // each calls do once for every band that may reach into a rectangle.
-func (s *shelves) each(top, bottom float64, first, last int, do func(i int)) {
+func (s *rowIndex) each(top, bottom float64, first, last int, do func(i int)) {
 	var found []int
 	for row := shelf(top); row <= shelf(bottom); row++ {
 		for _, i := range s.rows[row] {
@@ -138,7 +138,7 @@ func (s *shelves) each(top, bottom float64, first, last int, do func(i int)) {
 	}
 }
 
-func (s *shelves) spanning(g Gap) bool {
+func (s *rowIndex) spanning(g Gap) bool {
 	const next, near = 1.7, 3.3 // heights
 	here := g.Left.Mix(g.Right, 0.5)
 	above, below := near, near

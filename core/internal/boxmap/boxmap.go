@@ -45,7 +45,7 @@ const (
 	MaskColumns = 32
 )
 
-// Outputs is the length of a verdict on a box: the logit that it holds a line,
+// Outputs is the length of a prediction on a box: the logit that it holds a line,
 // and the four numbers of Encode.
 const Outputs = 5
 
@@ -119,23 +119,23 @@ type Region struct {
 	Logit float32 // that it holds a line
 }
 
-// Judge applies a verdict to each box of a patch. It returns at most so many of
+// DecodeAndNMS applies a prediction to each box of a patch. It returns at most so many of
 // those whose logit exceeds least, the likeliest first, and none that overlaps a
 // likelier one by more than overlap.
-func Judge(patch, side int, boxes []geom.Rect, verdicts []float32, least float32, overlap float64, most int) []Region {
-	const leastSide, mostCandidates = 4, 600
+func DecodeAndNMS(patch, side int, boxes []geom.Rect, predictions []float32, least float32, overlap float64, most int) []Region {
+	const minSide, maxCandidates = 4, 600
 	var order []int
 	for i := range boxes {
-		if verdicts[i*Outputs] > least {
+		if predictions[i*Outputs] > least {
 			order = append(order, i)
 		}
 	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(verdicts[b*Outputs], verdicts[a*Outputs]), a-b) })
+	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(predictions[b*Outputs], predictions[a*Outputs]), a-b) })
 	var kept []Region
-	for _, i := range order[:min(len(order), mostCandidates)] {
-		r := Region{Clip(Decode(boxes[i], verdicts[i*Outputs+1:]), side), patch, verdicts[i*Outputs]}
+	for _, i := range order[:min(len(order), maxCandidates)] {
+		r := Region{Clip(Decode(boxes[i], predictions[i*Outputs+1:]), side), patch, predictions[i*Outputs]}
 		size := r.Max.Sub(r.Min)
-		if len(kept) < most && size.X >= leastSide && size.Y >= leastSide &&
+		if len(kept) < most && size.X >= minSide && size.Y >= minSide &&
 			!slices.ContainsFunc(kept, func(k Region) bool { return IoU(k.Rect, r.Rect) > overlap }) {
 			kept = append(kept, r)
 		}

@@ -27,19 +27,19 @@ func TestDecodeUndoesEncode(t *testing.T) {
 func TestJudgeKeepsTheLikeliestOfOverlappingBoxes(t *testing.T) {
 	nan := float32(math.NaN())
 	boxes := []geom.Rect{box(0, 0, 100, 20), box(0, 2, 100, 22), box(0, 30, 100, 50), box(0, 60, 100, 80), box(0, 90, 100, 110)}
-	verdicts := []float32{1, 0, 0, 0, 0, 3, 0, 0, 0, 0, 2, 0, 0, 0, 0, -1, 0, 0, 0, 0, 9, nan, 0, 0, 0}
-	got := Judge(7, Side, boxes, verdicts, 0, 0.5, 9)
+	predictions := []float32{1, 0, 0, 0, 0, 3, 0, 0, 0, 0, 2, 0, 0, 0, 0, -1, 0, 0, 0, 0, 9, nan, 0, 0, 0}
+	got := DecodeAndNMS(7, Side, boxes, predictions, 0, 0.5, 9)
 	if len(got) != 2 || got[0] != (Region{boxes[1], 7, 3}) || got[1] != (Region{boxes[2], 7, 2}) {
 		t.Errorf("got %v", got)
 	}
 }
 
 func TestAlignsGradientMatchesFiniteDifferences(t *testing.T) {
-	dice := rand.New(rand.NewPCG(1, 1))
+	rng := rand.New(rand.NewPCG(1, 1))
 	noise := func(s nn.Shape) nn.Tensor {
 		x := nn.NewTensor(s)
 		for i := range x.Data {
-			x.Data[i] = dice.Float32() - 0.5
+			x.Data[i] = rng.Float32() - 0.5
 		}
 		return x
 	}

@@ -1,6 +1,7 @@
 package mlp
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -18,7 +19,9 @@ type FitOptions struct {
 	// Precision is that of a Gaussian prior around the present weights, so that a
 	// few examples change them little.
 	Precision float64
-	Noise     float32 // the standard deviation of what is added to each feature that varies
+	// Precisions replaces it for the weights that lead to some outputs.
+	Precisions map[string]float64
+	Noise      float32 // the standard deviation of what is added to each feature that varies
 }
 
 // Fit minimises the cross-entropy on some examples with Adam. It adds the inputs
@@ -35,7 +38,7 @@ func (n *Network) Fit(examples []Example, opts FitOptions) {
 		for range batch {
 			f.accumulate(rng.IntN(len(examples)), rng)
 		}
-		f.update(step+1, float32(rate*(1-float64(step)/float64(steps))), batch, float32(opts.Precision/float64(len(examples))))
+		f.update(step+1, float32(rate*(1-float64(step)/float64(steps))), batch)
 	}
 	for _, row := range f.rows {
 		for i, w := range row.weights {
@@ -45,7 +48,10 @@ func (n *Network) Fit(examples []Example, opts FitOptions) {
 }
 
 // A row is one of a Network's rows of weights, with the optimiser's state.
-type row struct{ weights, prior, gradient, momentum, secondMoment []float32 }
+type row struct {
+	weights, prior, gradient, momentum, secondMoment []float32
+	pull                                             float32 // the prior's precision for one example
+}
 
 type fitter struct {
 	*Predictor
@@ -83,13 +89,18 @@ func newFitter(n *Network, examples []Example, opts FitOptions, rng *rand.Rand) 
 			}
 		}
 	}
-	rowsOf := func(matrix [][]float32) (rows []row) {
-		for _, w := range matrix {
-			rows = append(rows, row{w, slices.Clone(w), make([]float32, len(w)), make([]float32, len(w)), make([]float32, len(w))})
+	rowsOf := func(matrix [][]float32, outputs []string) (rows []row) {
+		for i, w := range matrix {
+			precision := opts.Precision
+			if outputs != nil {
+				precision = cmp.Or(opts.Precisions[outputs[i]], precision)
+			}
+			zeros := func() []float32 { return make([]float32, len(w)) }
+			rows = append(rows, row{w, slices.Clone(w), zeros(), zeros(), zeros(), float32(precision / float64(len(examples)))})
 		}
 		return rows
 	}
-	f.toHidden, f.direct, f.mix = rowsOf(n.Hidden), rowsOf(n.Direct), rowsOf(n.Mixing)
+	f.toHidden, f.direct, f.mix = rowsOf(n.Hidden, nil), rowsOf(n.Direct, n.Outputs), rowsOf(n.Mixing, n.Outputs)
 	for _, r := range f.toHidden[grown:] {
 		clear(r.prior)
 	}
@@ -141,13 +152,13 @@ func addScaled(sum, x []float32, scale float32) {
 	}
 }
 
-// update takes a step of Adam. pull is the prior's precision for one example.
-func (f *fitter) update(step int, rate, batch, pull float32) {
+// update takes a step of Adam.
+func (f *fitter) update(step int, rate, batch float32) {
 	const beta1, beta2, tiny = 0.9, 0.995, 1e-20 // tiny keeps clear of the slow subnormal numbers
 	rate *= float32(math.Sqrt(1-math.Pow(beta2, float64(step))) / (1 - math.Pow(beta1, float64(step))))
 	for _, r := range f.rows {
 		for i, sum := range r.gradient {
-			g := sum/batch + pull*(r.weights[i]-r.prior[i])
+			g := sum/batch + r.pull*(r.weights[i]-r.prior[i])
 			r.momentum[i] += (1-beta1)*(g-r.momentum[i]) + tiny
 			r.secondMoment[i] += (1-beta2)*(g*g-r.secondMoment[i]) + tiny
 			r.weights[i] -= rate * r.momentum[i] / (float32(math.Sqrt(float64(r.secondMoment[i]))) + 1e-6)

@@ -82,10 +82,10 @@ func Find(ctx context.Context, picture *image.Gray, threads int) (*Ink, error) {
 		}
 	}
 	// Dust, dots, a ruler's ticks and a chart's patches say nothing about lines.
-	const leastSide, solid, straight = 3, 0.9, 0.7
+	const minSide, solid, straight = 3, 0.9, 0.7
 	for i := range k.Components {
 		c := &k.Components[i]
-		c.Ignored = max(c.Width(), c.Height()) <= leastSide || c.fill() > solid || float64(c.plumb) > straight*float64(c.runs)
+		c.Ignored = max(c.Width(), c.Height()) <= minSide || c.fill() > solid || float64(c.plumb) > straight*float64(c.runs)
 	}
 	k.weigh(picture)
 	return k, ctx.Err()
@@ -112,8 +112,8 @@ func (k *Ink) weigh(picture *image.Gray) {
 		k.Weights[i] = paper - min(paper, row[(r.X0+r.X1)/2])
 		contrasts[k.Weights[i]]++
 	}
-	const leastBlack = 40 // grey levels; a page whose marks are all paler is faded or bare
-	black := max(leastBlack, medianOf(&contrasts))
+	const minBlack = 40 // grey levels; a page whose marks are all paler is faded or bare
+	black := max(minBlack, medianOf(&contrasts))
 	for i, c := range k.Weights {
 		k.Weights[i] = uint8(min(255, 255*int(c)/black))
 		k.Components[k.owner[i]].Mass += int(k.Weights[i]) * int(min(k.Runs[i].X1-k.Runs[i].X0, 2*int32(k.stroke)))
@@ -143,8 +143,8 @@ func (k *Ink) letterHeight() float64 {
 		}
 	}
 	// Where lines touch, components are far taller than letters.
-	const mostStrokes = 5
-	return min(Median(votes), mostStrokes*float64(k.stroke))
+	const maxStrokes = 5
+	return min(Median(votes), maxStrokes*float64(k.stroke))
 }
 
 // A Vote is a value and how much it counts.

@@ -6,9 +6,9 @@ import (
 )
 
 const (
-	leastSpacing = 8   // pixels
-	mostLines    = 200 // on a square page, which bounds the grid at five million cells
-	steepest     = 0.6
+	minSpacing = 8   // pixels
+	maxLines   = 200 // on a square page, which bounds the grid at five million cells
+	steepest   = 0.6
 )
 
 // Measure returns the page's line spacing in pixels, or 0 if it has no writing,
@@ -23,12 +23,12 @@ func (k *Ink) Measure() (spacing, slope float64) {
 	}
 	const (
 		rowsPerLetter, lettersPerStrip = 5, 4
-		mostRows, mostStrips           = 2000, 100
-		mostLetters                    = 9 // to a spacing
+		maxRows, maxStrips             = 2000, 100
+		maxLetters                     = 9 // to a spacing
 	)
-	step := max(1, int(letter/rowsPerLetter), k.Size.Y/mostRows)
-	width := max(int(letter*lettersPerStrip), k.Size.X/mostStrips)
-	rows, reach := k.Size.Y/step+1, int(mostLetters*letter)/step+2
+	step := max(1, int(letter/rowsPerLetter), k.Size.Y/maxRows)
+	width := max(int(letter*lettersPerStrip), k.Size.X/maxStrips)
+	rows, reach := k.Size.Y/step+1, int(maxLetters*letter)/step+2
 	strips := make([][]float32, k.Size.X/width+1)
 	for i := range strips {
 		strips[i] = make([]float32, rows)
@@ -72,7 +72,7 @@ func (k *Ink) Measure() (spacing, slope float64) {
 	}
 	slope = max(-steepest, min(slope, steepest))
 	w, h := float64(k.Size.X), float64(k.Size.Y)
-	return max(spacing, leastSpacing, math.Sqrt(w*(h+float64(w*math.Abs(slope))))/mostLines), slope
+	return max(spacing, minSpacing, math.Sqrt(w*(h+float64(w*math.Abs(slope))))/maxLines), slope
 }
 
 // correlate returns the sum of a[y]·b[y+lag].
@@ -89,17 +89,17 @@ func correlate(a, b []float32, lag int) (sum float32) {
 // firstPeak returns the least lag at which an autocorrelation has a peak that
 // rivals its highest, or 0 if none stands out.
 func firstPeak(c []float32) float64 {
-	const leastPeak, rival = 0.03, 0.6 // shares of c[0], and of the highest rise
+	const minPeak, rival = 0.03, 0.6 // shares of c[0], and of the highest rise
 	rises, valley := make([]float32, len(c)), c[0]
 	for i := 1; i < len(c)-1; i++ {
 		valley = min(valley, c[i])
-		if c[i] > c[i-1] && c[i] >= c[i+1] && c[i] > -leastPeak*c[0] {
+		if c[i] > c[i-1] && c[i] >= c[i+1] && c[i] > -minPeak*c[0] {
 			rises[i] = c[i] - valley
 		}
 	}
 	best := slices.Index(rises, slices.Max(rises))
 	for i, rise := range rises {
-		if rise > rival*rises[best] && c[best] > leastPeak*c[0] {
+		if rise > rival*rises[best] && c[best] > minPeak*c[0] {
 			return summit(c, i)
 		}
 	}

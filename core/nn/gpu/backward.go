@@ -114,15 +114,15 @@ func (l *trainingProgram) contribute(v nn.Value, share *tensor) {
 // A weight gradient has few outputs and long sums, so the batch is cut into
 // slices until there are enough workgroups to fill a large GPU.
 const (
-	fillingGroups      = 2048
-	leastCellsPerSlice = 8
+	fillingGroups    = 2048
+	minCellsPerSlice = 8
 )
 
 func (l *trainingProgram) weightGradient(op *nn.Conv, x, dy *tensor) {
 	pairs := op.Kernel[0] * op.Kernel[1] * x.quads()
 	blocks, size := ceilDiv(pairs, 16)*ceilDiv(dy.quads(), 4), 4*pairs*dy.quads()
 	cells := dy.N * ceilDiv(dy.H, 4) * ceilDiv(dy.W, 4)
-	cellsPerSlice := max(leastCellsPerSlice, ceilDiv(cells, ceilDiv(fillingGroups, blocks)))
+	cellsPerSlice := max(minCellsPerSlice, ceilDiv(cells, ceilDiv(fillingGroups, blocks)))
 	count := ceilDiv(cells, cellsPerSlice)
 	parts := l.scratch(count * size)
 	l.kernels = append(l.kernels, kernel{

@@ -50,15 +50,25 @@ func (t *Trainer) Calibrate(ctx context.Context, model []byte, pages int) (_ []b
 		if err != nil {
 			return nil, err
 		}
-		if fitClassifier(spec.Links, seen.links); round == len(rounds)-1 {
-			fitClassifier(spec.Lines, seen.lines)
+		if fitClassifier(spec.Links, spec, seen.links, len(t.data.learnt)); round == len(rounds)-1 {
+			fitClassifier(spec.Lines, spec, seen.lines, len(t.data.learnt))
 		}
 	}
 	return withSpec()
 }
 
-func fitClassifier(classifier *mlp.Network, examples []mlp.Example) {
-	classifier.Fit(examples, mlp.FitOptions{Units: int(tune("units", 40)), Precision: tune("precision", 10), Noise: float32(tune("noise", 0.1))})
+// fitClassifier fits one of spec's classifiers to examples from so many pages.
+func fitClassifier(classifier *mlp.Network, spec *linemap.Spec, examples []mlp.Example, pages int) {
+	opts := mlp.FitOptions{Units: 40, Precision: 10, Noise: 0.1, Precisions: map[string]float64{}}
+	// A few pages of one book must not change what counts as a line in all others. They may change the types.
+	if len(classifier.Hidden) > 0 && pages < manyPages {
+		opts.Precision = 300
+		for _, output := range spec.ClassOutputs() {
+			opts.Precisions[output] = 1
+		}
+		opts.Precisions[linemap.Right] = 30
+	}
+	classifier.Fit(examples, opts)
 }
 
 func evenlySpread(pages []Source, count int) (some []Source) {

@@ -100,7 +100,7 @@ func (c *checkpoint) hasGreyUNet(o *Options) bool {
 // resume names the training, and takes over the state that was saved, unless that is nil.
 func (t *Trainer) resume(saved *checkpoint) error {
 	o := &t.opts
-	run := fmt.Sprintf("%d pages, %d lines, %d aside, seed %d, ", t.data.Pages, t.data.Lines, len(t.data.aside), o.Seed)
+	run := fmt.Sprintf("%d pages, %d lines, %d aside, seed %d, ", t.data.Pages, t.data.Lines, len(t.data.validation), o.Seed)
 	if o.Method != "fcn" {
 		run = o.Method + ", " + run
 	}

@@ -60,12 +60,12 @@ type Skip struct{ File, Reason string }
 
 // A dataset is the pages of a training.
 type dataset struct {
-	spool      spool
-	pool       pool     // of the pages to learn from
-	learnt     []Source // those of the pool that were not generated here
-	aside      []Source
-	asidePages []cachedPage
-	digest     []byte
+	spool           spool
+	pool            pool     // of the pages to learn from
+	learnt          []Source // those of the pool that were not generated here
+	validation      []Source
+	validationPages []cachedPage
+	digest          []byte
 	Inventory
 }
 
@@ -186,8 +186,8 @@ func digestOf(picture *image.Gray, truth *page.Page) []byte {
 // them would teach the network to overlook text.
 var errNoLines = errors.New("it has no line with a baseline or a polygon")
 
-// maxAside bounds the time that a validation takes.
-const maxAside = 24
+// maxValidation bounds the time that a validation takes.
+const maxValidation = 24
 
 // A NoPagesError says that no page can be learnt from.
 type NoPagesError struct{ Skipped []Skip }
@@ -201,12 +201,12 @@ func (e *NoPagesError) Error() string {
 
 // split sets some pages aside, and keeps the rest to learn from.
 func (d *dataset) split(o *Options, pages []loadedPage) error {
-	var candidates, aside []int
+	var candidates, validation []int
 	for i, p := range pages {
 		switch {
 		case p.text == 0 || p.generated:
 		case p.Validates:
-			aside = append(aside, i)
+			validation = append(validation, i)
 		default:
 			candidates = append(candidates, i)
 		}
@@ -218,18 +218,18 @@ func (d *dataset) split(o *Options, pages []loadedPage) error {
 	if first := pages[candidates[0]].Group; len(o.Shares) > 0 {
 		candidates = slices.DeleteFunc(candidates, func(i int) bool { return pages[i].Group != first })
 	}
-	if aside == nil {
+	if validation == nil {
 		// The choice ignores the seed, so that all trainings on these pages can be compared.
-		r, count := rand.New(rand.NewPCG(0, 0)), min(maxAside, max(1, (len(candidates)+2)/5))
+		r, count := rand.New(rand.NewPCG(0, 0)), min(maxValidation, max(1, (len(candidates)+2)/5))
 		for k := range count {
 			from, to := k*len(candidates)/count, (k+1)*len(candidates)/count
-			aside = append(aside, candidates[from+r.IntN(to-from)])
+			validation = append(validation, candidates[from+r.IntN(to-from)])
 		}
 		d.Shared = len(candidates) == 1 || o.LearnAll
 	}
 	for i, p := range pages {
-		if slices.Contains(aside, i) {
-			d.aside, d.Aside, d.asidePages = append(d.aside, p.Source), append(d.Aside, p.Name), append(d.asidePages, p.cachedPage)
+		if slices.Contains(validation, i) {
+			d.validation, d.Aside, d.validationPages = append(d.validation, p.Source), append(d.Aside, p.Name), append(d.validationPages, p.cachedPage)
 			if !d.Shared {
 				continue
 			}

@@ -47,7 +47,7 @@ func newFCN(ctx context.Context, r *setup) (_ recipe, err error) {
 	}
 	f.lines = f.newNetwork(r.Batch, r.Patch, spec.Stride, lineHeads(spec), (*sampler).linePatch)
 	teachesZones := func(c cachedPage) bool { return c.teachesZones(spec) }
-	if spec.Page != nil && (start == nil || slices.ContainsFunc(r.pages.pages, teachesZones)) {
+	if spec.Page != nil && (start == nil || !r.FreezePage && slices.ContainsFunc(r.pages.pages, teachesZones)) {
 		f.page = f.newNetwork(max(2, r.Batch/2), spec.Page.Side, spec.Page.Stride, pageHeads(spec), (*sampler).wholePage)
 	}
 	switch rng := rand.New(rand.NewPCG(r.Seed, 0)); {
@@ -89,7 +89,7 @@ func (f *fcnRecipe) reopen(ctx context.Context, start *onnx.Model, before *linem
 			return err
 		}
 		// The statistics of a few pages would replace those of all that the model has seen.
-		if !f.batchNorm && len(f.pages.pages) < manyPages && tune("frozen", 1) > 0 {
+		if !f.batchNorm && len(f.pages.pages) < manyPages {
 			freezeNorms(n.graph)
 		}
 		if head, ok := n.graph.Nodes[len(n.graph.Nodes)-1].Op.(*nn.Conv); !ok || head.Out != channels || head.Bias == nil {

@@ -40,12 +40,12 @@ func newGAN(ctx context.Context, r *setup) (recipe, error) {
 	b.head("separators", b.unet(1, []level{{16, 1, 0}, {32, 1, 0}, {48, 1, 0}, {64, 1, 0}, {96, 1, 0}}, 0, r.Arch != encoderDecoder)[0], nn.NewConv(16, seammap.Channels, 1, 1))
 	g.generator = b.Graph
 	if !r.NoDiscriminator {
-		// Each verdict is on a square of 34 output pixels, which are 68 of the page's: the paper's PatchGAN has 70.
+		// Each prediction is on a square of 34 output pixels, which are 68 of the page's: the paper's PatchGAN has 70.
 		b = newBuilder(rng)
 		b.layer("judge1", b.last(), nn.NewConv(g.pairs.C, 16, 4, 2))
 		b.layer("judge2", b.last(), nn.NewConv(16, 16, 4, 2))
 		b.layer("judge3", b.last(), nn.NewConv(16, 32, 4, 1))
-		b.head("verdict", b.last(), nn.NewConv(32, 1, 4, 1))
+		b.head("prediction", b.last(), nn.NewConv(32, 1, 4, 1))
 		g.discriminator = b.Graph
 	}
 	if start == nil {
@@ -154,12 +154,12 @@ func (g *ganRecipe) pairUp(input, target, drawn nn.Tensor) {
 // generator's gradient that of −log D, which does not vanish when D is sure.
 func (g *ganRecipe) adversarialStep(gradient nn.Tensor, optimiser nn.AdamW) error {
 	for _, generating := range []bool{false, true} {
-		verdicts, slopes, err := g.discriminatorTape.Forward(g.pairs)
+		predictions, slopes, err := g.discriminatorTape.Forward(g.pairs)
 		if err != nil {
 			return err
 		}
-		half := len(verdicts.Data) / 2
-		for i, v := range verdicts.Data {
+		half := len(predictions.Data) / 2
+		for i, v := range predictions.Data {
 			var target float32
 			if generating || i < half {
 				target = 1

@@ -9,9 +9,9 @@ import (
 )
 
 // Fine-tuning mixes in generatedPages, which get generatedShare of the patches.
-var (
+const (
 	generatedPages = 8
-	generatedShare = tune("generatedShare", 0.25)
+	generatedShare = 0.25
 	maxGenerated   = 1000
 )
 

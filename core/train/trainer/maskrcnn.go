@@ -137,20 +137,20 @@ func (m *maskRecipe) differentiate(batch *fragmentBatch, rng *rand.Rand) (loss f
 	if err != nil {
 		return 0, nil, err
 	}
-	verdicts, dVerdicts, err := m.tapes[proposer].Forward(features)
+	predictions, dVerdicts, err := m.tapes[proposer].Forward(features)
 	if err != nil {
 		return 0, nil, err
 	}
-	if verdicts.Len() != m.Batch*len(m.anchors)*boxmap.Outputs {
-		return 0, nil, fmt.Errorf("the proposals are %v, which does not suit the anchors", verdicts.Shape)
+	if predictions.Len() != m.Batch*len(m.anchors)*boxmap.Outputs {
+		return 0, nil, fmt.Errorf("the proposals are %v, which does not suit the anchors", predictions.Shape)
 	}
 	var anchors, boxes []boxTarget
 	for n, fragments := range batch.fragments {
 		anchors = append(anchors, anchorTargets(n, m.anchors, fragments)...)
-		proposals := boxmap.Judge(n, batch.input.W, m.anchors, picture(verdicts, n), -2, 0.55, proposalsToLearn)
+		proposals := boxmap.DecodeAndNMS(n, batch.input.W, m.anchors, picture(predictions, n), -2, 0.55, proposalsToLearn)
 		boxes = append(boxes, boxTargets(append(proposals, jitteredBoxes(rng, n, batch.input.W, fragments)...), fragments)...)
 	}
-	loss = boxLoss(dVerdicts.Data, verdicts.Data, anchors)
+	loss = boxLoss(dVerdicts.Data, predictions.Data, anchors)
 	copy(dFeatures.Data, m.tapes[proposer].Backward(true).Data)
 	used = tapes{m.tapes[backbone], m.tapes[proposer]}
 
@@ -169,7 +169,7 @@ func (m *maskRecipe) differentiate(batch *fragmentBatch, rng *rand.Rand) (loss f
 		case head == maskHead:
 			loss += maskLoss(dOut, out, targets)
 		case out.Len() != len(targets)*boxmap.Outputs:
-			return 0, nil, fmt.Errorf("the verdicts on %d boxes are %v", len(targets), out.Shape)
+			return 0, nil, fmt.Errorf("the predictions on %d boxes are %v", len(targets), out.Shape)
 		default:
 			loss += boxLoss(dOut.Data, out.Data, targets)
 		}

@@ -126,9 +126,9 @@ func maskTargets(rng *rand.Rand, patches int, boxes []boxTarget) (picked []boxTa
 	return picked
 }
 
-// boxLoss returns the loss of a verdict on each boxTarget, and writes its gradient: cross-entropy
+// boxLoss returns the loss of a prediction on each boxTarget, and writes its gradient: cross-entropy
 // for the class, in which lines and background weigh alike, and a smooth L1 for the box of a line.
-func boxLoss(gradient, verdicts []float32, targets []boxTarget) (loss float64) {
+func boxLoss(gradient, predictions []float32, targets []boxTarget) (loss float64) {
 	const knee, least = 0.25, 8 // a few regions are not given the weight of many
 	lines, background := float32(least), float32(least)
 	for _, l := range targets {
@@ -140,7 +140,7 @@ func boxLoss(gradient, verdicts []float32, targets []boxTarget) (loss float64) {
 	}
 	clear(gradient)
 	for i, l := range targets {
-		verdict, slopes := verdicts[i*boxmap.Outputs:], gradient[i*boxmap.Outputs:]
+		prediction, slopes := predictions[i*boxmap.Outputs:], gradient[i*boxmap.Outputs:]
 		if l.unsure {
 			continue
 		}
@@ -148,12 +148,12 @@ func boxLoss(gradient, verdicts []float32, targets []boxTarget) (loss float64) {
 		if l.line != nil {
 			target, count = 1, lines
 			for k, want := range boxmap.Encode(l.Rect, l.line.box) {
-				d := verdict[1+k] - float32(want)
+				d := prediction[1+k] - float32(want)
 				slope := min(1, max(-1, d/knee))
 				loss, slopes[1+k] = loss+float64(slope*(d-slope*knee/2)/count/2), slope/count/2
 			}
 		}
-		cost, slope := crossEntropy(verdict[0], target)
+		cost, slope := crossEntropy(prediction[0], target)
 		loss, slopes[0] = loss+cost/float64(count), slope/count
 	}
 	return loss

@@ -81,7 +81,7 @@ func newBoxHead(rng *rand.Rand) *nn.Graph {
 	whole.Kernel = [2]int{boxmap.BoxRows, boxmap.BoxColumns}
 	b.layer("whole", b.last(), whole)
 	b.layer("hidden", b.last(), nn.NewConv(hidden, hidden, 1, 1))
-	b.head("verdict", b.last(), nn.NewConv(hidden, boxmap.Outputs, 1, 1))
+	b.head("prediction", b.last(), nn.NewConv(hidden, boxmap.Outputs, 1, 1))
 	return b.Graph
 }
 

@@ -24,6 +24,8 @@ type Options struct {
 	// does not forget what the given pages lack. 0 means a few if From is a model of
 	// fcn and there are no Shares, and a negative number means none.
 	Generated int
+	// FreezePage leaves the page network of From as it is. Whole pages cost more than a small batch of patches.
+	FreezePage bool
 	// LearnAll sets no page aside. A few of those learnt from then score the model.
 	LearnAll bool
 
@@ -158,5 +160,5 @@ func Methods() (names []string) {
 func FineTuning(model []byte, pages int) Options {
 	// With fewer pages, one more to learn from is worth more than a score on it.
 	const minPagesToScore = 5
-	return Options{From: model, LearnAll: pages < minPagesToScore, KeepBlank: true, Batch: 2, Patch: 192, Generated: 4, Rate: 0.0005}
+	return Options{From: model, LearnAll: pages < minPagesToScore, KeepBlank: true, FreezePage: true, Batch: 2, Patch: 192, Generated: 4, Rate: 0.0003}
 }

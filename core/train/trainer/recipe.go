@@ -30,7 +30,7 @@ type setup struct {
 
 	Arch, Backend                string
 	Width, Batch, Patch, Threads int
-	NoDiscriminator              bool
+	NoDiscriminator, FreezePage  bool
 	Zones, LineTypes             []string
 	Seed                         uint64
 }

@@ -26,13 +26,13 @@ type Trial struct {
 // Try runs a model on the pages set aside, on the device that trains, and calls
 // each for them from several goroutines. i is the index in Inventory.Aside.
 func (t *Trainer) Try(ctx context.Context, model []byte, each func(i int, trial Trial) error) (err error) {
-	backend, jobs := t.validationDevice(len(t.data.aside))
+	backend, jobs := t.validationDevice(len(t.data.validation))
 	segmenter, err := core.New(core.Options{Method: t.opts.Method, Model: model, Backend: backend, Threads: t.opts.Threads / jobs})
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, segmenter.Close()) }()
-	return forPages(ctx, t.data.aside, jobs, func(i int, picture image.Image, truth *annotation) error {
+	return forPages(ctx, t.data.validation, jobs, func(i int, picture image.Image, truth *annotation) error {
 		found, err := segmenter.Segment(ctx, picture)
 		if err != nil {
 			return err
@@ -66,7 +66,7 @@ func forPages(ctx context.Context, pages []Source, jobs int, visit func(i int, p
 
 // Score scores any model of the method on the pages set aside.
 func (t *Trainer) Score(ctx context.Context, model []byte) (Point, error) {
-	scores := make([]pageScore, len(t.data.aside))
+	scores := make([]pageScore, len(t.data.validation))
 	err := t.Try(ctx, model, func(i int, trial Trial) error {
 		scores[i] = scorePage(trial, t.setup.spec)
 		return nil
@@ -90,7 +90,7 @@ func (t *Trainer) Validate(ctx context.Context) (point Point, err error) {
 		return point, err
 	}
 	if s, ok := t.recipe.(selfSupervised); ok {
-		point.Pairs, err = s.accuracy(ctx, t.data.asidePages)
+		point.Pairs, err = s.accuracy(ctx, t.data.validationPages)
 	} else {
 		point, err = t.Score(ctx, model)
 	}
@@ -111,7 +111,7 @@ func (t *Trainer) withScore(model []byte, point Point) ([]byte, error) {
 	if t.data.Shared {
 		pages = "that it learnt from"
 	}
-	return onnx.SetMetadata(model, map[string]string{linemap.KeyScores: fmt.Sprintf("%v on %d pages %s", point, len(t.data.aside), pages)})
+	return onnx.SetMetadata(model, map[string]string{linemap.KeyScores: fmt.Sprintf("%v on %d pages %s", point, len(t.data.validation), pages)})
 }
 
 // History returns the validations so far. With a starting model, the first is of that.

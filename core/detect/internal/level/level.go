@@ -26,10 +26,10 @@ type View struct {
 type Finder func(v *View, progress func(done float64)) ([]*band.Band, error)
 
 const (
-	// mostPixels bounds time and memory.
-	mostPixels = 32 << 20
-	// A slope below leastSlope is left alone, since shearing blurs.
-	leastSlope = 0.02
+	// maxPixels bounds time and memory.
+	maxPixels = 32 << 20
+	// A slope below minSlope is left alone, since shearing blurs.
+	minSlope = 0.02
 	// A second view is made if the bands of the first are so many octaves from the height expected.
 	scaleSlack = 0.45
 )
@@ -69,10 +69,10 @@ func Detect(ctx context.Context, picture *image.Gray, spacing float64, threads i
 
 func newView(picture *image.Gray, scale, slope float64) *View {
 	w, h := float64(picture.Rect.Dx()), float64(picture.Rect.Dy())
-	if math.Abs(slope) < leastSlope {
+	if math.Abs(slope) < minSlope {
 		slope = 0
 	}
-	scale = min(scale, math.Sqrt(mostPixels/(w*(h+math.Abs(slope)*w))))
+	scale = min(scale, math.Sqrt(maxPixels/(w*(h+math.Abs(slope)*w))))
 	scaled := raster.Resize(picture, max(1, int(w*scale+0.5)), max(1, int(h*scale+0.5)))
 	size := scaled.Rect.Size()
 	v := &View{Gray: scaled, Levels: linemap.Measure(scaled)}

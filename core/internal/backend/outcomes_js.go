@@ -2,11 +2,11 @@ package backend
 
 import "syscall/js"
 
-// A Worker has no localStorage, so the verdict is an entry of the Cache API. Its
+// A Worker has no localStorage, so the outcome is an entry of the Cache API. Its
 // address is only a key, and is never fetched.
 const (
-	verdictCache   = "mistara-gpu-trial"
-	verdictAddress = "https://gpu-trial.invalid/"
+	outcomeCache   = "mistara-gpu-trial"
+	outcomeAddress = "https://gpu-trial.invalid/"
 )
 
 // call returns what an asynchronous method gives, or undefined if it fails or there is no object.
@@ -23,12 +23,12 @@ func call(object js.Value, method string, args ...any) js.Value {
 	return <-result
 }
 
-func openVerdicts() js.Value { return call(js.Global().Get("caches"), "open", verdictCache) }
+func openOutcomes() js.Value { return call(js.Global().Get("caches"), "open", outcomeCache) }
 
-func readVerdict() string {
-	return call(call(openVerdicts(), "match", verdictAddress), "text").String()
+func readOutcome() string {
+	return call(call(openOutcomes(), "match", outcomeAddress), "text").String()
 }
 
-func writeVerdict(text string) {
-	call(openVerdicts(), "put", verdictAddress, js.Global().Get("Response").New(text))
+func writeOutcome(text string) {
+	call(openOutcomes(), "put", outcomeAddress, js.Global().Get("Response").New(text))
 }

@@ -7,13 +7,13 @@ import (
 	"path/filepath"
 )
 
-func verdictFile() (string, error) {
+func outcomeFile() (string, error) {
 	cache, err := os.UserCacheDir()
 	return filepath.Join(cache, "mistara", "gpu-trial"), err
 }
 
-func readVerdict() string {
-	name, err := verdictFile()
+func readOutcome() string {
+	name, err := outcomeFile()
 	if err != nil {
 		return ""
 	}
@@ -21,8 +21,8 @@ func readVerdict() string {
 	return string(text)
 }
 
-func writeVerdict(text string) {
-	if name, err := verdictFile(); err == nil && os.MkdirAll(filepath.Dir(name), 0o700) == nil {
+func writeOutcome(text string) {
+	if name, err := outcomeFile(); err == nil && os.MkdirAll(filepath.Dir(name), 0o700) == nil {
 		_ = os.WriteFile(name, []byte(text), 0o600) // A part of it matches no key.
 	}
 }
