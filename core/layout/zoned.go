@@ -19,21 +19,34 @@ func ArrangeZones(p *page.Page, starts []bool) {
 	for i := range p.Regions {
 		zones[p.Regions[i].ID] = &p.Regions[i]
 	}
-	var ranked [ranks][]*line
-	for i := range p.Lines {
-		l := newLine(&p.Lines[i])
-		l.starts = starts[i]
-		r := rankMain
-		if l.zone = zones[l.source.Region]; l.zone != nil {
-			r = rankOf(l.zone.Type)
+	linesOf := func() (lines []*line) {
+		for i := range p.Lines {
+			l := newLine(&p.Lines[i])
+			l.starts, l.zone = starts[i], zones[l.source.Region]
+			lines = append(lines, l)
 		}
-		ranked[r] = append(ranked[r], l)
+		return lines
+	}
+	mirror := p.Direction == page.RightToLeft
+	table := tableOf(linesOf(), mirror)
+	inTable := map[*page.Line]bool{}
+	for _, l := range table {
+		inTable[l.source] = true
+	}
+	var ranked [ranks][]*line
+	for _, l := range linesOf() {
+		if r := rankOf(l.zoneType()); !inTable[l.source] {
+			ranked[r] = append(ranked[r], l)
+		}
 	}
 	var blocks []block
-	for _, rest := range ranked {
+	for rank, rest := range ranked {
+		if rank == rankMain && table != nil {
+			blocks = append(blocks, block{tableZone, table})
+		}
 		for len(rest) > 0 {
 			var lines []*line
-			lines, rest = takeFlow(rest, p.Direction == page.RightToLeft)
+			lines, rest = takeFlow(rest, mirror)
 			blocks = append(blocks, newFlow(lines).zonedBlocks()...)
 		}
 	}
@@ -57,6 +70,34 @@ func ArrangeZones(p *page.Page, starts []bool) {
 	copy(p.Lines, lines)
 	p.Regions = regions
 	p.SetKinds()
+}
+
+func (l *line) zoneType() string {
+	if l.zone == nil {
+		return mainZone
+	}
+	return l.zone.Type
+}
+
+// tableOf returns the lines of a page that is one table, row by row, or else nil. Seen
+// alone, a long cell looks like main text and a short one like a note. Lines in zones
+// of other types, such as a user's own, are left out.
+func tableOf(lines []*line, mirror bool) []*line {
+	lines = slices.DeleteFunc(lines, func(l *line) bool { return !slices.Contains([]string{mainZone, marginZone, tableZone}, l.zoneType()) })
+	if len(lines) < 2*columnRows {
+		return nil
+	}
+	lines, _ = takeFlow(lines, mirror)
+	cells := 0
+	for _, l := range lines {
+		if l.zoneType() == tableZone {
+			cells++
+		}
+	}
+	if f := newFlow(lines); 3*cells > 2*len(lines) || cells > 0 && f.isTable() {
+		return f.order(f.inHigherRow)
+	}
+	return nil
 }
 
 // Zones are read in the order of their ranks.
@@ -85,7 +126,7 @@ func rankOf(zone string) int {
 
 // zonedBlocks returns the flow's lines in reading order, zone by zone.
 func (f *flow) zonedBlocks() []block {
-	if f.isTable() {
+	if f.isTable() && !slices.ContainsFunc(f.lines, func(l *line) bool { return l.zoneType() != mainZone && l.zoneType() != tableZone }) {
 		return []block{{tableZone, f.order(f.inHigherRow)}}
 	}
 	position, members := map[*line]int{}, map[*page.Region][]*line{}
@@ -116,13 +157,11 @@ func (f *flow) zonedBlocks() []block {
 // splitZone cuts the lines of a zone, which are about spacing apart, into its
 // columns, and before each line that starts a zone.
 func splitZone(zone *page.Region, lines []*line, spacing float64) (blocks []block) {
-	name := mainZone
-	if zone != nil {
-		name = zone.Type
-	}
-	f := newFlow(lines)
-	if page.BaseType(name) == tableZone {
+	name, f := lines[0].zoneType(), newFlow(lines)
+	if name == tableZone && len(lines) >= 2*columnRows {
 		return []block{{name, f.order(f.inHigherRow)}}
+	} else if name == tableZone {
+		name = mainZone
 	}
 	for _, b := range f.blocks(name) {
 		last := len(blocks) - 1

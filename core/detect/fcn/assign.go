@@ -9,7 +9,7 @@ import (
 
 var (
 	// A zone without lines must have a mean chance of minZoneChance, and an area of minZoneArea square spacings.
-	minZoneChance = 0.65
+	minZoneChance = 0.72
 	minZoneArea   = 0.8
 	// A line starts a zone above firstLineChance.
 	firstLineChance = 0.75
@@ -74,5 +74,5 @@ func holdsText(zone string) bool {
 
 // needsLines reports whether a zone of a type is nothing without lines.
 func needsLines(zone string) bool {
-	return slices.Contains([]string{page.MainZone, page.MarginTextZone, page.RunningTitleZone, page.TableZone}, zone)
+	return slices.Contains([]string{page.MainZone, page.MarginTextZone, page.RunningTitleZone, page.NumberingZone, page.QuireMarksZone, page.TableZone}, zone)
 }

@@ -25,8 +25,7 @@ type featureMaps struct {
 func newFeatureMaps(v view, m maps, whole *overview, spec *linemap.Spec) *featureMaps {
 	f := &featureMaps{maps: m, view: v, whole: whole, classNames: spec.ClassOutputs(), spacing: cmp.Or(m.text.spacing/float64(m.stride), m.unit)}
 	if whole != nil {
-		toPage := v.mapsToPage(m.stride)
-		f.toWhole = geom.Affine{Origin: whole.fromPage.Apply(toPage.Origin), X: whole.fromPage.Turn(toPage.X), Y: whole.fromPage.Turn(toPage.Y)}
+		f.toWhole = compose(whole.fromPage, v.mapsToPage(m.stride))
 		for _, name := range f.classNames[len(spec.LineTypes):] {
 			f.wholeNames = append(f.wholeNames, linemap.PagePrefix+name)
 		}

@@ -106,3 +106,8 @@ func transformed(course geom.Polyline, place geom.Affine) geom.Polyline {
 	}
 	return out
 }
+
+// compose returns the transform that applies first and then second.
+func compose(second, first geom.Affine) geom.Affine {
+	return geom.Affine{Origin: second.Apply(first.Origin), X: second.Turn(first.X), Y: second.Turn(first.Y)}
+}

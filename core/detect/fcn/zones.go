@@ -11,9 +11,9 @@ import (
 
 var (
 	// pageShare is the page network's share in a zone's logit. The rest is the line network's.
-	pageShare = 0.5
+	pageShare = 0.4
 	// A pixel is in a zone above zoneLogit.
-	zoneLogit = -0.4
+	zoneLogit = 0.4
 )
 
 // zoneCell is the side of a pixel of zoneMaps, in pixels of the line network's maps.
@@ -36,11 +36,22 @@ func newZoneMaps(v view, m maps, whole *overview, names []string) *zoneMaps {
 	}
 	first, share := m.classes.channels-z.channels, float32(pageShare)
 	coarse := make([]float32, z.channels)
+	toWhole := compose(whole.fromPage, z.toPage)
 	for i := range z.X * z.Y {
 		middle := geom.Pt(float64(i%z.X)+0.5, float64(i/z.X)+0.5)
-		whole.classes.interpolate(coarse, whole.fromPage.Apply(z.toPage.Apply(middle)))
-		for k, fine := range m.classes.pixel(middle.Mul(zoneCell))[first:] {
-			z.logits[i*z.channels+k] = int8(share*coarse[k] + (1-share)*float32(fine))
+		at, fine, out := toWhole.Apply(middle), m.classes.pixel(middle.Mul(zoneCell))[first:], z.logits[i*z.channels:][:z.channels]
+		// Interpolation is dear, and matters only near the edge of a zone.
+		const nearEdge = 2 * logitSteps
+		near := false
+		for k, nearest := range whole.classes.pixel(at) {
+			out[k] = int8(share*float32(nearest) + (1-share)*float32(fine[k]))
+			near = near || k > 0 && out[k] > -nearEdge && out[k] < nearEdge
+		}
+		if near {
+			whole.classes.interpolate(coarse, at)
+			for k := range out {
+				out[k] = int8(share*coarse[k] + (1-share)*float32(fine[k]))
+			}
 		}
 	}
 	return z

@@ -116,6 +116,10 @@ func (l Levels) Table() *[256]float32 {
 func (l Levels) Render(input nn.Tensor, picture ycc.Image, origin image.Point) {
 	clear(input.Data)
 	table, shown := l.Table(), image.Rect(0, 0, input.W, input.H).Add(origin).Intersect(picture.Rect)
+	var blue, red [256]float32
+	for v := range 256 {
+		blue[v], red[v] = float32(v-int(l.Cb))/ChromaRange, float32(v-int(l.Cr))/ChromaRange
+	}
 	for y := shown.Min.Y; y < shown.Max.Y; y++ {
 		row := input.Row(0, y-origin.Y)[(shown.Min.X-origin.X)*input.C:]
 		for x, grey := range picture.Pix[picture.PixOffset(shown.Min.X, y):][:shown.Dx()] {
@@ -126,8 +130,8 @@ func (l Levels) Render(input nn.Tensor, picture ycc.Image, origin image.Point) {
 		}
 		cb, cr := picture.Cb.Pix[y/2*picture.Cb.Stride:], picture.Cr.Pix[y/2*picture.Cr.Stride:]
 		for x := range shown.Dx() {
-			at := (shown.Min.X + x) / 2
-			row[3*x+1], row[3*x+2] = float32(int(cb[at])-int(l.Cb))*(1.0/ChromaRange), float32(int(cr[at])-int(l.Cr))*(1.0/ChromaRange)
+			at, pixel := uint(shown.Min.X+x)/2, row[3*x:3*x+3]
+			pixel[1], pixel[2] = blue[cb[at]], red[cr[at]]
 		}
 	}
 }

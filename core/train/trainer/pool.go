@@ -4,6 +4,10 @@ import (
 	"math"
 	"math/rand/v2"
 	"sort"
+
+	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/page"
 )
 
 // A pool is the pages that samples are drawn from.
@@ -13,6 +17,7 @@ type pool struct {
 	colour    bool // they are for a model with a page network
 
 	groups []int
+	byZone [][]zoneRef // the zones of each type that is learnt, other than the main text
 	// The chance of drawing one of the first i+1 pages: for a patch, and whole.
 	patchChances, wholeChances []float64
 }
@@ -51,4 +56,37 @@ func (p *pool) drawWhole(r *rand.Rand) *cachedPage { return p.pick(r, p.wholeCha
 
 func (p *pool) pick(r *rand.Rand, chances []float64) *cachedPage {
 	return &p.pages[sort.SearchFloat64s(chances, r.Float64()*chances[len(chances)-1])]
+}
+
+// A zoneRef is a zone of a page.
+type zoneRef struct {
+	page *cachedPage
+	box  geom.Rect
+}
+
+// indexZones prepares drawZone.
+func (p *pool) indexZones(spec *linemap.Spec) {
+	for _, class := range spec.Zones {
+		var refs []zoneRef
+		for i := range p.pages {
+			c := &p.pages[i]
+			for _, z := range c.zones {
+				if z.class == class && class != page.MainZone && !c.auxiliary && c.teachesZones(spec) {
+					refs = append(refs, zoneRef{c, geom.Bounds(z.polygon)})
+				}
+			}
+		}
+		if refs != nil {
+			p.byZone = append(p.byZone, refs)
+		}
+	}
+}
+
+// drawZone picks a zone with the chance given, each type alike, so that stamps and pictures are seen often enough to be learnt.
+func (p *pool) drawZone(r *rand.Rand, probability float64) (_ zoneRef, ok bool) {
+	if len(p.byZone) == 0 || !chance(r, probability) {
+		return zoneRef{}, false
+	}
+	refs := p.byZone[r.IntN(len(p.byZone))]
+	return refs[r.IntN(len(refs))], true
 }

@@ -38,6 +38,12 @@ func picture(t nn.Tensor, n int) []float32 { return t.Data[n*t.Len()/t.N:][:t.Le
 func (s *sampler) patch(r *rand.Rand, input []float32) (*cachedPage, pose, error) {
 	c := s.data.draw(r)
 	p := s.pose(r, c)
+	if z, ok := s.data.drawZone(r, 0.2); ok {
+		c = z.page
+		zoom := s.spacing / c.spacing
+		box := z.box.Grow(0.2 * float64(s.side) / zoom)
+		p = levelPose(r, s.side, geom.Pt(between(r, box.Min.X, box.Max.X), between(r, box.Min.Y, box.Max.Y)), zoom)
+	}
 	fill := c.levels.Fill()
 	if s.data.colour && chance(r, 0.3) {
 		fill = randomGround(r)

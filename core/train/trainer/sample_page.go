@@ -14,8 +14,8 @@ import (
 // wholePage makes picture n of a batch for the page network.
 func (s *sampler) wholePage(r *rand.Rand, batch nn.PackedBatch, n int, spec *linemap.Spec) error {
 	c := s.data.drawWhole(r)
-	if !c.teachesZones(spec) { // A second draw favours the pages that have zones.
-		c = s.data.drawWhole(r)
+	if z, ok := s.data.drawZone(r, 0.55); ok {
+		c = z.page
 	}
 	angle := 0.025 * r.NormFloat64()
 	switch u := r.Float64(); {
