@@ -57,7 +57,7 @@ func writeOverlay(w io.Writer, p *page.Page, opts *Options) error {
 		return err
 	}
 	x, stroke := newExportPage(p, xmlID), strokeWidth(p)
-	out := overlay{Paletted: image.NewPaletted(picture.Rect, overlayPalette())}
+	out := overlay{Paletted: image.NewPaletted(picture.Rect, overlayPalette()), inLines: newBitmap(picture.Rect)}
 	for y := range p.Height {
 		for x, v := range picture.Pix[y*picture.Stride:][:p.Width] {
 			out.Pix[y*out.Stride+x] = v / (256 / greys)
@@ -65,6 +65,7 @@ func writeOverlay(w io.Writer, p *page.Page, opts *Options) error {
 	}
 	for i, l := range x.Lines {
 		fill(l.Polygon, picture.Rect, func(y, x0, x1 int) {
+			out.inLines.add(image.Rect(x0, y, x1, y+1))
 			for x := x0; x < x1; x++ {
 				out.Pix[y*out.Stride+x] = rampOf(i) + uint8(int(picture.Pix[y*picture.Stride+x])*ramp/256)
 			}
@@ -99,6 +100,7 @@ func writeOverlay(w io.Writer, p *page.Page, opts *Options) error {
 type overlay struct {
 	*image.Paletted
 	ink, labelled bitmap // no label covers ink, and it keeps off other labels if it can
+	inLines       bitmap // the lines' polygons
 }
 
 func (o *overlay) zoneColour(r page.Region) uint8 { return uint8(o.Palette.Index(zoneHue(r.Type))) }
@@ -139,7 +141,12 @@ func (o *overlay) labelLine(l *page.Line, i, maxScale int) {
 	for _, steps := range [][]float64{{0.6, 0.8, 1, 1.3}, {1.6, 2, 2.5, 3}} {
 		for _, end := range [][2]geom.Point{{path[0], along.Mul(-1)}, {path[len(path)-1], along}} {
 			for _, step := range steps {
-				centres = append(centres, end[0].Add(end[1].Mul(step*reach)).Add(rise))
+				centre := end[0].Add(end[1].Mul(step * reach)).Add(rise)
+				at := image.Pt(int(centre.X), int(centre.Y))
+				if centres != nil && at.In(o.Rect) && o.inLines.has(at.X, at.Y) && !l.Polygon.Contains(centre) {
+					break // in or beyond another line, it would pass for that one's number
+				}
+				centres = append(centres, centre)
 			}
 		}
 	}
