@@ -92,10 +92,11 @@ test("regions are drawn, reshaped, cut, merged, subtracted and deleted, and line
 });
 
 test("finding the lines of a region leaves the rest of the page alone", async () => {
+  await open({ left: twoColumns().left }, twoColumns());
   await page.click("#finding summary");
   await page.selectOption("#method", "blur");
   await page.click("#finding summary");
-  await open({ left: twoColumns().left }, twoColumns());
+  await page.getByRole("button", { name: "Dismiss" }).click();
   const before = await linesOf(page);
   await press("m", "d");
   await stroke([505, 40], [910, yOf(8) + 25]);
