@@ -11,6 +11,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/internal/boxmap"
+	"github.com/mistara-dev/mistara/core/internal/linemap"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/internal/pb"
 	"github.com/mistara-dev/mistara/models"
@@ -62,7 +63,7 @@ func assertOutput(t *testing.T, m *Model, x nn.Tensor, dir string, i int) nn.Ten
 func TestOurModelsAgreeWithONNXRuntime(t *testing.T) {
 	x := noise(nn.Shape{N: 1, H: 160, W: 224, C: 1})
 	for name, file := range map[string][]byte{
-		"fcn": models.Default(), "siamese": models.For("siamese"), "gan": models.For("gan"), "every operator": written(t, true),
+		"siamese": models.For("siamese"), "gan": models.For("gan"), "every operator": written(t, true),
 		"8 bits": inEightBits(t, models.For("gan")),
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -73,6 +74,28 @@ func TestOurModelsAgreeWithONNXRuntime(t *testing.T) {
 			assertOutput(t, m, x, theirOutputs(t, file, floatTensor(x.Data, dimsOf(x.Shape)...)), 0)
 		})
 	}
+}
+
+func TestDefaultModelAgreesWithONNXRuntime(t *testing.T) {
+	m, err := Read(models.Default())
+	if err != nil {
+		t.Fatal(err)
+	}
+	pageNetwork, err := m.Branch(linemap.PageBranch)
+	if err != nil {
+		t.Fatal(err)
+	}
+	x, page := noise(nn.Shape{N: 1, H: 160, W: 224, C: m.Input.C}), noise(nn.Shape{N: 1, H: 256, W: 256, C: m.Input.C})
+	channelsFirst := func(x nn.Tensor) []byte {
+		values, pixels := make([]float32, x.Len()), x.H*x.W
+		for i, v := range x.Data {
+			values[i%x.C*pixels+i/x.C] = v
+		}
+		return floatTensor(values, dimsOf(x.Shape)...)
+	}
+	dir := theirOutputs(t, models.Default(), channelsFirst(x), channelsFirst(page))
+	assertOutput(t, m, x, dir, 0)
+	assertOutput(t, pageNetwork, page, dir, 1)
 }
 
 // ONNX Runtime runs the file whole, with its own RoiAlign between the backbone and the heads.
