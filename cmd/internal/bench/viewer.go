@@ -33,7 +33,7 @@ func asTimings(seconds [][2]float64) (t timings) {
 
 const samplePage = "static/site/sample.jpg"
 
-// viewerRow times a correction, and a viewer that is left alone.
+// viewerRow times corrections, the opening of a book, and a viewer that is left alone.
 func viewerRow(ctx context.Context, ws *workspace) ([]figure, error) {
 	pattern := "../shared/data/dev/[a-c]*/001.jpg"
 	if ws.all {
@@ -49,11 +49,23 @@ func viewerRow(ctx context.Context, ws *workspace) ([]figure, error) {
 	}
 	work := fmt.Sprintf("new polygons after a correction, in Chromium, on %d pages", len(files))
 	figures := []figure{{work: work, peer: "finding the page's lines", timings: asTimings(edits), maxTime: 0.1}}
-	idle, err := inViewer(ctx, "idle", samplePage)
-	if err != nil {
-		return figures, err
+	for _, m := range []struct {
+		figure
+		measure string
+		files   []string
+	}{
+		{figure{work: "a correction on a page of 2,000 lines", peer: "finding the page's lines", maxTime: 0.1}, "large", nil},
+		{figure{work: "opening a manifest of 2,000 canvases", peer: "one of 20", maxTime: 2}, "book", nil},
+		{figure{work: "Chromium with an idle viewer", peer: "one core", maxTime: 0.02}, "idle", []string{samplePage}},
+	} {
+		pairs, err := inViewer(ctx, m.measure, m.files...)
+		if err != nil {
+			return figures, err
+		}
+		m.timings = asTimings(pairs)
+		figures = append(figures, m.figure)
 	}
-	return append(figures, figure{work: "Chromium with an idle viewer", peer: "one core", timings: asTimings(idle), maxTime: 0.02}), nil
+	return figures, nil
 }
 
 // viewerMemoryRow opens, reads and looks at page after page.
