@@ -3,6 +3,7 @@ package fcn
 import (
 	"cmp"
 	"image"
+	"math"
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/geom"
@@ -10,7 +11,18 @@ import (
 )
 
 // An ink is a colour as the network gets it: 0 for paper, and a darkness of about 1 for the page's ink.
-type ink struct{ darkness, cb, cr float64 }
+type ink struct {
+	darkness, cb, cr float64
+	edge             float64 // by how much the darkness falls beside it
+}
+
+// sharpness is low for show-through, which is blurred.
+func (c ink) sharpness() float64 { return min(2, 3*c.edge/(c.darkness+0.05)) }
+
+// strength compares the darkness with that of other ink, in octaves.
+func (c ink) strength(other ink) float64 {
+	return clamp(math.Log2((c.darkness+0.05)/(other.darkness+0.05)), 2.5)
+}
 
 // inkAt returns the colour of the view under a point of the maps.
 func (m maps) inkAt(p geom.Point) (c ink) {
@@ -30,12 +42,15 @@ func (m maps) inkAt(p geom.Point) (c ink) {
 func (m maps) inkProfile(course geom.Polyline, spacing float64) []ink {
 	profile := make([]ink, len(course))
 	for i, p := range course {
-		along := course.Tangent(i, 2).Mul(spacing)
+		along, darkest := course.Tangent(i, 2).Mul(spacing), p
 		for _, offset := range [...]geom.Point{{X: -0.04, Y: -0.14}, {X: 0.04, Y: -0.07}, {}, {X: -0.04, Y: 0.07}, {X: 0.04, Y: 0.14}} {
-			if c := m.inkAt(p.Add(along.Mul(offset.X)).Add(along.Up().Mul(offset.Y))); c.darkness > profile[i].darkness {
-				profile[i] = c
+			q := p.Add(along.Mul(offset.X)).Add(along.Up().Mul(offset.Y))
+			if c := m.inkAt(q); c.darkness > profile[i].darkness {
+				profile[i], darkest = c, q
 			}
 		}
+		beside := along.Mul(0.06)
+		profile[i].edge = max(0, profile[i].darkness-min(m.inkAt(darkest.Add(beside)).darkness, m.inkAt(darkest.Sub(beside)).darkness))
 	}
 	return profile
 }
@@ -46,7 +61,7 @@ func inkOf(profile []ink) (mean ink) {
 	profile = profile[:(len(profile)+1)/2]
 	for _, c := range profile {
 		n := float64(len(profile))
-		mean = ink{mean.darkness + c.darkness/n, mean.cb + c.cb/n, mean.cr + c.cr/n}
+		mean = ink{mean.darkness + c.darkness/n, mean.cb + c.cb/n, mean.cr + c.cr/n, mean.edge + c.edge/n}
 	}
 	return mean
 }

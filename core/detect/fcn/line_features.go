@@ -95,6 +95,8 @@ func (x *lineIndex) features(i int, baseline geom.Polyline) mlp.Features {
 	f.Add("faintEnd", 2*(min(inkOf(profile[:third]).darkness, inkOf(profile[len(profile)-third:]).darkness)-x.page.ink.darkness))
 	own := inkOf(profile)
 	f.Add("ink", 2*(own.darkness-x.page.ink.darkness))
+	f.Add("inkStrength", own.strength(x.page.ink))
+	f.Add("sharpness", own.sharpness()-x.page.ink.sharpness())
 	f.Add("blue", 3*(own.cb-x.page.ink.cb))
 	f.Add("red", 3*(own.cr-x.page.ink.cr))
 	x.addClasses(&f, l.course)

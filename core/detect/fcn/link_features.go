@@ -11,7 +11,7 @@ import (
 
 // linkFeatures describes the gap between two tips, of which a is the left one.
 func (m *featureMaps) linkFeatures(a, b tip, g gap, page pageSummary) mlp.Features {
-	f := make(mlp.Features, 0, 96)
+	f := make(mlp.Features, 0, 100)
 	page.add(&f, m.spacing)
 	f.Add("gap", compress(g.ahead))
 	f.Add("overlap", max(0, -g.ahead))
@@ -59,6 +59,8 @@ func (m *featureMaps) addSides(f *mlp.Features, a, b tip, page pageSummary) {
 	}
 	f.Add("sizeChange", 3*math.Abs(math.Log2(a.spacing/b.spacing)))
 	f.Add("inkChange", 3*math.Abs(inks[0].darkness-inks[1].darkness))
+	f.Add("minStrength", min(inks[0].strength(page.ink), inks[1].strength(page.ink)))
+	f.Add("minSharpness", min(inks[0].sharpness(), inks[1].sharpness())-page.ink.sharpness())
 	f.Add("hueChange", 3*math.Hypot(inks[0].cb-inks[1].cb, inks[0].cr-inks[1].cr))
 	right := m.classes.logitsAlong(b.near, identity())
 	for k, left := range m.classes.logitsAlong(a.near, identity()) {
