@@ -73,15 +73,15 @@ type pageSummary struct {
 // minClearChance is the mean chance of a blob line that is most likely text.
 const minClearChance = 0.66
 
-func (m *featureMaps) summarise(clear []line) pageSummary {
-	s := pageSummary{length: m.spacing, count: len(clear)}
+func (m *featureMaps) summarise(sure []line) pageSummary {
+	s := pageSummary{length: m.spacing, count: len(sure)}
 	var lengths []float64
 	var profile []ink
 	total := 0.0
-	for _, l := range clear {
+	for _, l := range sure {
 		length := l.course.Length()
 		if lengths, total = append(lengths, length), total+length; length < 4*m.spacing {
-			s.shortShare += 1 / float64(len(clear))
+			s.shortShare += 1 / float64(len(sure))
 		}
 		profile = append(profile, m.inkProfile(l.course[len(l.course)/2:][:(len(l.course)+7)/8], l.spacing)...)
 	}

@@ -29,21 +29,21 @@ func newLineIndex(m *featureMaps, lines []line) *lineIndex {
 	x.picture.Max = geom.Pt(float64(m.view.size.X), float64(m.view.size.Y)).Mul(1 / float64(m.stride))
 	x.columns, x.rows = int(float64(m.W)/x.cell)+1, int(float64(m.H)/x.cell)+1
 	x.owner, x.depth = make([]int32, x.columns*x.rows), make([]int, x.columns)
-	var clear []line
+	var sure []line
 	for i, l := range lines {
 		if x.boxes = append(x.boxes, geom.Bounds(l.course)); meanChance(m.maps, linemap.Blob, l.course) < minClearChance {
 			continue
 		}
-		clear = append(clear, l)
+		sure = append(sure, l)
 		for _, p := range l.course.Resample(x.cell / 2) {
 			if at, ok := x.cellAt(p); ok {
 				x.owner[at] = int32(i + 1)
 			}
 		}
 	}
-	x.page, x.text = m.summarise(clear), x.picture
+	x.page, x.text = m.summarise(sure), x.picture
 	var corners []geom.Point
-	for _, l := range clear {
+	for _, l := range sure {
 		if box := geom.Bounds(l.course); l.course.Length() > 0.6*x.page.length {
 			corners = append(corners, box.Min, box.Max)
 			x.text = geom.Bounds(corners)

@@ -16,9 +16,10 @@ type Levels struct {
 }
 
 const (
-	// These keep the grain of a blank leaf from being stretched into ink.
+	// MinContrast keeps the grain of a blank leaf from being stretched into ink.
+	MinContrast = 40
+	// minPageContrast does so where it is not known where the writing is.
 	minPageContrast = 96
-	MinContrast     = 40
 	// ChromaRange is the difference from the paper's chroma that enters as 1.
 	ChromaRange = 48
 )

@@ -60,7 +60,8 @@ func TestATrainingOfVersion1GoesOnWithItsNetwork(t *testing.T) {
 	stepTo(old, 2)
 	for from, model := range map[string][]byte{fmt.Sprintf("from %.6x", sha256.Sum256(nil)): nil, fromFirstDefault: models.Default()} {
 		saved := must(decodeCheckpoint(must(old.Checkpoint())))
-		saved.Pages, saved.Run = nil, saved.Run[:strings.Index(saved.Run, "from")]+from
+		pages, _, _ := strings.Cut(saved.Run, "from")
+		saved.Pages, saved.Run = nil, pages+from
 		data := bytes.NewBufferString(checkpointMagic + "\x01")
 		must(0, gob.NewEncoder(data).Encode(saved))
 		resumed := start(t, Options{Checkpoint: data.Bytes(), From: model, Steps: 9, Batch: 2})

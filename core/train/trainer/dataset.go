@@ -132,7 +132,7 @@ func (t *Trainer) store(ctx context.Context, p *loadedPage, teacher *core.Segmen
 	d, m := &t.data, t.opts.method()
 	picture, truth, fault := p.load()
 	if p.fault = fault; fault != nil {
-		return nil
+		return nil //nolint:nilerr // The page is skipped.
 	}
 	if p.digest = digestOf(picture.Gray, truth); m.bare {
 		p.cachedPage, p.fault, err = d.spool.addBare(ctx, picture.Gray)
