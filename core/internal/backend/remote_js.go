@@ -11,18 +11,18 @@ import (
 // Remotes returns the further Workers that static/site/engine/tile-workers.js offers.
 // Threads would need shared memory, and that needs special response headers.
 func Remotes() []Remote {
-	lanes := js.Global().Get("mistaraLanes")
-	if !lanes.Truthy() {
+	workers := js.Global().Get("mistaraTileWorkers")
+	if !workers.Truthy() {
 		return nil
 	}
-	remotes := make([]Remote, lanes.Length())
+	remotes := make([]Remote, workers.Length())
 	for i := range remotes {
-		remotes[i] = remote(lanes.Index(i))
+		remotes[i] = remote(workers.Index(i))
 	}
 	return remotes
 }
 
-func remote(lane js.Value) Remote {
+func remote(worker js.Value) Remote {
 	var memory []float32
 	return func(input nn.Tensor) func() (nn.Tensor, error) {
 		pixels := js.Global().Get("Uint8Array").New(4 * len(input.Data))
@@ -34,7 +34,7 @@ func remote(lane js.Value) Remote {
 			replies <- args[0]
 			return nil
 		})
-		lane.Invoke(map[string]any{"h": input.H, "w": input.W, "c": input.C, "data": pixels}, done)
+		worker.Invoke(map[string]any{"h": input.H, "w": input.W, "c": input.C, "data": pixels}, done)
 
 		return func() (nn.Tensor, error) {
 			reply := <-replies

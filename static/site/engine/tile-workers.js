@@ -19,7 +19,7 @@ export class TileWorkers {
   /** @param {MessagePort[]} ports */
   constructor(ports) {
     this.#ports = ports;
-    Object.assign(globalThis, { mistaraLanes: ports.map((port) => this.#runnerOf(port)) });
+    Object.assign(globalThis, { mistaraTileWorkers: ports.map((port) => this.#runnerOf(port)) });
   }
 
   /**
