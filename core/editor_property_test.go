@@ -214,7 +214,8 @@ func TestRandomCommandsOnRealPages(t *testing.T) {
 					must(0, os.WriteFile(path, data, 0o600))
 				}
 			}
-			for s.Undo().CanUndo {
+			for more := true; more; {
+				more = s.Undo().CanUndo
 			}
 			if !reflect.DeepEqual(s.Page(), first) {
 				t.Fatalf("%s, seed %d: undoing all gives another page", name, seed)

@@ -204,11 +204,11 @@ func (j *joiner) runsOf(k *ink, atoms []int32) []page.Run {
 		for _, s := range k.strokesOf(a) {
 			// Only the strokes of another atom of the same cell can be out of order.
 			run := page.Run{Y: top + int32(s.y), X0: left + int32(s.x0), X1: left + int32(s.x1)}
-			row := append(rows[s.y], run)
+			rows[s.y] = append(rows[s.y], run)
+			row := rows[s.y]
 			for m := len(row) - 1; m > 0 && row[m-1].X0 > run.X0; m-- {
 				row[m-1], row[m] = run, row[m-1]
 			}
-			rows[s.y] = row
 		}
 		if n+1 < len(atoms) && k.atoms[atoms[n+1]].row == a.row {
 			continue

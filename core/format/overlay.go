@@ -57,7 +57,7 @@ func writeOverlay(w io.Writer, p *page.Page, opts *Options) error {
 		return err
 	}
 	x, stroke := newExportPage(p, xmlID), strokeWidth(p)
-	out := overlay{Paletted: image.NewPaletted(picture.Rect, overlayPalette()), inLines: newBitmap(picture.Rect)}
+	out := overlay{Paletted: image.NewPaletted(picture.Rect, overlayPalette())}
 	for y := range p.Height {
 		for x, v := range picture.Pix[y*picture.Stride:][:p.Width] {
 			out.Pix[y*out.Stride+x] = v / (256 / greys)
@@ -65,7 +65,6 @@ func writeOverlay(w io.Writer, p *page.Page, opts *Options) error {
 	}
 	for i, l := range x.Lines {
 		fill(l.Polygon, picture.Rect, func(y, x0, x1 int) {
-			out.inLines.add(image.Rect(x0, y, x1, y+1))
 			for x := x0; x < x1; x++ {
 				out.Pix[y*out.Stride+x] = rampOf(i) + uint8(int(picture.Pix[y*picture.Stride+x])*ramp/256)
 			}
@@ -100,7 +99,6 @@ func writeOverlay(w io.Writer, p *page.Page, opts *Options) error {
 type overlay struct {
 	*image.Paletted
 	ink, labelled bitmap // no label covers ink, and it keeps off other labels if it can
-	inLines       bitmap // the lines' polygons
 }
 
 func (o *overlay) zoneColour(r page.Region) uint8 { return uint8(o.Palette.Index(zoneHue(r.Type))) }
@@ -133,27 +131,20 @@ func (o *overlay) stroke(points []geom.Point, width int, colour uint8) {
 // labelLine puts the number of line i before its start or after its end, as near as there is room.
 func (o *overlay) labelLine(l *page.Line, i, maxScale int) {
 	text, path := strconv.Itoa(i+1), l.Path()
-	scale := max(1, min(maxScale, int(l.Height())/glyphHeight))
+	scale := max(1, min(maxScale, int(l.Height()/glyphHeight+0.5)))
 	size, along := labelSize(text, scale), path.Tangent(0, len(path))
 	reach := math.Abs(along.X)*size.X + math.Abs(along.Y)*size.Y
 	rise := along.Up().Mul(size.Y / 2)
 	var centres []geom.Point
-	for _, steps := range [][]float64{{0.6, 0.8, 1, 1.3}, {1.6, 2, 2.5, 3}} {
-		for _, end := range [][2]geom.Point{{path[0], along.Mul(-1)}, {path[len(path)-1], along}} {
-			for _, step := range steps {
-				centre := end[0].Add(end[1].Mul(step * reach)).Add(rise)
-				at := image.Pt(int(centre.X), int(centre.Y))
-				if centres != nil && at.In(o.Rect) && o.inLines.has(at.X, at.Y) && !l.Polygon.Contains(centre) {
-					break // in or beyond another line, it would pass for that one's number
-				}
-				centres = append(centres, centre)
-			}
+	for _, end := range [][2]geom.Point{{path[0], along.Mul(-1)}, {path[len(path)-1], along}} {
+		for _, step := range []float64{0.6, 0.8, 1, 1.3} { // from farther off it could pass for another line's
+			centres = append(centres, end[0].Add(end[1].Mul(step*reach)).Add(rise))
 		}
 	}
 	o.label(text, scale, centres, rampOf(i)+ramp)
 }
 
-// labelRegion puts the type or kind of r beside its upper or its lower edge.
+// labelRegion puts the type or kind of r beside one of its edges.
 func (o *overlay) labelRegion(r page.Region, scale int) {
 	text := fmt.Sprintf("%.32s", r.Type)
 	if text == "" {
@@ -169,6 +160,9 @@ func (o *overlay) labelRegion(r page.Region, scale int) {
 			centres = append(centres, geom.Pt(x, y))
 		}
 	}
+	for _, x := range []float64{box.Min.X - size.X/2, box.Max.X + size.X/2} {
+		centres = append(centres, geom.Pt(x, box.Centre().Y))
+	}
 	o.label(text, scale, centres, o.zoneColour(r))
 }
 
@@ -182,7 +176,7 @@ func labelSize(text string, scale int) geom.Point {
 // label writes text in white on a box, around the first of centres where that is
 // free, or else the freest. Ink shows through it.
 func (o *overlay) label(text string, scale int, centres []geom.Point, colour uint8) {
-	const speckShare = 0.03 // of a box, which is still free with so much ink in it
+	const speckShare = 0.1 // of a box, which is still free with so much ink in it, as of a ruling
 	size := labelSize(text, scale)
 	corners := geom.Rect{Max: geom.Pt(max(0, float64(o.Rect.Dx())-size.X), max(0, float64(o.Rect.Dy())-size.Y))}
 	var box image.Rectangle

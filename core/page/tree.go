@@ -47,7 +47,8 @@ func (p *Page) NestRegions() {
 	for i := range p.Regions {
 		r := &p.Regions[i]
 		top := r
-		for top = range tree.Up(r.ID) {
+		for outer := range tree.Up(r.ID) {
+			top = outer
 		}
 		if tree[r.Parent] == nil || tree[top.Parent] != nil {
 			r.Parent = ""
