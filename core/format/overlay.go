@@ -153,7 +153,9 @@ func (o *overlay) labelRegion(r page.Region, scale int) {
 	if text == "" {
 		return
 	}
-	size, box := labelSize(text, scale), geom.Bounds(r.Polygon)
+	box := geom.Bounds(r.Polygon)
+	scale = max(1, min(scale, int((box.Max.X-box.Min.X)/labelSize(text, 1).X)))
+	size := labelSize(text, scale)
 	var centres []geom.Point
 	for _, y := range []float64{box.Min.Y - size.Y/2, box.Max.Y + size.Y/2, box.Min.Y + size.Y/2} {
 		for _, x := range []float64{box.Min.X + size.X/2, box.Centre().X, box.Max.X - size.X/2} {

@@ -39,7 +39,7 @@ func TestBooleanOperationsAgreeWithPoints(t *testing.T) {
 				return slices.ContainsFunc(rings, func(r Polygon) bool { return r.Contains(p) })
 			}
 			inChannel := !in(rest...) && slices.ContainsFunc(rest, func(r Polygon) bool { return r.Edge().Nearest(p).Dist(p) < 4 })
-			if in(g, h) && !(in(union...) && in(merged)) || in(shared...) != (in(g) && in(h)) || in(rest...) != (in(g) && !in(h)) && !inChannel {
+			if in(g, h) && (!in(union...) || !in(merged)) || in(shared...) != (in(g) && in(h)) || in(rest...) != (in(g) && !in(h)) && !inChannel {
 				t.Fatalf("%v is on the wrong side of a result of %v and %v", p, g, h)
 			}
 		}
