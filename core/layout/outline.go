@@ -65,9 +65,9 @@ func outline(lines []*line, width, height int) geom.Polygon {
 }
 
 // How far a region goes beyond its lines, in their heights: at most, and for a few lines at least.
-var (
+const (
 	columnReach   = 0.2
-	noteReach     = 0.4
+	noteReach     = 0.6
 	noteClearance = 0.1
 )
 

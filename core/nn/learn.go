@@ -42,6 +42,7 @@ type Head struct {
 	// Positives helps a rare class, whose Dice term has next to no slope while p is
 	// small. It adds Positives · w·t·(p − 1) / (Σ w·(p² + t²) + 1) to the gradient of a
 	// logit: that of the mean cross-entropy of the class's own pixels. The loss leaves it out.
+	// A batch without the class then has no gradient of Dice, which would hold all p near 0.
 	Positives float32
 }
 

@@ -7,7 +7,7 @@ import (
 	"github.com/mistara-dev/mistara/core/page"
 )
 
-var (
+const (
 	// A zone without lines must have a mean chance of minZoneChance, and an area of minZoneArea square spacings.
 	minZoneChance = 0.72
 	minZoneArea   = 0.8

@@ -12,9 +12,10 @@ import (
 	"github.com/mistara-dev/mistara/core/page"
 )
 
-// What the classifiers' chances must exceed.
-var (
-	joinedChance   = 0.45
+// What the classifiers' chances must exceed. Like the other thresholds of the
+// method, they were chosen by line_f and zone_f on pages that no weight is learnt from.
+const (
+	joinedChance   = 0.58
 	keptChance     = 0.52
 	lineTypeChance = 0.35
 )

@@ -9,7 +9,7 @@ import (
 
 // A model with classifiers has its ridges cut wherever a line might end, as
 // they decide afterwards what is joined and kept.
-var (
+const (
 	// A ridge is followed from a point above faintSeed.
 	faintSeed = 0.3
 	// It is cut where the chance of an end comes within doubtMargin of that of a blob line.

@@ -12,7 +12,7 @@ import (
 const (
 	// firstSide is the long side of the first view of a model without a page network, in pixels.
 	firstSide = 640
-	// maxViews bounds the search for the right scale and angle.
+	// maxViews bounds the search for the right scale and angle. One more may turn the page back.
 	maxViews = 4
 	// A view will do if its scale is within so many octaves of the best, and
 	// its angle within so many radians.
@@ -20,7 +20,7 @@ const (
 	angleSlack = 0.2
 	// A page stays turned over only if it then looks this upright. Few pages are
 	// upside down, and a script that hangs from its line looks a little as if it were.
-	minUpright = 0.65
+	minUpright = 0.8
 )
 
 // A search seeks the view that suits a page's writing.
@@ -58,7 +58,7 @@ func (s *search) run(ctx context.Context, progress func(done float64)) (view, ma
 			return v, m, err
 		}
 		next := s.better(v, m.text, count)
-		if count == maxViews || count > 1 && v.near(next) {
+		if count >= maxViews && upsideDown(v.angle) == upsideDown(next.angle) || count > maxViews || count > 1 && v.near(next) {
 			return v, m, nil
 		}
 		v, from = next, to

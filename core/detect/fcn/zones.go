@@ -9,11 +9,11 @@ import (
 	"github.com/mistara-dev/mistara/core/raster"
 )
 
-var (
+const (
 	// pageShare is the page network's share in a zone's logit. The rest is the line network's.
-	pageShare = 0.4
+	pageShare = 0.5
 	// A pixel is in a zone above zoneLogit.
-	zoneLogit = 0.4
+	zoneLogit = -0.375
 )
 
 // zoneCell is the side of a pixel of zoneMaps, in pixels of the line network's maps.

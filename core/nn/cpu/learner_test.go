@@ -118,3 +118,24 @@ func TestLearningLowersTheLossAndFoldingKeepsTheOutput(t *testing.T) {
 	}
 	assertClose(t, "output", got.Data, want.Data)
 }
+
+func TestARareClassIsPulledUpWherePresentAndLeftAloneWhereAbsent(t *testing.T) {
+	// slope returns the sum of the gradient over a batch with so many pixels of the class, all of which are missed.
+	slope := func(positives int) (sum float32) {
+		shape := nn.Shape{N: 1, H: 100, W: 100, C: 1}
+		out, gradient, batch := nn.NewTensor(shape), nn.NewTensor(shape), nn.Batch{Target: nn.NewTensor(shape), Weight: nn.NewTensor(shape)}
+		for i := range out.Data {
+			if out.Data[i], batch.Weight.Data[i] = -4.6, 1; i < positives {
+				batch.Target.Data[i] = 1
+			}
+		}
+		lossGradient(workerPool{{}}, gradient, out, batch, []nn.Head{{Logistic: true, Dice: 1, Positives: 1, Weight: 1}})
+		for _, g := range gradient.Data {
+			sum += g
+		}
+		return sum
+	}
+	if present, absent := slope(50), slope(0); present > -0.5 || absent > 0.02 {
+		t.Errorf("the slope is %v with the class, and %v without", present, absent)
+	}
+}

@@ -47,7 +47,9 @@ func lossGradient(workers workerPool, grad, out nn.Tensor, batch nn.Batch, heads
 		if head.Logistic {
 			dice, above, below := weight*float64(head.Dice), 2*s.overlap+1, s.mass+1
 			total += dice * (1 - above/below)
-			by[c].perP, by[c].perT = float32(2*dice*above/(below*below)), float32(2*dice/below)
+			if head.Positives == 0 || s.overlap > 0 {
+				by[c].perP, by[c].perT = float32(2*dice*above/(below*below)), float32(2*dice/below)
+			}
 			by[c].positive = float32(weight/below) * head.Positives
 		}
 	}

@@ -11,7 +11,8 @@ fn element(i: i32) {
   let dice = head.dice * head.logistic;
   let below = s[3] + 1;
   let overlap = (2 * s[2] + 1) / below;
-  let rare = 2 * dice * m.p * (overlap * m.p - m.t) - head.positives * head.logistic * m.t;
+  let absent = (head.positives != vec4f()) & (s[2] == vec4f());
+  let rare = 2 * select(dice, vec4f(), absent) * m.p * (overlap * m.p - m.t) - head.positives * head.logistic * m.t;
   dy[i] = head.weight * m.w * (m.slope / (s[0] + 1) + (1 - m.p) * rare / below);
   if i == q { losses[q] = head.weight * (s[1] / (s[0] + 1) + dice * (1 - overlap)); }
 }
