@@ -4,6 +4,7 @@ package interop
 
 import (
 	"encoding/json"
+	"flag"
 	"fmt"
 	"maps"
 	"path/filepath"
@@ -37,19 +38,33 @@ func score(t *testing.T, truth, results string) map[string]figures {
 
 var columns = strings.Fields("cbad_p cbad_r cbad_f line_iu pixel_iu icdar_dr icdar_ra icdar_fm line_f clean order line_zone_f line_type_f zone_f")
 
-// TestBesideKraken prints the tables of docs/kraken.md. kraken's results and costs
+var onlyKept = flag.Bool("kept", false, "do not run kraken, and compare on the pages that it has done")
+
+// TestBesideKraken prints the tables of docs/interop.md. kraken's results and costs
 // are kept in .cache/kraken, since they take most of an hour.
 func TestBesideKraken(t *testing.T) {
 	cache := filepath.Join(root, ".cache/kraken")
 	for _, set := range []string{"data/dev", "benchmarks/test"} {
-		truth, results, costs := filepath.Join(shared, set), t.TempDir(), filepath.Join(t.TempDir(), "costs")
-		run(t, tool("python"), script("kraken_segment.py"), shared, cache, set)
+		if !*onlyKept {
+			run(t, tool("python"), script("kraken_segment.py"), shared, cache, set)
+		}
+		pages, _ := filepath.Glob(filepath.Join(cache, set, "*/*.cost"))
+		if len(pages) == 0 {
+			t.Logf("kraken has done no page of %s", set)
+			continue
+		}
+		truth, results, costs := t.TempDir(), t.TempDir(), filepath.Join(t.TempDir(), "costs")
+		for _, name := range pages {
+			folder := filepath.Base(filepath.Dir(name))
+			for _, file := range glob(t, shared, set, folder, strings.TrimSuffix(filepath.Base(name), "cost")+"*") {
+				write(t, filepath.Join(truth, folder, filepath.Base(file)), read(t, file))
+			}
+		}
 		run(t, "time", "-f", "%U %S %M", "-o", costs, mistara, "segment", "--jobs", "1", "--backend", "cpu", "--out", results, truth)
 		var user, system, peak, theirSeconds, theirPeak float64
 		if _, err := fmt.Sscan(string(read(t, costs)), &user, &system, &peak); err != nil {
 			t.Fatal(err)
 		}
-		pages := glob(t, cache, set, "*/*.cost")
 		for _, name := range pages {
 			var seconds, bytes float64
 			if _, err := fmt.Sscan(string(read(t, name)), &seconds, &bytes); err != nil {

@@ -163,7 +163,7 @@ func (r *runner) runAll(ctx context.Context) {
 		workers.Go(func() {
 			for j := range jobs {
 				start := time.Now()
-				j.err = guard(func() error { return j.run(ctx) })
+				j.err = panicAsError(func() error { return j.run(ctx) })
 				j.took += time.Since(start)
 				r.record(ctx, j.outcome)
 			}
@@ -202,8 +202,8 @@ func (r *runner) record(ctx context.Context, o outcome) {
 	r.entries = append(r.entries, entry)
 }
 
-// guard turns a panic into an error, so that one page cannot end a batch.
-func guard(f func() error) (err error) {
+// panicAsError turns a panic into an error, so that one page cannot end a batch.
+func panicAsError(f func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("internal error: %v", cause)

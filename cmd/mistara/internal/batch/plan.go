@@ -25,7 +25,7 @@ func (s *source) open(ctx context.Context) error {
 	if s.document != nil {
 		return nil
 	}
-	return guard(func() error {
+	return panicAsError(func() error {
 		d, err := s.Open(ctx)
 		if err == nil {
 			s.document = d

@@ -43,7 +43,7 @@ func (p *progress) add(o outcome) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for _, warning := range o.warnings {
-		p.say("mistara: warning: %s: %s", o.name(), warning)
+		p.printLine("mistara: warning: %s: %s", o.name(), warning)
 	}
 	p.warned += len(o.warnings)
 	switch {
@@ -55,7 +55,7 @@ func (p *progress) add(o outcome) {
 		} else {
 			p.failed++
 		}
-		p.say("mistara: %s: %v", o.name(), o.err)
+		p.printLine("mistara: %s: %v", o.name(), o.err)
 	case o.page == nil:
 		p.skipped++
 	default:
@@ -67,9 +67,9 @@ func (p *progress) add(o outcome) {
 			found += p.where()
 		}
 		if !p.quiet && p.total == 1 {
-			p.say("%s", found)
+			p.printLine("%s", found)
 		} else if !p.quiet && !p.bar {
-			p.say("[%d/%d] %s", p.seen(), p.total, found)
+			p.printLine("[%d/%d] %s", p.seen(), p.total, found)
 		}
 	}
 	p.draw()
@@ -80,7 +80,7 @@ func (p *progress) warn(warnings ...string) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for _, warning := range warnings {
-		p.say("mistara: warning: %s", warning)
+		p.printLine("mistara: warning: %s", warning)
 	}
 	p.warned += len(warnings)
 }
@@ -92,8 +92,8 @@ func (p *progress) where() string {
 	return " on " + p.device()
 }
 
-// say prints one line. A file's name cannot send commands to the terminal.
-func (p *progress) say(format string, args ...any) {
+// printLine prints above the bar. A file's name cannot send commands to the terminal.
+func (p *progress) printLine(format string, args ...any) {
 	p.erase()
 	fmt.Fprintln(p.w, strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) {
@@ -160,7 +160,7 @@ func (p *progress) finish(stopped error) error {
 	case p.failed+p.stale > 0:
 		return errors.New(summary)
 	case !p.quiet && (p.total != 1 || p.skipped > 0):
-		p.say("%s", summary)
+		p.printLine("%s", summary)
 	}
 	return nil
 }

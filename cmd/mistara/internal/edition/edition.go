@@ -54,8 +54,8 @@ type Options struct {
 
 type object = map[string]any
 
-// A leaf is one canvas.
-type leaf struct {
+// A sourcePage becomes one canvas.
+type sourcePage struct {
 	files.Pair // whose Result is the zero File if there is none
 	label      string
 	image      string // its folder
@@ -68,7 +68,7 @@ type leaf struct {
 func Write(ctx context.Context, dir string, opts Options) (pages int, err error) {
 	var loader files.Loader
 	defer loader.Close() //nolint:errcheck // It only reads.
-	leaves, err := listLeaves(ctx, dir, &loader, opts)
+	sources, err := listPages(ctx, dir, &loader, opts)
 	if err != nil {
 		return 0, err
 	}
@@ -77,9 +77,9 @@ func Write(ctx context.Context, dir string, opts Options) (pages int, err error)
 	}
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i := range leaves {
+	for i := range sources {
 		group.Go(func() error {
-			if l := &leaves[i]; l.err == nil && ctx.Err() == nil {
+			if l := &sources[i]; l.err == nil && ctx.Err() == nil {
 				return l.write(ctx, dir, i+1, &loader, opts)
 			}
 			return ctx.Err()
@@ -89,7 +89,7 @@ func Write(ctx context.Context, dir string, opts Options) (pages int, err error)
 		return 0, err
 	}
 	var canvases []object
-	for _, l := range leaves {
+	for _, l := range sources {
 		if l.err != nil {
 			opts.Warn(l.err.Error())
 		} else {
@@ -97,15 +97,15 @@ func Write(ctx context.Context, dir string, opts Options) (pages int, err error)
 		}
 	}
 	if len(canvases) > 0 {
-		err = finish(dir, canvases, leaves, opts)
+		err = finish(dir, canvases, sources, opts)
 	}
-	if err == nil && len(canvases) < len(leaves) {
-		err = fmt.Errorf("%d of %d pages are left out", len(leaves)-len(canvases), len(leaves))
+	if err == nil && len(canvases) < len(sources) {
+		err = fmt.Errorf("%d of %d pages are left out", len(sources)-len(canvases), len(sources))
 	}
 	return len(canvases), err
 }
 
-func listLeaves(ctx context.Context, dir string, loader *files.Loader, opts Options) (leaves []leaf, err error) {
+func listPages(ctx context.Context, dir string, loader *files.Loader, opts Options) (sources []sourcePage, err error) {
 	list := func(name string, wanted func(files.File) bool) ([]files.File, error) {
 		all, err := files.List(ctx, name, dir)
 		return slices.DeleteFunc(all, func(f files.File) bool { return !wanted(f) }), err
@@ -131,23 +131,23 @@ func listLeaves(ctx context.Context, dir string, loader *files.Loader, opts Opti
 	}
 	for _, picture := range pictures {
 		pages, err := loader.Pages(picture)
-		first := len(leaves)
+		first := len(sources)
 		for n := 1; n <= max(1, pages); n++ {
-			l := leaf{Pair: files.Pair{Picture: picture, Page: n}, label: files.WithoutExtension(path.Base(picture.Name)), err: err}
+			l := sourcePage{Pair: files.Pair{Picture: picture, Page: n}, label: files.WithoutExtension(path.Base(picture.Name)), err: err}
 			if pages > 1 {
 				l.label += fmt.Sprintf(", %d", n)
 			}
-			leaves = append(leaves, l)
+			sources = append(sources, l)
 		}
 		for _, p := range described[picture] {
 			if p.Page > pages && err == nil {
 				opts.Warn(fmt.Sprintf("%s: it describes page %d, and %s has %d", p.Result.Path(), p.Page, picture.Path(), pages))
 			} else if err == nil {
-				leaves[first+max(0, p.Page-1)].Pair = p
+				sources[first+max(0, p.Page-1)].Pair = p
 			}
 		}
 	}
-	return leaves, err
+	return sources, err
 }
 
 // claim marks dir as an edition's, unless that would replace other files.
@@ -180,8 +180,8 @@ func storeJSON(dir, name string, value object) error {
 
 func label(text string) object { return object{"none": []string{text}} }
 
-// write stores the leaf's files. A fault of its input goes to l.err instead.
-func (l *leaf) write(ctx context.Context, dir string, number int, loader *files.Loader, opts Options) error {
+// write stores the page's files. A fault of its input goes to l.err instead.
+func (l *sourcePage) write(ctx context.Context, dir string, number int, loader *files.Loader, opts Options) error {
 	var picture image.Image
 	var lines *page.Page
 	if l.Result == (files.File{}) {
@@ -237,7 +237,7 @@ func (l *leaf) write(ctx context.Context, dir string, number int, loader *files.
 var pageHTML string
 
 // finish writes the manifest and the page, and removes what was withdrawn.
-func finish(dir string, canvases []object, leaves []leaf, opts Options) error {
+func finish(dir string, canvases []object, sources []sourcePage, opts Options) error {
 	manifest := object{
 		"@context": "http://iiif.io/api/presentation/3/context.json", "id": opts.URL + manifestFile, "type": "Manifest",
 		"label": label(opts.Title), "items": canvases,
@@ -256,7 +256,7 @@ func finish(dir string, canvases []object, leaves []leaf, opts Options) error {
 		err = store(dir, pageFile, func(w io.Writer) error { return html.Execute(w, opts) })
 	}
 	current := map[string]bool{}
-	for _, l := range leaves {
+	for _, l := range sources {
 		current[l.image], current[l.image+".xml"] = true, l.canvas["seeAlso"] != nil
 	}
 	for _, folder := range []string{imageFolder, lineFolder} {
