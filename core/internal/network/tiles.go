@@ -67,6 +67,7 @@ func grid(rows, columns []span) (tiles []Tile) {
 
 func grown(buffer *[]float32, n int) []float32 {
 	if cap(*buffer) < n {
+		*buffer = nil // let the collector have it first
 		*buffer = make([]float32, n)
 	}
 	return (*buffer)[:n]

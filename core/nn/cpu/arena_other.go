@@ -3,3 +3,5 @@
 package cpu
 
 func preferHugePages([]float32) {}
+
+func discard([]float32) {}

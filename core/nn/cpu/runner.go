@@ -93,7 +93,8 @@ func (m *machine) forward(ctx context.Context, input nn.Tensor, learn bool) (nn.
 		}
 		m.plan = plan
 		if plan.Size > len(m.arena) {
-			m.arena = nil // let the collector have it first
+			discard(m.arena)
+			m.arena, m.in = nil, nil // let the collector have it first
 			preferHugePages(sized(&m.arena, plan.Size))
 		}
 	}
