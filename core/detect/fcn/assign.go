@@ -28,6 +28,7 @@ func (z *zoneMaps) assign(result *detect.Result, chancesOf [][]float64) {
 		zone  int32
 	}
 	numbers, used := map[key]int{}, make([]bool, len(found)+1)
+	striped := map[string]bool{} // types whose lines went without their components
 	var guides []detect.Guide
 	for i, g := range result.Guides {
 		chances := chancesOf[i]
@@ -39,6 +40,7 @@ func (z *zoneMaps) assign(result *detect.Result, chancesOf [][]float64) {
 			class = z.likeliestText(chances)
 		}
 		zone := z.zoneOf(g, class)
+		striped[z.names[class]] = z.unseen[1+class]
 		if numbers[key{class, zone}] == 0 {
 			own := detect.Zone{Type: z.names[class]}
 			if used[zone] = true; zone > 0 {
@@ -51,7 +53,7 @@ func (z *zoneMaps) assign(result *detect.Result, chancesOf [][]float64) {
 		guides = append(guides, g)
 	}
 	for i, zone := range found {
-		if !used[i+1] && zone.Confidence > minZoneChance && areas[i] > minZoneArea && !needsLines(zone.Type) {
+		if !used[i+1] && !striped[zone.Type] && zone.Confidence > minZoneChance && areas[i] > minZoneArea && !needsLines(zone.Type) {
 			result.Zones = append(result.Zones, zone)
 		}
 	}

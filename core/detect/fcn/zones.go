@@ -6,6 +6,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/geom"
+	"github.com/mistara-dev/mistara/core/internal/linemap"
 	"github.com/mistara-dev/mistara/core/raster"
 )
 
@@ -27,6 +28,9 @@ type zoneMaps struct {
 	spacing float64 // of the main text
 	// component numbers each pixel's zone of each type from 1, or is 0. It is nil for a type that is absent.
 	component [][]int32
+	// unseen marks the channels in which the page network finds nothing, as for a type that was
+	// learnt without it. The line network alone draws such a zone in stripes, so geometry groups its lines.
+	unseen [1 + linemap.MaxClasses]bool
 }
 
 func newZoneMaps(v view, m maps, whole *overview, names []string) *zoneMaps {
@@ -36,6 +40,9 @@ func newZoneMaps(v view, m maps, whole *overview, names []string) *zoneMaps {
 	}
 	first, share := m.classes.channels-z.channels, float32(pageShare)
 	coarse := make([]float32, z.channels)
+	for k := range z.channels {
+		z.unseen[k] = true
+	}
 	toWhole := compose(whole.fromPage, z.toPage)
 	for i := range z.X * z.Y {
 		middle := geom.Pt(float64(i%z.X)+0.5, float64(i/z.X)+0.5)
@@ -45,6 +52,7 @@ func newZoneMaps(v view, m maps, whole *overview, names []string) *zoneMaps {
 		near := false
 		for k, nearest := range whole.classes.pixel(at) {
 			out[k] = int8(share*float32(nearest) + (1-share)*float32(fine[k]))
+			z.unseen[k] = z.unseen[k] && nearest < -2*logitSteps
 			near = near || k > 0 && out[k] > -nearEdge && out[k] < nearEdge
 		}
 		if near {
@@ -134,7 +142,7 @@ func (z *zoneMaps) pathOf(g detect.Guide) geom.Polyline {
 
 // zoneOf returns the number of the zone of a class that most of a guide lies in, or 0.
 func (z *zoneMaps) zoneOf(g detect.Guide, class int) (zone int32) {
-	if z.component[class] == nil {
+	if z.component[class] == nil || z.unseen[1+class] {
 		return 0
 	}
 	votes := map[int32]int{}

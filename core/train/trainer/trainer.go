@@ -207,7 +207,7 @@ func (t *Trainer) Finish(ctx context.Context) (*Outcome, error) {
 	}
 	calibrated, err := t.Score(ctx, model)
 	calibrated.Step, calibrated.Loss = point.Step, point.Loss
-	if err == nil && calibrated.near(o.After.Merit()) && (o.Before == nil || calibrated.Merit() > o.Before.Merit()) {
+	if err == nil && calibrated.near(o.After.Merit()) && (o.Before == nil || calibrated.beats(*o.Before)) {
 		o.Improved, o.After = true, calibrated
 		o.Model, err = t.withScore(model, calibrated)
 	}

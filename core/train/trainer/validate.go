@@ -131,6 +131,11 @@ const scoreNoise = 1.0 / 8
 
 func (p Point) near(merit float64) bool { return 1-p.Merit() <= (1-merit)*(1+scoreNoise) }
 
+// beats reports whether p scores higher than start, and leaves a person no more to correct.
+func (p Point) beats(start Point) bool {
+	return p.Merit() > start.Merit() && p.Corrections <= start.Corrections
+}
+
 // best returns the validation whose model is kept. It never scores below the starting model.
 func (t *Trainer) best() Point {
 	history := t.state.History
@@ -138,7 +143,7 @@ func (t *Trainer) best() Point {
 	for _, p := range history {
 		f := p.Merit()
 		highest = max(highest, f)
-		if p.near(highest) && (t.opts.From == nil || f > history[0].Merit()) {
+		if p.near(highest) && (t.opts.From == nil || p.beats(history[0])) {
 			best = p
 		}
 	}

@@ -27,3 +27,11 @@ func TestWhichModelIsKept(t *testing.T) {
 		}
 	}
 }
+
+func TestAModelThatNeedsMoreCorrectionsIsNotKept(t *testing.T) {
+	r := Trainer{opts: Options{From: []byte("model")}}
+	r.state.History = []Point{{Pairs: 0.9, Corrections: 3}, {Step: 1, Pairs: 0.95, Corrections: 10}}
+	if r.best().Step != 0 {
+		t.Error("it was kept")
+	}
+}
