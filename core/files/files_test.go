@@ -37,9 +37,10 @@ func content(file string) (name, data string) {
 	name, named, _ := strings.Cut(file, "=")
 	switch filepath.Ext(name) {
 	case ".xml":
-		if named == "METS" {
+		switch named {
+		case "METS":
 			return name, "<mets/>"
-		} else if named == "CUT" {
+		case "CUT":
 			return name, "<PcGts><Page"
 		}
 		return name, fmt.Sprintf(`<PcGts><Page imageFilename="%s" imageWidth="8" imageHeight="1"/></PcGts>`, named)
@@ -104,7 +105,7 @@ func TestFind(t *testing.T) {
 			for _, l := range leftovers {
 				all = append(all, fmt.Sprintf("[%v]", l))
 			}
-			if got := strings.Join(all, " "); err != nil || got != test.want && !(strings.Contains(test.want, "[") && strings.HasPrefix(got, test.want)) {
+			if got := strings.Join(all, " "); err != nil || got != test.want && (!strings.Contains(test.want, "[") || !strings.HasPrefix(got, test.want)) {
 				t.Errorf("%v\n got %s\nwant %s", err, got, test.want)
 			}
 		})

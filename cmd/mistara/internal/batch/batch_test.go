@@ -73,7 +73,7 @@ func get(name string) string {
 func results() string {
 	var names []string
 	_ = fs.WalkDir(os.DirFS("out"), ".", func(name string, e fs.DirEntry, _ error) error {
-		if e != nil && !e.IsDir() && !(strings.Contains(name, recordFolder) && !strings.Contains(name, ".partial")) {
+		if e != nil && !e.IsDir() && (!strings.Contains(name, recordFolder) || strings.Contains(name, ".partial")) {
 			names = append(names, name)
 		}
 		return nil

@@ -146,7 +146,8 @@ func (r *runner) reportOrphans(ctx context.Context, s *source) {
 		number = s.pages + 1
 		check(s.Stem, 0)
 	}
-	for ; check(files.PageStem(s.Stem, number), number); number++ {
+	for check(files.PageStem(s.Stem, number), number) {
+		number++
 	}
 }
 
