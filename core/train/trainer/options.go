@@ -160,5 +160,7 @@ func Methods() (names []string) {
 func FineTuning(model []byte, pages int) Options {
 	// With fewer pages, one more to learn from is worth more than a score on it.
 	const minPagesToScore = 5
-	return Options{From: model, LearnAll: pages < minPagesToScore, KeepBlank: true, FreezePage: true, Batch: 2, Patch: 192, Generated: 4, Rate: 0.0003}
+	// At a higher rate, a thousand steps learn a few pages by heart, and others get worse.
+	rate := 0.000025 * float64(max(1, min(pages, 12)))
+	return Options{From: model, LearnAll: pages < minPagesToScore, KeepBlank: true, FreezePage: true, Batch: 2, Patch: 192, Generated: 4, Rate: rate}
 }
