@@ -11,7 +11,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core"
 	"github.com/mistara-dev/mistara/core/format"
-	"github.com/mistara-dev/mistara/core/internal/testenv"
+	"github.com/mistara-dev/mistara/core/internal/tests/testenv"
 	"github.com/mistara-dev/mistara/core/metric"
 	"github.com/mistara-dev/mistara/core/raster"
 	"github.com/mistara-dev/mistara/core/scan"

@@ -14,7 +14,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core"
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/testenv"
+	"github.com/mistara-dev/mistara/core/internal/tests/testenv"
 	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/scan"
 	"github.com/mistara-dev/mistara/core/synth"

@@ -12,7 +12,7 @@ import (
 	"github.com/mistara-dev/mistara/core/detect/gan"
 	"github.com/mistara-dev/mistara/core/detect/maskrcnn"
 	"github.com/mistara-dev/mistara/core/detect/siamese"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/ycc"
+	"github.com/mistara-dev/mistara/core/internal/pixels/ycc"
 )
 
 // planesOf returns picture's luma and chroma, with their origin at (0, 0). What is

@@ -9,7 +9,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core"
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/pagetest"
+	"github.com/mistara-dev/mistara/core/internal/tests/pagetest"
 	"github.com/mistara-dev/mistara/core/metric"
 	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/synth"

@@ -19,7 +19,7 @@ import (
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/detect/siamese"
 	"github.com/mistara-dev/mistara/core/extract"
-	"github.com/mistara-dev/mistara/core/internal/ycc"
+	"github.com/mistara-dev/mistara/core/internal/pixels/ycc"
 	"github.com/mistara-dev/mistara/core/layout"
 	"github.com/mistara-dev/mistara/core/page"
 )

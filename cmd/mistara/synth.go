@@ -141,12 +141,14 @@ func cutMaterial(path string, script synth.Script) (*synth.Material, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer document.Close()
+	defer document.Close() //nolint:errcheck // Nothing was written.
 	picture, err := document.Colour(0)
 	if err != nil {
 		return nil, err
 	}
-	truth.Resize(picture.Bounds().Dx(), picture.Bounds().Dy())
+	if truth, err = truth.Resize(picture.Bounds().Dx(), picture.Bounds().Dy()); err != nil {
+		return nil, err
+	}
 	return synth.CutMaterial(picture, truth, script), nil
 }
 

@@ -16,7 +16,7 @@ import (
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/extract"
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/pagetest"
+	"github.com/mistara-dev/mistara/core/internal/tests/pagetest"
 	"github.com/mistara-dev/mistara/core/page"
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/extract"
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/pagetest"
+	"github.com/mistara-dev/mistara/core/internal/tests/pagetest"
 )
 
 // The same cases are tried in every run, unless -rapid.seed says otherwise.

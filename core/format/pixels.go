@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/ycc"
+	"github.com/mistara-dev/mistara/core/internal/pixels/ycc"
 	"github.com/mistara-dev/mistara/core/page"
 )
 

@@ -17,7 +17,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core"
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/testenv"
+	"github.com/mistara-dev/mistara/core/internal/tests/testenv"
 	"github.com/mistara-dev/mistara/core/metric"
 	"github.com/mistara-dev/mistara/core/scan"
 )

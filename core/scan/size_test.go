@@ -10,7 +10,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/mistara-dev/mistara/core/internal/testenv"
+	"github.com/mistara-dev/mistara/core/internal/tests/testenv"
 	"github.com/mistara-dev/mistara/core/scan"
 )
 

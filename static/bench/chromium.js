@@ -38,6 +38,9 @@ const sides = {
       ort.env.wasm.numThreads = 1;
       const session = await ort.InferenceSession.create(model, { graphOptimizationLevel: "all", executionProviders: [backend] });
       const feeds = { [session.inputNames[0]]: new ort.Tensor(new Float32Array(input.buffer), [1, input.byteLength / 4 / (height * width), height, width]) };
+      // It wants every input, so the page network gets the smallest that it takes.
+      const channels = feeds[session.inputNames[0]].dims[1];
+      for (const name of session.inputNames.slice(1)) feeds[name] = new ort.Tensor(new Float32Array(channels * 128 * 128), [1, channels, 128, 128]);
       api.round = async () => {
         const { data } = (await session.run(feeds))[session.outputNames[0]];
         let sum = 0;

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mistara-dev/mistara/core/internal/writing"
+	"github.com/mistara-dev/mistara/core/internal/pixels/writing"
 )
 
 // A region is a significant black region (section 3.1) in one column.

@@ -18,7 +18,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/writing"
+	"github.com/mistara-dev/mistara/core/internal/pixels/writing"
 )
 
 // Options configure a Detector. The zero value is the default.

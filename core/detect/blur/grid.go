@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/writing"
+	"github.com/mistara-dev/mistara/core/internal/pixels/writing"
 )
 
 // Cells to a spacing. The blur leaves nothing that a finer grid would show.

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
-	"github.com/mistara-dev/mistara/core/internal/mlp"
+	"github.com/mistara-dev/mistara/core/internal/inference/mlp"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 )
 
 // confidence estimates the chance that a line needs no correction, for a model

@@ -14,10 +14,10 @@ import (
 	"image"
 
 	"github.com/mistara-dev/mistara/core/detect"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
-	"github.com/mistara-dev/mistara/core/internal/network"
-	"github.com/mistara-dev/mistara/core/internal/writing"
-	"github.com/mistara-dev/mistara/core/internal/ycc"
+	"github.com/mistara-dev/mistara/core/internal/inference/network"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
+	"github.com/mistara-dev/mistara/core/internal/pixels/writing"
+	"github.com/mistara-dev/mistara/core/internal/pixels/ycc"
 )
 
 // Options say where the network runs.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/mistara-dev/mistara/core/detect"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 	"github.com/mistara-dev/mistara/core/synth"
 	"github.com/mistara-dev/mistara/models"

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
-	"github.com/mistara-dev/mistara/core/internal/mlp"
+	"github.com/mistara-dev/mistara/core/internal/inference/mlp"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 )
 
 // A featureMaps is all that features of links and lines are taken from. The names

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/mistara-dev/mistara/core/detect"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 	"github.com/mistara-dev/mistara/core/page"
 )
 

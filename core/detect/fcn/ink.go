@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 )
 
 // An ink is a colour as the network gets it: 0 for paper, and a darkness of about 1 for the page's ink.

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 )
 
 // Lengths are in line spacings.

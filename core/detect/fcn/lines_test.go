@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
-	"github.com/mistara-dev/mistara/core/internal/ycc"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
+	"github.com/mistara-dev/mistara/core/internal/pixels/ycc"
 	"github.com/mistara-dev/mistara/core/nn"
 )
 

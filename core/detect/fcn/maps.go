@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 	"github.com/mistara-dev/mistara/core/nn"
 )
 

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"image"
 
-	"github.com/mistara-dev/mistara/core/internal/linemap"
-	"github.com/mistara-dev/mistara/core/internal/network"
+	"github.com/mistara-dev/mistara/core/internal/inference/network"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 	"github.com/mistara-dev/mistara/core/nn"
 )
 

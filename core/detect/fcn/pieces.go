@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 )
 
 // A model with classifiers has its ridges cut wherever a line might end, as

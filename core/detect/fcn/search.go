@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/mistara-dev/mistara/core/detect"
-	"github.com/mistara-dev/mistara/core/internal/ycc"
+	"github.com/mistara-dev/mistara/core/internal/pixels/ycc"
 )
 
 const (

@@ -6,8 +6,8 @@ import (
 
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
-	"github.com/mistara-dev/mistara/core/internal/ycc"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
+	"github.com/mistara-dev/mistara/core/internal/pixels/ycc"
 )
 
 // A view is a page as the network sees it: scaled, and turned so that lines

@@ -3,8 +3,8 @@ package gan
 import (
 	"slices"
 
-	"github.com/mistara-dev/mistara/core/internal/band"
-	"github.com/mistara-dev/mistara/core/internal/seammap"
+	"github.com/mistara-dev/mistara/core/internal/maps/band"
+	"github.com/mistara-dev/mistara/core/internal/maps/seammap"
 	"github.com/mistara-dev/mistara/core/nn"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/mistara-dev/mistara/core/internal/seammap"
+	"github.com/mistara-dev/mistara/core/internal/maps/seammap"
 	"github.com/mistara-dev/mistara/core/nn"
 )
 

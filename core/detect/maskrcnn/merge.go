@@ -4,8 +4,8 @@ import (
 	"image"
 	"slices"
 
-	"github.com/mistara-dev/mistara/core/internal/band"
-	"github.com/mistara-dev/mistara/core/internal/boxmap"
+	"github.com/mistara-dev/mistara/core/internal/maps/band"
+	"github.com/mistara-dev/mistara/core/internal/maps/boxmap"
 )
 
 // A merger makes the lines of a page from the fragments of its patches, by Algorithm 1.

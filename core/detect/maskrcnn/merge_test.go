@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"github.com/mistara-dev/mistara/core/detect/internal/level"
-	"github.com/mistara-dev/mistara/core/internal/band"
-	"github.com/mistara-dev/mistara/core/internal/boxmap"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/maps/band"
+	"github.com/mistara-dev/mistara/core/internal/maps/boxmap"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 )
 
 func mask(r image.Rectangle) *band.Band {

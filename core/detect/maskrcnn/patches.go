@@ -6,8 +6,8 @@ import (
 
 	"github.com/mistara-dev/mistara/core/detect/internal/level"
 
-	"github.com/mistara-dev/mistara/core/internal/boxmap"
-	"github.com/mistara-dev/mistara/core/internal/network"
+	"github.com/mistara-dev/mistara/core/internal/inference/network"
+	"github.com/mistara-dev/mistara/core/internal/maps/boxmap"
 	"github.com/mistara-dev/mistara/core/nn"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/detect/internal/level"
-	"github.com/mistara-dev/mistara/core/internal/band"
+	"github.com/mistara-dev/mistara/core/internal/maps/band"
 )
 
 // These were tuned for cBAD F on training pages. Lengths are in line heights.

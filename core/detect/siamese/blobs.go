@@ -5,7 +5,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/writing"
+	"github.com/mistara-dev/mistara/core/internal/pixels/writing"
 )
 
 // Lengths are in line spacings. The values were tuned for cBAD F on training pages.

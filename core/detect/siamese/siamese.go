@@ -13,8 +13,8 @@ import (
 	"image"
 
 	"github.com/mistara-dev/mistara/core/detect"
-	"github.com/mistara-dev/mistara/core/internal/network"
-	"github.com/mistara-dev/mistara/core/internal/patchmap"
+	"github.com/mistara-dev/mistara/core/internal/inference/network"
+	"github.com/mistara-dev/mistara/core/internal/maps/patchmap"
 )
 
 // Options say where the network runs.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mistara-dev/mistara/core/internal/testenv"
+	"github.com/mistara-dev/mistara/core/internal/tests/testenv"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/cpu"
 )

@@ -8,7 +8,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/mistara-dev/mistara/core/internal/optional"
+	"github.com/mistara-dev/mistara/core/internal/inference/optional"
 	"github.com/mistara-dev/mistara/core/nn"
 )
 

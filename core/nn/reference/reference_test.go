@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mistara-dev/mistara/core/internal/testenv"
+	"github.com/mistara-dev/mistara/core/internal/tests/testenv"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/cpu"
 	"github.com/mistara-dev/mistara/core/nn/onnx"

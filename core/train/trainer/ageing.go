@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 )
 
 // ageing varies the look of patches: ink, colour, light, damage, show-through, grain and binarisation.

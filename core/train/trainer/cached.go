@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
-	"github.com/mistara-dev/mistara/core/internal/ycc"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
+	"github.com/mistara-dev/mistara/core/internal/pixels/ycc"
 )
 
 // Pages are stored with lines storedSpacing apart, or closer if they came so,

@@ -6,7 +6,7 @@ import (
 
 	"github.com/mistara-dev/mistara/core"
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 	"github.com/mistara-dev/mistara/core/metric"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 	"github.com/mistara-dev/mistara/core/page"

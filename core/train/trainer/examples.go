@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
-	"github.com/mistara-dev/mistara/core/internal/mlp"
+	"github.com/mistara-dev/mistara/core/internal/inference/mlp"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 	"github.com/mistara-dev/mistara/core/metric"
 	"github.com/mistara-dev/mistara/core/page"
 )

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mistara-dev/mistara/core/internal/testenv"
+	"github.com/mistara-dev/mistara/core/internal/tests/testenv"
 )
 
 // A software adapter would take minutes over whole batches. So few pixels need

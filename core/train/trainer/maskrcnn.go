@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/boxmap"
+	"github.com/mistara-dev/mistara/core/internal/maps/boxmap"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/cpu"
 	"github.com/mistara-dev/mistara/core/nn/onnx"

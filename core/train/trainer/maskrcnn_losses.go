@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/band"
-	"github.com/mistara-dev/mistara/core/internal/boxmap"
+	"github.com/mistara-dev/mistara/core/internal/maps/band"
+	"github.com/mistara-dev/mistara/core/internal/maps/boxmap"
 	"github.com/mistara-dev/mistara/core/nn"
 )
 

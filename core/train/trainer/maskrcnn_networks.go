@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/mistara-dev/mistara/core/internal/boxmap"
+	"github.com/mistara-dev/mistara/core/internal/maps/boxmap"
 	"github.com/mistara-dev/mistara/core/nn"
 )
 

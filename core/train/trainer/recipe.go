@@ -4,10 +4,10 @@ import (
 	"context"
 	"slices"
 
-	"github.com/mistara-dev/mistara/core/internal/boxmap"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
-	"github.com/mistara-dev/mistara/core/internal/patchmap"
-	"github.com/mistara-dev/mistara/core/internal/seammap"
+	"github.com/mistara-dev/mistara/core/internal/maps/boxmap"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
+	"github.com/mistara-dev/mistara/core/internal/maps/patchmap"
+	"github.com/mistara-dev/mistara/core/internal/maps/seammap"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 )

@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/band"
-	"github.com/mistara-dev/mistara/core/internal/boxmap"
+	"github.com/mistara-dev/mistara/core/internal/maps/band"
+	"github.com/mistara-dev/mistara/core/internal/maps/boxmap"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 	"github.com/mistara-dev/mistara/models"

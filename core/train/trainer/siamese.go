@@ -7,8 +7,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/mistara-dev/mistara/core/internal/backend"
-	"github.com/mistara-dev/mistara/core/internal/patchmap"
+	"github.com/mistara-dev/mistara/core/internal/inference/backend"
+	"github.com/mistara-dev/mistara/core/internal/maps/patchmap"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 )

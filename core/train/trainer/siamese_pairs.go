@@ -9,8 +9,8 @@ import (
 	"math/rand/v2"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/patchmap"
-	"github.com/mistara-dev/mistara/core/internal/writing"
+	"github.com/mistara-dev/mistara/core/internal/maps/patchmap"
+	"github.com/mistara-dev/mistara/core/internal/pixels/writing"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/raster"
 )

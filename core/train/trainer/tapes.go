@@ -3,7 +3,7 @@ package trainer
 import (
 	"errors"
 
-	"github.com/mistara-dev/mistara/core/internal/backend"
+	"github.com/mistara-dev/mistara/core/internal/inference/backend"
 	"github.com/mistara-dev/mistara/core/nn"
 )
 

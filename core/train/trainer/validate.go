@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/mistara-dev/mistara/core"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 	"github.com/mistara-dev/mistara/core/internal/parallel"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 	"github.com/mistara-dev/mistara/core/page"

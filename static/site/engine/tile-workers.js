@@ -1,4 +1,4 @@
-// Gives core/internal/backend the further Workers that share a page's tiles.
+// Gives core/internal/inference/backend the further Workers that share a page's tiles.
 
 import { read } from "./read.js";
 

@@ -9,9 +9,9 @@ import (
 
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/band"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
-	"github.com/mistara-dev/mistara/core/internal/writing"
+	"github.com/mistara-dev/mistara/core/internal/maps/band"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
+	"github.com/mistara-dev/mistara/core/internal/pixels/writing"
 	"github.com/mistara-dev/mistara/core/raster"
 )
 

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/band"
+	"github.com/mistara-dev/mistara/core/internal/maps/band"
 )
 
 func TestABandOfAShearedViewGoesBackToItsLine(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/mistara-dev/mistara/core/internal/mlp"
+	"github.com/mistara-dev/mistara/core/internal/inference/mlp"
 )
 
 // A Spec is how a model describes itself, as JSON under KeySpec.

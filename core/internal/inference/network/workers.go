@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 	"github.com/mistara-dev/mistara/core/nn"
 )
 

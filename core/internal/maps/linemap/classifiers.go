@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/geom"
-	"github.com/mistara-dev/mistara/core/internal/mlp"
+	"github.com/mistara-dev/mistara/core/internal/inference/mlp"
 )
 
 // The outputs of Spec.Links and Spec.Lines.

@@ -3,7 +3,7 @@
 package band
 
 import (
-	"github.com/mistara-dev/mistara/core/internal/writing"
+	"github.com/mistara-dev/mistara/core/internal/pixels/writing"
 )
 
 // Pitch is the width of a column, in pixels of a view.

@@ -6,9 +6,9 @@ import (
 	"image"
 	"slices"
 
-	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 	"github.com/mistara-dev/mistara/core/internal/parallel"
-	"github.com/mistara-dev/mistara/core/internal/ycc"
+	"github.com/mistara-dev/mistara/core/internal/pixels/ycc"
 	"github.com/mistara-dev/mistara/core/nn"
 )
 

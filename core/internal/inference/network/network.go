@@ -13,8 +13,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/mistara-dev/mistara/core/internal/backend"
-	"github.com/mistara-dev/mistara/core/internal/linemap"
+	"github.com/mistara-dev/mistara/core/internal/inference/backend"
+	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 )

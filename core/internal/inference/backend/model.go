@@ -3,7 +3,7 @@ package backend
 import (
 	"errors"
 
-	"github.com/mistara-dev/mistara/core/internal/optional"
+	"github.com/mistara-dev/mistara/core/internal/inference/optional"
 	"github.com/mistara-dev/mistara/core/nn"
 	"github.com/mistara-dev/mistara/core/nn/onnx"
 )

@@ -3,7 +3,7 @@ package linemap
 import (
 	"image"
 
-	"github.com/mistara-dev/mistara/core/internal/ycc"
+	"github.com/mistara-dev/mistara/core/internal/pixels/ycc"
 	"github.com/mistara-dev/mistara/core/nn"
 )
 
