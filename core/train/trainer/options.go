@@ -161,6 +161,6 @@ func FineTuning(model []byte, pages int) Options {
 	// With fewer pages, one more to learn from is worth more than a score on it.
 	const minPagesToScore = 5
 	// At a higher rate, a thousand steps learn a few pages by heart, and others get worse.
-	rate := 0.000025 * float64(max(1, min(pages, 12)))
+	rate := 0.00005 * float64(max(1, min(pages, 6)))
 	return Options{From: model, LearnAll: pages < minPagesToScore, KeepBlank: true, FreezePage: true, Batch: 2, Patch: 192, Generated: 4, Rate: rate}
 }
