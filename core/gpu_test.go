@@ -15,14 +15,20 @@ import (
 	"github.com/mistara-dev/mistara/core"
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/internal/tests/testenv"
+	"github.com/mistara-dev/mistara/core/nn/gpu"
 	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/scan"
 	"github.com/mistara-dev/mistara/core/synth"
 	"github.com/mistara-dev/mistara/models"
 )
 
-// band returns the middle quarter of a real page: a software adapter is slow.
-func band(t *testing.T) image.Image {
+func TestMain(m *testing.M) {
+	gpu.Isolate()
+	m.Run()
+}
+
+// middle returns a few lines of a real page: a software adapter is slow.
+func middle(t *testing.T) image.Image {
 	data, err := os.ReadFile(testenv.Shared(t, "data/dev/cremma-17/001.jpg"))
 	if err != nil {
 		t.Fatal(err)
@@ -32,7 +38,7 @@ func band(t *testing.T) image.Image {
 		t.Fatal(err)
 	}
 	size := picture.Rect.Size()
-	return picture.SubImage(image.Rect(0, size.Y*3/8, size.X, size.Y*5/8))
+	return picture.SubImage(image.Rect(size.X/4, size.Y*7/16, size.X*5/8, size.Y*9/16))
 }
 
 // assertSameLines allows the pixel or so by which rounding may move a line.
@@ -86,7 +92,7 @@ func TestTheOtherMethodsRunOnTheGPU(t *testing.T) {
 
 func TestTheGPUFindsTheLinesOfTheCPU(t *testing.T) {
 	testenv.GPU(t)
-	picture := band(t)
+	picture := middle(t)
 	open := func(backend string) *core.Segmenter {
 		s, err := core.New(core.Options{Model: models.Default(), Backend: backend})
 		if err != nil {
@@ -107,7 +113,7 @@ func TestTheGPUFindsTheLinesOfTheCPU(t *testing.T) {
 			t.Skip("the device's process is found in Linux's /proc")
 		}
 		ctx := core.WithProgress(context.Background(), func(stage string, done float64) {
-			if stage == "detect" && done > 0 { // after the first tile
+			if stage == "detect" && done > 0 { // after the page network
 				killGPUProcesses(t)
 			}
 		})

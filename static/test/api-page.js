@@ -28,13 +28,17 @@ export async function openAPIPage(t, browser, site, address = `${site}licences.t
   return { ...visited, offer: (/** @type {string[]} */ ...files) => visited.page.setInputFiles("input", files) };
 }
 
+/** How many pixels a line may move if Workers share its page, as the network sees less near the edge of a tile. */
+export const tileSlack = 10;
+
 /**
  * The network rounds differently on each kind of processor, which may move a
  * point by a pixel or so.
  * @param {import("../site/result.js").Result} got
  * @param {import("../site/result.js").Result} want
+ * @param {number} pixels how far a line's box may be off
  */
-export function assertSameLines(got, want) {
+export function assertSameLines(got, want, pixels = 2) {
   const facts = ({ image, width, height, producer, lines }) => [image, width, height, producer.method, producer.model ?? "", lines.length];
   assert.deepEqual(facts(got), facts(want));
   assert.ok(want.lines.length > 0, "no lines to compare");
@@ -42,7 +46,7 @@ export function assertSameLines(got, want) {
   got.lines.forEach((line, i) => {
     for (const shape of ["baseline", "polygon"]) {
       const [a, b] = [box(line[shape]), box(want.lines[i][shape])];
-      assert.ok(a.every((v, j) => Math.abs(v - b[j]) <= 2), `${got.producer.method}, ${shape} of ${line.id}: ${a} and ${b}`);
+      assert.ok(a.every((v, j) => Math.abs(v - b[j]) <= pixels), `${got.producer.method}, ${shape} of ${line.id}: ${a} and ${b}`);
     }
   });
 }

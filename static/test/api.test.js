@@ -5,7 +5,7 @@ import { readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { after, before, test } from "node:test";
 import { generate, launch, listen, mistara, root, scratch, serve, shared } from "./harness.js";
-import { assertSameLines, openAPIPage } from "./api-page.js";
+import { assertSameLines, openAPIPage, tileSlack } from "./api-page.js";
 
 /** @type {(() => unknown)[]} */
 const cleanUps = [];
@@ -187,7 +187,7 @@ test("several Workers share a page, and find the lines that one does", async (t)
   const found = await page.evaluate(() => api.shared.segment(api.files[0]));
   const tiles = await Promise.all(page.workers().map((worker) => worker.evaluate(() => api.tiles)));
   assert.ok(tiles.length === 2 && Math.max(...tiles) >= 1, `tiles answered: ${tiles}`);
-  assertSameLines(found, JSON.parse(String(await mistara("segment", "--format", "json", sample))));
+  assertSameLines(found, JSON.parse(String(await mistara("segment", "--format", "json", sample))), tileSlack);
 });
 
 test("19 megapixels finish while the page's own thread runs on", async (t) => {

@@ -66,5 +66,7 @@ test("without WebGL, Firefox segments, shows and exports", { timeout: 600_000 },
   await exited;
 
   assert.match(status, /^\d\d+ lines/);
-  assert.deepEqual([polygons, xml.match(/<TextLine /g).length], [parseInt(status), parseInt(status)]);
+  const lines = parseInt(status);
+  assert.equal(xml.match(/<TextLine /g).length, lines);
+  assert.ok(polygons <= lines && polygons > 0.95 * lines, `${polygons} polygons for ${lines} lines`); // One of a pixel or two is not drawn.
 });

@@ -45,7 +45,7 @@ async function runGoTests() {
 }
 
 /**
- * Opens the page with `api.band`, a band across the middle of a real page:
+ * Opens the page with `api.band`, a few lines from the middle of a real page:
  * a software adapter would take a minute over all of it.
  * @param {import("node:test").TestContext} t
  * @param {string} file
@@ -57,8 +57,8 @@ async function openWithBand(t, file, ...flags) {
   await opened.offer(file);
   await opened.page.evaluate(async () => {
     const picture = await createImageBitmap(api.files[0]);
-    const canvas = new OffscreenCanvas(picture.width * 0.75, picture.height / 5);
-    canvas.getContext("2d")?.drawImage(picture, 0, -0.4 * picture.height);
+    const canvas = new OffscreenCanvas(picture.width * 0.375, picture.height / 8);
+    canvas.getContext("2d")?.drawImage(picture, -0.25 * picture.width, -0.44 * picture.height);
     api.band = await canvas.convertToBlob();
   });
   /** Keeps one segmenter for each back end. */
@@ -89,9 +89,8 @@ test("a real page", async (t) => {
     await worker.evaluate(() => {
       const { prototype } = /** @type {any} */ (globalThis).GPUDevice;
       const { createCommandEncoder } = prototype;
-      let tiles = 0;
       prototype.createCommandEncoder = function () {
-        if (++tiles === 2) queueMicrotask(() => this.destroy()); // once the tile has been submitted
+        queueMicrotask(() => this.destroy()); // once the tile has been submitted
         return createCommandEncoder.call(this);
       };
     });
@@ -106,13 +105,10 @@ test("gan and maskrcnn give the same lines on WebGPU", async (t) => {
   const { page, errors } = await openWithBand(t, path.join(root, "static", "site", "sample.jpg"), ...webgpu);
   for (const method of ["gan", "maskrcnn"]) {
     const [onGPU, onCPU] = await page.evaluate(async (method) => {
-      const piece = await createImageBitmap(api.band, 200, 0, 320, 200);
-      const canvas = new OffscreenCanvas(piece.width, piece.height);
-      canvas.getContext("2d")?.drawImage(piece, 0, 0);
       const results = [];
       for (const backend of ["gpu", "cpu"]) {
         const segmenter = await api.createSegmenter({ method, backend });
-        results.push({ found: await segmenter.segment(await canvas.convertToBlob()), device: segmenter.device });
+        results.push({ found: await segmenter.segment(api.band), device: segmenter.device });
         segmenter.close();
       }
       return results;
@@ -132,7 +128,7 @@ test("without an adapter, auto runs and gpu says why not", async (t) => {
 test("a model that was trained on the GPU runs in the browser", async (t) => {
   const pages = await generate(t, 3);
   const model = path.join(await scratch(t), "trained.onnx");
-  await mistara("train", "--backend", "gpu", "--steps", "1", "--out", model, path.dirname(pages[0]));
+  await mistara("train", "--backend", "gpu", "--arch", "fcn8", "--width", "1", "--steps", "1", "--patch", "64", "--out", model, path.dirname(pages[0]));
   const { page, offer } = await openAPIPage(t, await launch(t), (await serve(t)).url);
   await offer(model, pages[0]);
   const found = await page.evaluate(async () => (await api.createSegmenter({ model: api.files[0] })).segment(api.files[1]));

@@ -7,7 +7,7 @@ import path from "node:path";
 import test from "node:test";
 import { findProgram, launch, missing, mistara, scratch, serve, shared } from "./harness.js";
 import { assertNothingLeaves, drag, drop, exported, linesOf, onScreen, openViewer, pixelsOf, settled, status } from "./viewer-page.js";
-import { assertSameLines } from "./api-page.js";
+import { assertSameLines, tileSlack } from "./api-page.js";
 
 test("open three real pages, correct a line, undo, reload, export and validate", async (t) => {
   const [dev, schema] = [shared(t, "data/dev"), shared(t, "schemas/pagecontent-2019-07-15.xsd")];
@@ -23,7 +23,7 @@ test("open three real pages, correct a line, undo, reload, export and validate",
   await page.locator("#page-list small", { hasText: /\d+ lines/ }).nth(2).waitFor();
   await settled(page);
   const found = await linesOf(page);
-  assertSameLines(found, JSON.parse(String(await mistara("segment", "--format", "json", files[0]))));
+  assertSameLines(found, JSON.parse(String(await mistara("segment", "--format", "json", files[0]))), tileSlack);
   assert.match((await page.textContent("#detail")) ?? "", /fcn \(default.*\) on this computer's CPU/);
 
   // The longest line loses its last third.

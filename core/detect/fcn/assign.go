@@ -20,7 +20,7 @@ const (
 // assign gives a result its zones and each of its guides one of them. It drops the guides inside
 // pictures. chancesOf has each guide's chance of each of z's channels.
 func (z *zoneMaps) assign(result *detect.Result, chancesOf [][]float64) {
-	found, areas := z.zones()
+	found := z.components()
 
 	// Zones are numbered anew as they are used. Lines outside every zone share one of their type, without an outline.
 	type key struct {
@@ -44,7 +44,7 @@ func (z *zoneMaps) assign(result *detect.Result, chancesOf [][]float64) {
 		if numbers[key{class, zone}] == 0 {
 			own := detect.Zone{Type: z.names[class]}
 			if used[zone] = true; zone > 0 {
-				own = found[zone-1]
+				own = found[zone-1].Zone
 			}
 			result.Zones = append(result.Zones, own)
 			numbers[key{class, zone}] = len(result.Zones)
@@ -53,8 +53,9 @@ func (z *zoneMaps) assign(result *detect.Result, chancesOf [][]float64) {
 		guides = append(guides, g)
 	}
 	for i, zone := range found {
-		if !used[i+1] && !striped[zone.Type] && zone.Confidence > minZoneChance && areas[i] > minZoneArea && !needsLines(zone.Type) {
-			result.Zones = append(result.Zones, zone)
+		evident := zone.Confidence > minZoneChance && zone.area > minZoneArea && !zone.outdone
+		if evident && !used[i+1] && !striped[zone.Type] && !needsLines(zone.Type) {
+			result.Zones = append(result.Zones, zone.Zone)
 		}
 	}
 	result.Guides = guides

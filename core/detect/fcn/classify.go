@@ -68,14 +68,25 @@ func (s *search) joinPieces(f *featureMaps, seen *linemap.Observations) []line {
 	pieces := findPieces(f.maps, len(s.spec.LineTypes))
 	summary := f.summarise(slices.DeleteFunc(slices.Clone(pieces), func(l line) bool { return meanChance(f.maps, linemap.Blob, l.course) < minClearChance }))
 	classifier, toPage := mlp.NewPredictor(s.spec.Links), f.view.mapsToPage(f.stride)
-	lines := join(f.maps, pieces, func(a, b tip, g gap) bool {
-		features := f.linkFeatures(a, b, g, summary)
-		if classifier.See(features); seen != nil {
-			ends := [2]geom.Polyline{transformed(a.near, toPage), transformed(b.near, toPage)}
-			seen.Links = append(seen.Links, linemap.LinkObservation{Features: features, Ends: ends, Spacing: g.spacing * toPage.X.Len()})
+	var gaps []*judgedGap
+	judged := map[[2]geom.Point]*judgedGap{}
+	accept := func(a, b tip, g gap) bool {
+		key := [2]geom.Point{a.at, b.at}
+		if judged[key] == nil {
+			features := f.linkFeatures(a, b, g, summary)
+			if classifier.See(features); seen != nil {
+				ends := [2]geom.Polyline{transformed(a.near, toPage), transformed(b.near, toPage)}
+				seen.Links = append(seen.Links, linemap.LinkObservation{Features: features, Ends: ends, Spacing: g.spacing * toPage.X.Len()})
+			}
+			judged[key] = &judgedGap{g, a.at, b.at, logit(classifier.Chance(linemap.Joined))}
+			gaps = append(gaps, judged[key])
 		}
-		return classifier.Chance(linemap.Joined) > joinedChance
-	})
+		return judged[key].logit > logit(joinedChance)
+	}
+	// The first round only finds the gaps that matter, and judges each alone.
+	join(f.maps, pieces, accept)
+	agreeAlongGutters(gaps)
+	lines := join(f.maps, pieces, accept)
 	const minLength = 0.2 // spacings
 	return finishLines(f.maps, slices.DeleteFunc(lines, func(l line) bool { return l.course.Length() < minLength*l.spacing }))
 }

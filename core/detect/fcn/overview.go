@@ -8,6 +8,7 @@ import (
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/internal/inference/network"
 	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
+	"github.com/mistara-dev/mistara/core/internal/pixels/writing"
 	"github.com/mistara-dev/mistara/core/internal/pixels/ycc"
 	"github.com/mistara-dev/mistara/core/nn"
 )
@@ -92,15 +93,16 @@ func (s *session) overview(ctx context.Context, picture ycc.Image, v view) (*ove
 	return o, nil
 }
 
-// negative reports whether most of the writing is lighter than its paper.
-func (o *overview) negative() bool {
-	balance := 0.0
+// negative reports whether the writing that o shows is lighter than its paper in picture.
+func (o *overview) negative(picture *image.Gray) bool {
+	var written []geom.Point
+	toPage := o.mapsToPage(o.stride)
 	for i := range o.W * o.H {
-		if pixel := o.pixel(i); pixel[linemap.Text] > 0 {
-			balance += logistic(float64(pixel[linemap.Negative])) - 0.5
+		if o.pixel(i)[linemap.Text] > 0 {
+			written = append(written, toPage.Apply(geom.Pt(float64(i%o.W)+0.5, float64(i/o.W)+0.5)))
 		}
 	}
-	return balance > 0
+	return writing.IsNegative(picture, written, o.text.spacing/o.scale)
 }
 
 // textMask returns a picture of the page that is not 0 where there is writing.

@@ -18,9 +18,9 @@ const (
 	// its angle within so many radians.
 	scaleSlack = 0.3
 	angleSlack = 0.2
-	// A page stays turned over only if it then looks this upright. Few pages are
-	// upside down, and a script that hangs from its line looks a little as if it were.
-	minUpright = 0.8
+	// A page stays upside down only if it then looks so much more upright. Few pages
+	// are, and a script that hangs from its line looks a little as if it were.
+	minUprightGain = 1.1
 )
 
 // A search seeks the view that suits a page's writing.
@@ -30,7 +30,10 @@ type search struct {
 	hints    detect.Hints
 	whole    *overview // nil without a page network
 	negative bool      // picture is the negative of the one given
-	upright  bool      // the page was tried upside down, and that was not convincing
+	// inverted is the writing of a view in which it looked upside down, or zero.
+	// The next view is the other way up, and after that the way up is settled.
+	inverted textGeometry
+	settled  bool
 }
 
 // run returns that view, and the line network's maps of it.
@@ -58,7 +61,7 @@ func (s *search) run(ctx context.Context, progress func(done float64)) (view, ma
 			return v, m, err
 		}
 		next := s.better(v, m.text, count)
-		if count >= maxViews && upsideDown(v.angle) == upsideDown(next.angle) || count > maxViews || count > 1 && v.near(next) {
+		if count >= maxViews && !upsideDown(next.angle-v.angle) || count > maxViews || count > 1 && v.near(next) {
 			return v, m, nil
 		}
 		v, from = next, to
@@ -67,7 +70,7 @@ func (s *search) run(ctx context.Context, progress func(done float64)) (view, ma
 
 // survey makes the overview, of the picture's negative if its ink is light.
 func (s *search) survey(ctx context.Context, angle float64) (err error) {
-	if s.whole, err = s.firstOverview(ctx, s.picture, angle); err == nil && s.whole.negative() {
+	if s.whole, err = s.firstOverview(ctx, s.picture, angle); err == nil && s.whole.negative(s.picture.Gray) {
 		s.picture, s.negative = s.picture.Invert(), true
 		s.whole, err = s.firstOverview(ctx, s.picture, angle)
 	}
@@ -84,16 +87,30 @@ func (s *search) better(v view, text textGeometry, count int) view {
 	case text != textGeometry{} && s.hints.Angle != nil:
 		return newView(size, v.scale*s.spec.Spacing/text.spacing, v.angle)
 	case text != textGeometry{}:
-		s.upright = s.upright || upsideDown(v.angle) && text.upright < minUpright
-		angle := v.angle + text.angle
-		if s.upright && upsideDown(angle) {
-			angle += math.Pi
-		}
-		return newView(size, v.scale*s.spec.Spacing/text.spacing, math.Remainder(angle, 2*math.Pi))
+		return newView(size, v.scale*s.spec.Spacing/text.spacing, math.Remainder(v.angle+s.turn(v, text), 2*math.Pi))
 	case count == 1: // a blank leaf, or writing too small for the first view
 		return newView(size, max(v.scale, min(1, 2*firstSide/float64(longSide(size)))), v.angle)
 	}
 	return v
+}
+
+// turn returns the angle from v to the view in which its text is upright.
+func (s *search) turn(v view, text textGeometry) float64 {
+	slant := math.Remainder(text.angle, math.Pi)
+	switch {
+	case s.settled:
+		return slant
+	case s.inverted == textGeometry{}:
+		if upsideDown(text.angle) {
+			s.inverted = text
+		}
+		return text.angle
+	}
+	s.settled = true
+	if text.upright-s.inverted.upright < -minUprightGain*math.Cos(v.angle) {
+		return slant + math.Pi
+	}
+	return slant
 }
 
 func longSide(size image.Point) int { return max(size.X, size.Y) }

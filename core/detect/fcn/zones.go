@@ -2,11 +2,13 @@ package fcn
 
 import (
 	"image"
+	"iter"
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/detect"
 	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/internal/maps/linemap"
+	"github.com/mistara-dev/mistara/core/page"
 	"github.com/mistara-dev/mistara/core/raster"
 )
 
@@ -15,6 +17,9 @@ const (
 	pageShare = 0.5
 	// A pixel is in a zone above zoneLogit.
 	zoneLogit = -0.375
+	// The core of a small zone is above coreShare of the way from there to its peak, or above maxCoreLogit.
+	coreShare    = 0.4
+	maxCoreLogit = 1.5
 )
 
 // zoneCell is the side of a pixel of zoneMaps, in pixels of the line network's maps.
@@ -65,48 +70,96 @@ func newZoneMaps(v view, m maps, whole *overview, names []string) *zoneMaps {
 	return z
 }
 
-// zones returns the connected parts of each type's map.
-func (z *zoneMaps) zones() (zones []detect.Zone, areas []float64) {
+// A component is a connected part of the map of one type of zone.
+type component struct {
+	detect.Zone
+	area float64 // in square spacings
+	// outdone says that another type that needs no lines is likelier there.
+	outdone bool
+}
+
+// components finds the zones of each type, and numbers them in z.component.
+func (z *zoneMaps) components() (all []component) {
 	z.component = make([][]int32, len(z.names))
+	rows := make([]raster.Run, z.Y)
+	for y := range rows {
+		rows[y] = raster.Run{Y: int32(y), X1: int32(z.X)}
+	}
 	for class, name := range z.names {
-		runs := z.runs(class)
-		if len(runs) == 0 {
+		parts := z.above(rows, class, zoneLogit)
+		if len(parts) == 0 {
 			continue
 		}
-		component, count := raster.Components(runs)
-		parts := make([][]raster.Run, count)
-		for i, r := range runs {
-			parts[component[i]] = append(parts[component[i]], r)
+		if name != page.MainZone && name != page.TableZone {
+			parts = z.cores(parts, class)
 		}
 		z.component[class] = make([]int32, z.X*z.Y)
 		for _, part := range parts {
-			chance, area := 0.0, 0.0
-			for _, r := range part {
-				for i := int(r.Y)*z.X + int(r.X0); i < int(r.Y)*z.X+int(r.X1); i++ {
-					z.component[class][i] = int32(len(zones) + 1)
-					chance, area = chance+logistic(float64(z.logits[i*z.channels+1+class])/logitSteps), area+1
+			chances, area := make([]float64, len(z.names)), 0.0
+			for i := range z.pixelsOf(part) {
+				z.component[class][i], area = int32(len(all)+1), area+1
+				for k, other := range z.names {
+					if k == class || !needsLines(name) && !needsLines(other) {
+						chances[k] += logistic(z.logit(i, k))
+					}
 				}
 			}
-			zones, areas = append(zones, detect.Zone{Type: name, Polygon: z.outline(part), Confidence: chance / area}), append(areas, area/z.spacing/z.spacing)
+			zone := detect.Zone{Type: name, Polygon: z.outline(part), Confidence: chances[class] / area}
+			all = append(all, component{zone, area / z.spacing / z.spacing, slices.Max(chances) > chances[class]})
 		}
 	}
-	return zones, areas
+	return all
 }
 
-func (z *zoneMaps) runs(class int) (runs []raster.Run) {
-	threshold := int8(zoneLogit * logitSteps)
-	for y := range z.Y {
-		from := -1
-		for x := range z.X + 1 {
-			inside := x < z.X && z.logits[(y*z.X+x)*z.channels+1+class] > threshold
+func (z *zoneMaps) logit(pixel, class int) float64 {
+	return float64(z.logits[pixel*z.channels+1+class]) / logitSteps
+}
+
+func (z *zoneMaps) pixelsOf(runs []raster.Run) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for _, r := range runs {
+			for x := r.X0; x < r.X1; x++ {
+				if !yield(int(r.Y)*z.X + int(x)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// cores shrinks each part to where the logit nears its peak. The loss favours rare
+// types, so the networks draw a small zone with a halo that may reach the next one.
+func (z *zoneMaps) cores(parts [][]raster.Run, class int) (cores [][]raster.Run) {
+	for _, part := range parts {
+		peak := float64(zoneLogit)
+		for i := range z.pixelsOf(part) {
+			peak = max(peak, z.logit(i, class))
+		}
+		cores = append(cores, z.above(part, class, min(maxCoreLogit, zoneLogit+coreShare*(peak-zoneLogit)))...)
+	}
+	return cores
+}
+
+// above returns the connected parts of within in which the logit of a class exceeds threshold.
+func (z *zoneMaps) above(within []raster.Run, class int, threshold float64) [][]raster.Run {
+	var runs []raster.Run
+	for _, r := range within {
+		from := int32(-1)
+		for x := r.X0; x <= r.X1; x++ {
+			inside := x < r.X1 && z.logit(int(r.Y)*z.X+int(x), class) > threshold
 			if inside && from < 0 {
 				from = x
 			} else if !inside && from >= 0 {
-				runs, from = append(runs, raster.Run{Y: int32(y), X0: int32(from), X1: int32(x)}), -1
+				runs, from = append(runs, raster.Run{Y: r.Y, X0: from, X1: x}), -1
 			}
 		}
 	}
-	return runs
+	numbers, count := raster.Components(runs)
+	parts := make([][]raster.Run, count)
+	for i, r := range runs {
+		parts[numbers[i]] = append(parts[numbers[i]], r)
+	}
+	return parts
 }
 
 // outline returns a polygon on the page from the left and right ends of a component's rows.

@@ -167,8 +167,12 @@ func TestEightBitsHalveTheFileAndKeepEachKernelsSum(t *testing.T) {
 			continue
 		}
 		steps, sums := make([]float64, c.Out), make([]float64, c.In*c.Out)
+		levels := 127.0
+		if len(c.Weights.Value) >= manyWeights {
+			levels = fewLevels
+		}
 		for i, v := range c.Weights.Value {
-			steps[i%c.Out] = max(steps[i%c.Out], math.Abs(float64(v))/127)
+			steps[i%c.Out] = max(steps[i%c.Out], math.Abs(float64(v))/levels)
 		}
 		for i, v := range after.Nodes[n].Op.(*nn.Conv).Weights.Value {
 			d := float64(v-c.Weights.Value[i]) / steps[i%c.Out]

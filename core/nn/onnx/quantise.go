@@ -10,14 +10,21 @@ import (
 // error. The first and the last layer of a network have fewer, and suffer most.
 const minQuantised = 4096
 
-// quantise rounds one output channel's weights, [in, taps], to multiples of scale.
+// A convolution of manyWeights or more averages its errors out, so it takes a
+// fifth of the levels. A compressed model is then a fifth smaller.
+const (
+	manyWeights = 20_000
+	fewLevels   = 25
+)
+
+// quantise rounds one output channel's weights, [in, taps], to multiples of scale, from -levels to levels.
 //
 // Neighbouring pixels are alike, so what shows of a kernel's rounding errors is
 // mostly their sum. That is kept within half a step by rounding the other way
 // where it costs least (Guo et al. 2022, SQuant).
-func quantise(weights []float32, taps int) (steps []byte, scale float32) {
+func quantise(weights []float32, taps int, levels float32) (steps []byte, scale float32) {
 	for _, v := range weights {
-		scale = max(scale, v/math.MaxInt8, -v/math.MaxInt8)
+		scale = max(scale, v/levels, -v/levels)
 	}
 	steps = make([]byte, len(weights))
 	if scale == 0 {
@@ -42,7 +49,7 @@ func quantise(weights []float32, taps int) (steps []byte, scale float32) {
 			rounded[worst] -= sign
 		}
 		for k, v := range rounded {
-			steps[first+k] = byte(int8(min(max(v, -math.MaxInt8), math.MaxInt8)))
+			steps[first+k] = byte(int8(min(max(float32(v), -levels), levels)))
 		}
 	}
 	return steps, scale
@@ -52,8 +59,12 @@ func quantise(weights []float32, taps int) (steps []byte, scale float32) {
 // each output channel, under the name of their float32 value.
 func (w *writer) quantised(name string, weights []float32, dims ...int) {
 	raw, scales, size := make([]byte, 0, len(weights)), make([]float32, dims[0]), len(weights)/dims[0]
+	levels := float32(math.MaxInt8)
+	if len(weights) >= manyWeights {
+		levels = fewLevels
+	}
 	for o := range scales {
-		steps, scale := quantise(weights[o*size:][:size], dims[2]*dims[3])
+		steps, scale := quantise(weights[o*size:][:size], dims[2]*dims[3], levels)
 		raw, scales[o] = append(raw, steps...), scale
 	}
 	w.node("DequantizeLinear", name, []string{

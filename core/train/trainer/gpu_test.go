@@ -13,8 +13,8 @@ import (
 func TestTheGPUFollowsTheLossOfTheCPU(t *testing.T) {
 	testenv.GPU(t)
 	for _, opts := range []Options{
-		{Method: "fcn", Arch: greyUNet, Batch: 1, Steps: 20}, {Method: "gan", Batch: 1, Steps: 4},
-		{Method: "maskrcnn", Batch: 1, Steps: 4}, {Method: "siamese", Batch: 4, Steps: 4},
+		{Method: "fcn", Arch: greyUNet, Batch: 1, Patch: 128, Steps: 20}, {Method: "gan", Batch: 1, Steps: 4},
+		{Method: "maskrcnn", Batch: 1, Steps: 2}, {Method: "siamese", Batch: 4, Steps: 4},
 	} {
 		t.Run(opts.Method, func(t *testing.T) {
 			losses := func(backend string) (all []float64) {

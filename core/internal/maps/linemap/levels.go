@@ -18,7 +18,9 @@ type Levels struct {
 const (
 	// MinContrast keeps the grain of a blank leaf from being stretched into ink.
 	MinContrast = 40
-	// minPageContrast does so where it is not known where the writing is.
+	// minTextContrast is lower, for faint ink, where the page network has seen writing.
+	minTextContrast = 20
+	// minPageContrast is for a model that has no page network.
 	minPageContrast = 96
 	// ChromaRange is the difference from the paper's chroma that enters as 1.
 	ChromaRange = 48
@@ -80,7 +82,7 @@ func MeasureText(picture ycc.Image, text *image.Gray) Levels {
 	if h.total < minPixels {
 		return Measure(picture.Gray).withChroma(picture, nil)
 	}
-	return Levels{Paper: h.percentile(700), Contrast: max(MinContrast, h.percentile(900)-h.percentile(10))}.withChroma(picture, text)
+	return Levels{Paper: h.percentile(700), Contrast: max(minTextContrast, h.percentile(900)-h.percentile(10))}.withChroma(picture, text)
 }
 
 // MeasureWhole returns the levels for the page network, which cannot know the paper.

@@ -136,6 +136,6 @@ func (s *Spec) Preprocessing() string {
 		return fmt.Sprintf("grey, scaled to lines %g px apart; (p75 - grey) / max(p95 - p0.5, %d), with percentiles of the page's greys", s.Spacing, minPageContrast)
 	}
 	return fmt.Sprintf("YCbCr. image: scaled to lines %g px apart; (p70 - Y) / max(p90 - p1, %d) and (C - p50) / %d, with percentiles of the text's pixels. "+
-		"page.input: scaled to %d px and centred on zeros; (p99 - Y) / max(p99 - p0.5, %[2]d) and (C - p50) / %[3]d, with percentiles of all pixels",
-		s.Spacing, MinContrast, ChromaRange, s.Page.Side)
+		"page.input: scaled to %d px and centred on zeros; (p99 - Y) / max(p99 - p0.5, %d) and (C - p50) / %[3]d, with percentiles of all pixels",
+		s.Spacing, minTextContrast, ChromaRange, s.Page.Side, MinContrast)
 }
