@@ -3,7 +3,8 @@
 export CGO_ENABLED = 0
 
 BUILD := go build -ldflags='-s -w'
-WASM  := GOOS=js GOARCH=wasm
+# Builds, tests and lint share compiled packages only if they agree on -trimpath.
+WASM  := GOOS=js GOARCH=wasm GOFLAGS=-trimpath
 
 .PHONY: all wasm pdfium run test test-tools test-go test-arm test-wasm test-browser race lint bench interop accuracy gpu dist clean
 
@@ -12,10 +13,10 @@ all: wasm
 
 # Without the commit in it, a module keeps its address in the browser's cache until its code changes.
 wasm: pdfium
-	$(WASM) $(BUILD) -trimpath -buildvcs=false -tags wasmsimd -o static/built/engine.wasm ./wasm/engine
-	$(WASM) $(BUILD) -trimpath -buildvcs=false -tags wasmsimd -o static/built/trainer.wasm ./wasm/trainer
-	$(WASM) $(BUILD) -trimpath -buildvcs=false -o static/built/viewer.wasm ./wasm/viewer
-	$(WASM) $(BUILD) -trimpath -buildvcs=false -o static/built/reader.wasm ./wasm/reader
+	$(WASM) $(BUILD) -buildvcs=false -tags wasmsimd -o static/built/engine.wasm ./wasm/engine
+	$(WASM) $(BUILD) -buildvcs=false -tags wasmsimd -o static/built/trainer.wasm ./wasm/trainer
+	$(WASM) $(BUILD) -buildvcs=false -o static/built/viewer.wasm ./wasm/viewer
+	$(WASM) $(BUILD) -buildvcs=false -o static/built/reader.wasm ./wasm/reader
 	install -m 644 "$$(go env GOROOT)/lib/wasm/wasm_exec.js" static/built/
 	SYSTEMS=js/wasm .ci/licences ./wasm/engine ./wasm/reader ./wasm/trainer ./wasm/viewer >static/built/licences.txt
 

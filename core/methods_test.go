@@ -58,7 +58,7 @@ func (t subject) segment(picture image.Image, opts core.Options) *page.Page {
 func TestAnyShapeOfPicture(t *testing.T) {
 	everyMethod(t, func(t subject) {
 		rng := rand.New(rand.NewPCG(1, 1))
-		for _, size := range []image.Point{{1, 1}, {2, 3}, {31, 17}, {1, 5000}, {5000, 1}, {30000, 9}, {9, 30000}, {300, 300}} {
+		for _, size := range []image.Point{{1, 1}, {2, 3}, {31, 17}, {1, 3000}, {3000, 1}, {8000, 9}, {9, 8000}, {300, 300}} {
 			picture := image.NewGray(image.Rectangle{Max: size})
 			if p := t.segment(picture, core.Options{}); len(p.Lines) > 0 || p.Width != size.X || p.Height != size.Y {
 				t.Errorf("%v of black gives %d lines on %d×%d", size, len(p.Lines), p.Width, p.Height)

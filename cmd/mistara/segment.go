@@ -9,6 +9,7 @@ import (
 	"os"
 	"regexp"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -126,6 +127,10 @@ func (f *segmentFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(min(opts.Jobs, runtime.NumCPU())))
+	if os.Getenv("GOGC") == "" {
+		// The heap is mostly pixels and tensors, which cost the collector nothing to scan.
+		defer debug.SetGCPercent(debug.SetGCPercent(20))
+	}
 	if f.lines != "" {
 		refitter := batch.Refitter{Direction: f.core.Direction, Toplines: f.core.Toplines, KeepPolygons: f.keepPolygons}
 		opts.Segment, opts.Settings = refitter.Segment, fmt.Sprint(core.Version, refitter)

@@ -11,7 +11,7 @@ import { assertSameLines, openAPIPage } from "./api-page.js";
 
 test("the Go tests of every shader pass in a Worker", async (t) => {
   const folder = await scratch(t);
-  await promisify(execFile)("go", ["test", "-c", "-o", path.join(folder, "test.wasm"), "./core/nn/gpu"], {
+  await promisify(execFile)("go", ["test", "-trimpath", "-c", "-o", path.join(folder, "test.wasm"), "./core/nn/gpu"], {
     cwd: root,
     env: { ...process.env, GOOS: "js", GOARCH: "wasm" },
   });

@@ -15,7 +15,7 @@ import (
 // A tile has at most maxTilePixels, which bounds memory. Where it meets
 // another, its margin only gives context and is thrown away.
 const (
-	maxTilePixels = 1280 * 1600
+	maxTilePixels = 1152 * 1152 // three of the widest margins
 	maxTileSide   = 2560
 	defaultMargin = 128
 )

@@ -16,8 +16,8 @@ func TestTilingSuitsTheWorkers(t *testing.T) {
 		{image.Pt(1280, 1280), 4, 2, 2},
 		{image.Pt(256, 320), 8, 1, 1}, // all margin
 		{image.Pt(1280, 3008), 2, 4, 1},
-		{image.Pt(1088, 1376), 1, 1, 1},
-		{image.Pt(1888, 1344), 1, 1, 2},
+		{image.Pt(1088, 1216), 1, 1, 1},
+		{image.Pt(1888, 1216), 1, 1, 2},
 	} {
 		rows, columns := tiling(c.size, defaultMargin, c.workers)
 		if len(rows) != c.rows || len(columns) != c.columns {
