@@ -1,7 +1,6 @@
 package layout
 
 import (
-	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -44,7 +43,7 @@ func enclose(points []geom.Point, width, height int) geom.Polygon {
 	box := geom.Bounds(points)
 	limit := geom.Pt(max(float64(width-1), math.Ceil(box.Max.X)), max(float64(height-1), math.Ceil(box.Max.Y)))
 	var grown []geom.Point
-	for _, p := range hull(points) {
+	for _, p := range geom.Hull(points) {
 		grown = append(grown, geom.Polygon{
 			{X: math.Floor(p.X - 1), Y: math.Floor(p.Y - 1)}, {X: math.Ceil(p.X + 1), Y: math.Floor(p.Y - 1)},
 			{X: math.Floor(p.X - 1), Y: math.Ceil(p.Y + 1)}, {X: math.Ceil(p.X + 1), Y: math.Ceil(p.Y + 1)},
@@ -53,27 +52,5 @@ func enclose(points []geom.Point, width, height int) geom.Polygon {
 	for i, p := range grown {
 		grown[i] = geom.Pt(max(0, min(p.X, limit.X)), max(0, min(p.Y, limit.Y)))
 	}
-	return hull(grown)
-}
-
-// hull returns the convex hull, clockwise, by Andrew's monotone chain. It
-// reorders points.
-func hull(points []geom.Point) geom.Polygon {
-	slices.SortFunc(points, func(p, q geom.Point) int { return cmp.Or(byX(p, q), cmp.Compare(p.Y, q.Y)) })
-	if points = slices.Compact(points); len(points) < 3 {
-		return points
-	}
-	var ring geom.Polygon
-	for range 2 {
-		base := len(ring)
-		for _, p := range points {
-			for n := len(ring); n >= base+2 && ring[n-1].Sub(ring[n-2]).Cross(p.Sub(ring[n-1])) <= 0; n-- {
-				ring = ring[:n-1]
-			}
-			ring = append(ring, p)
-		}
-		ring = ring[:len(ring)-1]
-		slices.Reverse(points)
-	}
-	return ring
+	return geom.Hull(grown)
 }

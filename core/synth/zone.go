@@ -1,7 +1,6 @@
 package synth
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -24,10 +23,10 @@ func (s *canvas) closeRegion(zone string) {
 	case s.wild:
 		var grown []geom.Point
 		margin := s.spacing * s.between(0.05, 0.2)
-		for _, p := range convexHull(points) {
+		for _, p := range geom.Hull(points) {
 			grown = append(grown, corners(geom.Rect{Min: p, Max: p}.Grow(margin))...)
 		}
-		outline := convexHull(grown)
+		outline := geom.Hull(grown)
 		if box := s.skewedBox(outline); zone == page.MainZone || zone == page.TableZone || math.Abs(outline.Area()) > 0.7*math.Abs(box.Area()) {
 			outline = box
 		}
@@ -81,23 +80,6 @@ func (s *canvas) warpedCorners(r geom.Rect) geom.Polygon {
 		outline[i] = s.warp(p)
 	}
 	return outline
-}
-
-// convexHull is Andrew's monotone chain. It sorts points.
-func convexHull(points []geom.Point) (hull geom.Polygon) {
-	slices.SortFunc(points, func(p, q geom.Point) int { return cmp.Or(cmp.Compare(p.X, q.X), cmp.Compare(p.Y, q.Y)) })
-	for range 2 {
-		start := len(hull)
-		for _, p := range points {
-			for n := len(hull); n >= start+2 && hull[n-1].Sub(hull[n-2]).Cross(p.Sub(hull[n-2])) <= 0; n-- {
-				hull = hull[:n-1]
-			}
-			hull = append(hull, p)
-		}
-		hull = hull[:len(hull)-1]
-		slices.Reverse(points)
-	}
-	return hull
 }
 
 // claimCell is the side, in pixels, of the cells in which a canvas records what is occupied.
