@@ -67,8 +67,8 @@ func outline(lines []*line, width, height int) geom.Polygon {
 // How far a region goes beyond its lines, in their heights: at most, and for a few lines at least.
 const (
 	columnReach   = 0.2
-	noteReach     = 0.6
-	noteClearance = 0.1
+	noteReach     = 0.1
+	noteClearance = 0.02
 )
 
 // onPixels returns the part of a ring that lies on the picture, in whole pixels.

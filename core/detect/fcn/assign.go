@@ -4,13 +4,19 @@ import (
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/detect"
+	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/page"
 )
 
 const (
 	// A zone without lines must have a mean chance of minZoneChance, and an area of minZoneArea square spacings.
-	minZoneChance = 0.72
-	minZoneArea   = 0.8
+	// Pale stamps need less, and pictures and rulers must be larger.
+	minZoneChance  = 0.8
+	minZoneArea    = 0.8
+	minStampChance = 0.6
+	minPictureArea = 4.0
+	// An initial is within initialReach spacings of the end of a line.
+	initialReach = 1.0
 	// A line starts a zone above firstLineChance.
 	firstLineChance = 0.75
 	// A line in a picture or the like is dropped if it is there by vetoChance.
@@ -53,12 +59,33 @@ func (z *zoneMaps) assign(result *detect.Result, chancesOf [][]float64) {
 		guides = append(guides, g)
 	}
 	for i, zone := range found {
-		evident := zone.Confidence > minZoneChance && zone.area > minZoneArea && !zone.outdone
-		if evident && !used[i+1] && !striped[zone.Type] && !needsLines(zone.Type) {
+		if !used[i+1] && !striped[zone.Type] && !needsLines(zone.Type) && zone.standsAlone(guides) {
 			result.Zones = append(result.Zones, zone.Zone)
 		}
 	}
 	result.Guides = guides
+}
+
+// standsAlone reports whether a component is a zone although none of the guides lies in it.
+func (c component) standsAlone(guides []detect.Guide) bool {
+	chance, area := minZoneChance, minZoneArea
+	switch c.Type {
+	case page.StampZone:
+		chance = minStampChance
+	case page.GraphicZone, page.DigitizationArtefactZone:
+		area = minPictureArea
+	}
+	if c.Confidence <= chance || c.area <= area {
+		return false
+	}
+	// The networks take many a stamp for an initial, which however stands at one end of a line.
+	box := geom.Bounds(c.Polygon)
+	atLine := slices.ContainsFunc(guides, func(g detect.Guide) bool {
+		near, course := box.Grow(initialReach*g.Spacing).Corners(), courseOf(g)
+		return near.Contains(course[0]) || near.Contains(course[len(course)-1])
+	})
+	possible := func(zone string) bool { return zone != page.DropCapitalZone || atLine }
+	return possible(c.Type) && !slices.ContainsFunc(c.likelier, possible)
 }
 
 func (z *zoneMaps) likeliestText(chances []float64) (class int) {

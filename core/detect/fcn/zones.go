@@ -74,8 +74,8 @@ func newZoneMaps(v view, m maps, whole *overview, names []string) *zoneMaps {
 type component struct {
 	detect.Zone
 	area float64 // in square spacings
-	// outdone says that another type that needs no lines is likelier there.
-	outdone bool
+	// likelier are the other types that need no lines and have a greater chance there.
+	likelier []string
 }
 
 // components finds the zones of each type, and numbers them in z.component.
@@ -104,8 +104,13 @@ func (z *zoneMaps) components() (all []component) {
 					}
 				}
 			}
-			zone := detect.Zone{Type: name, Polygon: z.outline(part), Confidence: chances[class] / area}
-			all = append(all, component{zone, area / z.spacing / z.spacing, slices.Max(chances) > chances[class]})
+			c := component{Zone: detect.Zone{Type: name, Polygon: z.outline(part), Confidence: chances[class] / area}, area: area / z.spacing / z.spacing}
+			for k, chance := range chances {
+				if chance > chances[class] {
+					c.likelier = append(c.likelier, z.names[k])
+				}
+			}
+			all = append(all, c)
 		}
 	}
 	return all
@@ -186,11 +191,14 @@ func (z *zoneMaps) outline(runs []raster.Run) geom.Polygon {
 
 // pathOf returns points along a guide, in the pixels of z.
 func (z *zoneMaps) pathOf(g detect.Guide) geom.Polyline {
-	path := g.BlobLine
-	if path == nil {
-		path = g.Baseline
+	return transformed(courseOf(g).Resample(traceStep*g.Spacing), z.toPage.Inverse())
+}
+
+func courseOf(g detect.Guide) geom.Polyline {
+	if g.BlobLine == nil {
+		return g.Baseline
 	}
-	return transformed(path.Resample(traceStep*g.Spacing), z.toPage.Inverse())
+	return g.BlobLine
 }
 
 // zoneOf returns the number of the zone of a class that most of a guide lies in, or 0.
