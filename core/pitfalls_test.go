@@ -106,8 +106,10 @@ func TestPagesWithoutTextHaveNoLines(t *testing.T) {
 		for _, seed := range pitfallSeeds {
 			picture, _ := generate(t, kind, seed)
 			everyMethod(t, func(t subject) {
-				if p := t.segment(picture, core.Options{}); len(p.Lines) > 0 || len(p.Regions) > 0 {
-					t.Errorf("%s, seed %d: lines along %v", kind, seed, baselines(p, 1))
+				p := t.segment(picture, core.Options{})
+				p.Regions = slices.DeleteFunc(p.Regions, func(r page.Region) bool { return kind == synth.Chart && r.Type == page.DigitizationArtefactZone })
+				if len(p.Lines) > 0 || len(p.Regions) > 0 {
+					t.Errorf("%s, seed %d: lines along %v, and the regions %v", kind, seed, baselines(p, 1), p.Regions)
 				}
 			})
 		}

@@ -16,7 +16,7 @@ import (
 // method, they were chosen by line_f and zone_f on pages that no weight is learnt from.
 const (
 	joinedChance   = 0.58
-	keptChance     = 0.52
+	keptChance     = 0.62
 	lineTypeChance = 0.35
 )
 

@@ -20,7 +20,7 @@ const (
 	angleSlack = 0.2
 	// A page stays upside down only if it then looks so much more upright. Few pages
 	// are, and a script that hangs from its line looks a little as if it were.
-	minUprightGain = 1.1
+	minUprightGain = 1.0
 )
 
 // A search seeks the view that suits a page's writing.

@@ -20,7 +20,7 @@ const (
 	// A page is turned only if its lines agree on an axis to this degree, and
 	// tried the other way up only if they agree that well on being upside down.
 	minAgreement = 0.5
-	minInversion = 0.3
+	minInversion = 0.1
 )
 
 // survey measures the writing in m. Without any, it returns zero.
