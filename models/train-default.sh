@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Trains the default model: models/train-default.sh [FLAG...], from the top of the repository, after make.
-# Flags go to mistara train, such as --backend gpu --batch 16 --patch 384 --steps 20000.
+# Flags go to mistara train, such as --backend gpu --batch 16 --patch 384 --steps 40000.
 # The fonts are those that "go doc ./core/synth" lists. Run it again to go on after a break.
 set -euo pipefail
 real=../shared/data/train benchmarks=../shared/benchmarks/train work=.cache/default-model
@@ -24,7 +24,7 @@ if [ ! -e $work/generated ]; then
 fi
 
 # It starts from the grey model of format 1, which this trainer made from random weights on pages of the same kinds.
-bin/mistara train --from core/detect/fcn/testdata/v1.onnx --arch unet --steps 10000 --rate 0.002 --seed 1 --memory 6 \
+bin/mistara train --from core/detect/fcn/testdata/v1.onnx --arch unet --steps 20000 --rate 0.002 --seed 1 --memory 6 \
 	--zones MainZone,MarginTextZone,NumberingZone,RunningTitleZone,QuireMarksZone,DropCapitalZone,GraphicZone,StampZone,TableZone,DigitizationArtefactZone \
 	--line-types HeadingLine,InterlinearLine,DropCapitalLine --keep-blank --shares 56,4,9,15,16 \
 	--int8 --name default --credits models/credits.txt --out $work/default.onnx "$@" \
