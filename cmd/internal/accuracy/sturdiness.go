@@ -33,6 +33,9 @@ var distortions = []distortion{
 
 // apply returns the distorted picture, with white corners, and the way back from it.
 func (d distortion) apply(picture image.Image) (image.Image, geom.Affine) {
+	if d == distortions[0] {
+		return picture, geom.Affine{X: geom.Pt(1, 0), Y: geom.Pt(0, 1)}
+	}
 	size := picture.Bounds().Size()
 	luma, back := d.applyToPlane(scan.Luma(picture), size, 255)
 	colour, ok := picture.(*image.YCbCr)

@@ -50,7 +50,7 @@ func (s *search) classify(ctx context.Context, v view, m maps, result *detect.Re
 				g.Type = types[slices.Index(own, slices.Max(own))]
 			}
 		}
-		g.Confidence, l.index = classifier.Chance(linemap.Right), i
+		g.Confidence, l.index = min(classifier.Chance(linemap.Right), 1-l.doubt), i
 		guides[i], kept = g, append(kept, l)
 	}
 	var zoneChances [][]float64
@@ -70,7 +70,7 @@ func (s *search) joinPieces(f *featureMaps, seen *linemap.Observations) []line {
 	classifier, toPage := mlp.NewPredictor(s.spec.Links), f.view.mapsToPage(f.stride)
 	var gaps []*judgedGap
 	judged := map[[2]geom.Point]*judgedGap{}
-	accept := func(a, b tip, g gap) bool {
+	accept := func(a, b tip, g gap) (bool, float64) {
 		key := [2]geom.Point{a.at, b.at}
 		if judged[key] == nil {
 			features := f.linkFeatures(a, b, g, summary)
@@ -81,7 +81,7 @@ func (s *search) joinPieces(f *featureMaps, seen *linemap.Observations) []line {
 			judged[key] = &judgedGap{g, a.at, b.at, logit(classifier.Chance(linemap.Joined))}
 			gaps = append(gaps, judged[key])
 		}
-		return judged[key].logit > logit(joinedChance)
+		return judged[key].logit > logit(joinedChance), logistic(-judged[key].logit)
 	}
 	// The first round only finds the gaps that matter, and judges each alone.
 	join(f.maps, pieces, accept)

@@ -99,7 +99,7 @@ func passed(m maps, gap geom.Polyline, side geom.Point) bool {
 
 // join mends lines that faded ink or a wide gap has broken. It asks accept about
 // the narrowest gaps first, and only while both tips are free. a is the left tip.
-func join(m maps, pieces []line, accept func(a, b tip, g gap) bool) []line {
+func join(m maps, pieces []line, accept func(a, b tip, g gap) (ok bool, doubt float64)) []line {
 	tips := tipsOf(m, pieces)
 	type link struct {
 		a, b int
@@ -137,8 +137,13 @@ func join(m maps, pieces []line, accept func(a, b tip, g gap) bool) []line {
 	for i := range tips {
 		partner[i], far[i] = -1, i^1
 	}
+	doubts := make([]float64, len(tips))
 	for _, l := range links {
-		if partner[l.a] < 0 && partner[l.b] < 0 && far[l.a] != l.b && accept(tips[l.a], tips[l.b], l.gap) {
+		if partner[l.a] >= 0 || partner[l.b] >= 0 || far[l.a] == l.b {
+			continue
+		}
+		if ok, doubt := accept(tips[l.a], tips[l.b], l.gap); ok {
+			doubts[l.a], doubts[l.b] = doubt, doubt
 			partner[l.a], partner[l.b] = l.b, l.a
 			far[far[l.a]], far[far[l.b]] = far[l.b], far[l.a]
 		}
@@ -148,15 +153,16 @@ func join(m maps, pieces []line, accept func(a, b tip, g gap) bool) []line {
 		if partner[start] >= 0 || far[start] < start {
 			continue
 		}
-		var course geom.Polyline
+		course, doubt := geom.Polyline(nil), 0.0
 		for i := start; i >= 0; i = partner[i^1] {
 			from := len(course)
+			doubt = max(doubt, doubts[i])
 			if course = append(course, pieces[i/2].course...); i%2 == 1 {
 				slices.Reverse(course[from:])
 			}
 		}
 		l := newLine(m, course)
-		l.course = course.Resample(traceStep * l.spacing)
+		l.course, l.doubt = course.Resample(traceStep*l.spacing), doubt
 		lines = append(lines, l)
 	}
 	return lines

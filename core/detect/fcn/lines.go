@@ -22,7 +22,7 @@ func findLines(m maps) []line {
 	for _, ridge := range trace(m, 0.5) {
 		pieces = append(pieces, cut(m, ridge)...)
 	}
-	lines := slices.DeleteFunc(join(m, pieces, func(a, b tip, g gap) bool { return mayJoin(m, a, b, g) }), func(l line) bool {
+	lines := slices.DeleteFunc(join(m, pieces, func(a, b tip, g gap) (bool, float64) { return mayJoin(m, a, b, g), 0 }), func(l line) bool {
 		return l.course.Length() < minLength*l.spacing || meanChance(m, linemap.Blob, l.course) < minChance
 	})
 	return finishLines(m, lines)

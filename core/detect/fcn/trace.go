@@ -12,7 +12,8 @@ import (
 type line struct {
 	course  geom.Polyline // points about traceStep apart
 	spacing float64
-	index   int // among the lines that were classified
+	index   int     // among the lines that were classified
+	doubt   float64 // the greatest chance that one of its gaps was closed wrongly
 }
 
 // Lengths are in line spacings.
