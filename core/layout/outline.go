@@ -137,16 +137,25 @@ func (e *envelope) ring(clearance, depth float64) geom.Polygon {
 }
 
 // fillDents drops the corners of one side of a clockwise ring that lie inside it by less than depth.
-func fillDents(side geom.Polyline, depth float64) (kept geom.Polyline) {
-	for _, p := range side {
-		for n := len(kept); n >= 2; n-- {
-			inside := p.Sub(kept[n-2]).Unit().Cross(kept[n-1].Sub(kept[n-2]))
-			if inside < -1e-9 || inside > depth {
+func fillDents(side geom.Polyline, depth float64) (filled geom.Polyline) {
+	const maxSpan = 256 // corners under one edge, which bounds the time
+	var kept []int
+	for i, p := range side {
+		for n := len(kept); n >= 2 && i-kept[n-2] <= maxSpan; n-- {
+			from := side[kept[n-2]]
+			along := p.Sub(from).Unit()
+			if slices.ContainsFunc(side[kept[n-2]:i], func(q geom.Point) bool {
+				inside := along.Cross(q.Sub(from))
+				return inside < -1e-9 || inside > depth
+			}) {
 				break
 			}
 			kept = kept[:n-1]
 		}
-		kept = append(kept, p)
+		kept = append(kept, i)
 	}
-	return kept
+	for _, i := range kept {
+		filled = append(filled, side[i])
+	}
+	return filled
 }
