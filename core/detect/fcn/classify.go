@@ -39,7 +39,7 @@ func (s *search) classify(ctx context.Context, v view, m maps, result *detect.Re
 		if classifier.See(features); seen != nil {
 			seen.Lines = append(seen.Lines, linemap.LineObservation{Features: features, BlobLine: g.BlobLine, Baseline: g.Baseline, Spacing: g.Spacing})
 		}
-		if classifier.Chance(linemap.Kept) < keptChance {
+		if classifier.Chance(linemap.Kept) < keptChance && !unmistakable(m, l) {
 			continue
 		}
 		for _, name := range f.classNames {
@@ -61,6 +61,13 @@ func (s *search) classify(ctx context.Context, v view, m maps, result *detect.Re
 		newZoneMaps(v, m, whole, s.spec.Zones).assign(result, zoneChances)
 	}
 	return nil
+}
+
+// unmistakable reports whether a line is long and the line network sure of it. It is then kept whatever
+// the classifier says, which has learnt from pages whose marginal notes were not all annotated.
+func unmistakable(m maps, l line) bool {
+	const minLength, minChance = 5, 0.85
+	return l.course.Length() > minLength*l.spacing && meanChance(m, linemap.Blob, l.course) > minChance
 }
 
 // joinPieces returns every line that might be kept. It adds to seen, unless that is nil.

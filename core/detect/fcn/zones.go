@@ -90,7 +90,7 @@ func (z *zoneMaps) components() (all []component) {
 		if len(parts) == 0 {
 			continue
 		}
-		if name != page.MainZone && name != page.TableZone {
+		if !slices.Contains([]string{page.MainZone, page.MarginTextZone, page.TableZone}, name) { // Blocks of text would fall apart between their lines.
 			parts = z.cores(parts, class)
 		}
 		z.component[class] = make([]int32, z.X*z.Y)
