@@ -67,7 +67,7 @@ type Options struct {
 
 	Steps    int           // the length of the run; if 0, Duration is
 	Duration time.Duration // 0 means ten minutes
-	Rate     float64       // the highest learning rate; 0 means the method's own, or 0.001 with From
+	Rate     float64       // the highest learning rate; 0 means the method's own, or up to 0.001 with From
 	Seed     uint64
 	// Calibrate takes no step: it only fits the classifiers of From, and so its confidence, to the pages.
 	Calibrate bool

@@ -58,7 +58,7 @@ type Options struct {
 
 	Steps    int           // the length of the training; if 0, Duration is
 	Duration time.Duration // 0 means ten minutes
-	Rate     float64       // the highest learning rate; 0 means the method's own, or 0.001 with From
+	Rate     float64       // the highest learning rate; 0 means the method's own, or up to 0.001 with From
 	Seed     uint64
 
 	Name    string // for the model's metadata
@@ -98,11 +98,6 @@ func (o *Options) complete() error {
 	if o.Steps == 0 && o.Duration == 0 {
 		o.Duration = 10 * time.Minute
 	}
-	if o.Rate == 0 {
-		if o.Rate = o.method().rate; o.From != nil {
-			o.Rate = 0.001
-		}
-	}
 	o.Batch, o.Patch = cmp.Or(o.Batch, o.method().batch), cmp.Or(o.Patch, o.method().patch)
 	if o.Generated == 0 && o.From != nil && o.Method == "fcn" && len(o.Shares) == 0 {
 		o.Generated = generatedPages
@@ -114,6 +109,19 @@ func (o *Options) complete() error {
 		o.Reading = func(int, int) {}
 	}
 	return nil
+}
+
+// defaultRate is the learning rate for so many pages.
+func (o *Options) defaultRate(pages int) float64 {
+	const rate, fewest, enough = 0.001, 10, 50
+	switch {
+	case o.From == nil:
+		return o.method().rate
+	case o.Method != "fcn":
+		return rate
+	}
+	// At the full rate, a few pages make the model forget all others.
+	return rate * float64(max(fewest, min(pages, enough))) / enough
 }
 
 func (o *Options) check() error {

@@ -134,3 +134,11 @@ func TestLossesHaveTheGradientsOfFiniteDifferences(t *testing.T) {
 		}
 	}
 }
+
+func TestFewPagesAreLearntGently(t *testing.T) {
+	for rate, want := range map[float64]float64{0: 0.0002, 0.01: 0.01} {
+		if got := start(t, Options{From: models.Default(), Generated: -1, Batch: 1, Patch: 64, Rate: rate}).opts.Rate; math.Abs(got-want) > 1e-9 {
+			t.Errorf("a rate of %g became %g, want %g", rate, got, want)
+		}
+	}
+}

@@ -15,6 +15,7 @@
 package trainer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -72,6 +73,7 @@ func (t *Trainer) prepare(ctx context.Context, pages []Source) error {
 	if err := t.load(ctx, pages); err != nil {
 		return err
 	}
+	t.opts.Rate = cmp.Or(t.opts.Rate, t.opts.defaultRate(t.data.Pages))
 	if t.recipe, err = t.opts.method().newRecipe(ctx, &t.setup); err != nil {
 		return err
 	}
