@@ -21,16 +21,18 @@ def pattern(shape, step):
     return (torch.arange(torch.Size(sizes).numel()) * step % 251 / 250).reshape(sizes).permute(0, 3, 1, 2)
 
 
-class UpsampleAdd(nn.Module):
-    def forward(self, low, skip):
-        return F.interpolate(low, scale_factor=2) + skip
+class Sum(nn.Module):
+    """nn.Add and nn.UpsampleAdd, which have no fields to tell them apart."""
+
+    def forward(self, x, skip):
+        return (x if x.shape == skip.shape else F.interpolate(x, scale_factor=2)) + skip
 
 
 def layer(op):
     if "Mean" in op:
         return nn.Sequential(nn.BatchNorm2d(len(op["Mean"])), nn.ReLU(inplace=True))
     if "Kernel" not in op:
-        return UpsampleAdd()
+        return Sum()
     conv = nn.Conv2d(op["In"], op["Out"], op["Kernel"], op["Stride"], op["Before"], op["Dilation"], bias=bool(op["Bias"]))
     with torch.no_grad():
         conv.weight.copy_(torch.tensor(op["Weights"]["Value"]).reshape(*op["Kernel"], op["In"], op["Out"]).permute(3, 2, 0, 1))
