@@ -127,12 +127,15 @@ func TestSliversOfAFacingPageGo(t *testing.T) {
 
 func TestAPageIsTurnedOverOnlyIfThatHelps(t *testing.T) {
 	upright, inverted := idealMaps(whole(geom.Pt(20, 30), geom.Pt(200, 30))), idealMaps(whole(geom.Pt(200, 30), geom.Pt(20, 30)))
+	hanging, standing := inverted, upright // as Bangla looks, and looks when it is turned over
+	hanging.text.upright, standing.text.upright = -0.6, 0.6
 	for name, c := range map[string]struct {
 		seen []maps
 		want []bool // whether the next view is upside down
 	}{
 		"upright":          {[]maps{upright, upright}, []bool{false, false}},
 		"upside down":      {[]maps{inverted, upright}, []bool{true, true}},
+		"a hanging script": {[]maps{hanging, standing, hanging}, []bool{true, false, false}},
 		"wrong either way": {[]maps{inverted, inverted, inverted}, []bool{true, false, false}},
 	} {
 		s := newSearch()

@@ -18,9 +18,10 @@ const (
 	// its angle within so many radians.
 	scaleSlack = 0.3
 	angleSlack = 0.2
-	// A page stays upside down only if it then looks so much more upright. Few pages
-	// are, and a script that hangs from its line looks a little as if it were.
-	minUprightGain = 1.0
+	// A page stays upside down only if it then looks clearly upright, or far more so than before.
+	// Few pages are upside down, and a script that hangs from its line looks a little as if it were.
+	clearlyUpright = 0.8
+	minUprightGain = 1.35
 )
 
 // A search seeks the view that suits a page's writing.
@@ -107,7 +108,7 @@ func (s *search) turn(v view, text textGeometry) float64 {
 		return text.angle
 	}
 	s.settled = true
-	if text.upright-s.inverted.upright < -minUprightGain*math.Cos(v.angle) {
+	if text.upright < clearlyUpright && text.upright-s.inverted.upright < -minUprightGain*math.Cos(v.angle) {
 		return slant + math.Pi
 	}
 	return slant
