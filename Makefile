@@ -70,7 +70,8 @@ race:
 	nice go test -race ./server ./cmd/mistara/internal/batch ./cmd/mistara/internal/download
 	nice go test -race -run 'Table|Report|AtOnce' ./cmd/mistara/internal/evaluate ./cmd/mistara/internal/input
 	nice go test -race -run 'SamePixels|Truncation|PDFResolution' ./core/scan
-	nice go test -race -run 'OnePictureGivesOneResult|SameEverywhere|LearningLowers|InterruptedRun' ./core ./core/extract ./core/nn/cpu ./core/train
+	nice go test -race -run 'OnePictureGivesOneResult|SameEverywhere|LearningLowers' ./core ./core/extract ./core/nn/cpu
+	nice go test -race -run 'EveryRecipeResumesExactly/^gan$$' ./core/train/trainer
 
 lint: static/node_modules
 	go mod tidy -diff

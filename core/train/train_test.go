@@ -85,7 +85,7 @@ func TestAnInterruptedRunEndsLikeAnUnbrokenOne(t *testing.T) {
 
 func TestAWorseModelIsNotHandedBack(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "m.onnx")
-	outcome := must(quickly(t.Context(), t, Options{Inputs: []string{exampleFolder(t)}, Out: out, From: models.Default(), Steps: 2, Rate: 1, Batch: 2, Generated: 1}))
+	outcome := must(quickly(t.Context(), t, Options{Inputs: []string{exampleFolder(t)}, Out: out, From: models.Default(), Steps: 2, Rate: 0.1, Batch: 2, Generated: 1}))
 	if outcome.Improved || *outcome.Before != outcome.After || outcome.After.F() < 0.9 || !bytes.Equal(must(os.ReadFile(out)), models.Default()) {
 		t.Errorf("%+v", outcome)
 	}
