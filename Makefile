@@ -38,14 +38,14 @@ endif
 run: all
 	bin/mistara serve $(ARGS)
 
-# For make --jobs the longest comes first, and what runs beside it yields the processor.
+# The longest comes first, for make --jobs.
 test: test-browser test-go test-arm test-wasm
 
 test-tools:
 	.ci/install test gpu
 
 test-go: test-tools all
-	nice go test ./...
+	go test ./...
 
 test-arm: test-tools
 	@if command -v qemu-aarch64 >/dev/null; then \
@@ -67,17 +67,17 @@ test-browser: test-tools all static/node_modules
 # The race detector needs cgo; the product does not.
 race: export CGO_ENABLED = 1
 race:
-	nice go test -race ./server ./cmd/mistara/internal/batch ./cmd/mistara/internal/download
-	nice go test -race -run 'Table|Report|AtOnce' ./cmd/mistara/internal/evaluate ./cmd/mistara/internal/input
-	nice go test -race -run 'SamePixels|Truncation|PDFResolution' ./core/scan
-	nice go test -race -run 'OnePictureGivesOneResult|SameEverywhere|LearningLowers' ./core ./core/extract ./core/nn/cpu
-	nice go test -race -run 'EveryRecipeResumesExactly/^gan$$' ./core/train/trainer
+	go test -race ./server ./cmd/mistara/internal/batch ./cmd/mistara/internal/download
+	go test -race -run 'Table|Report|AtOnce' ./cmd/mistara/internal/evaluate ./cmd/mistara/internal/input
+	go test -race -run 'SamePixels|Truncation|PDFResolution' ./core/scan
+	go test -race -run 'OnePictureGivesOneResult|SameEverywhere|LearningLowers' ./core ./core/extract ./core/nn/cpu
+	go test -race -run 'EveryRecipeResumesExactly/^gan$$' ./core/train/trainer
 
 lint: static/node_modules
 	go mod tidy -diff
 	.ci/install lint
-	PATH="$(CURDIR)/.cache/lint/bin:$$PATH" nice golangci-lint run
-	PATH="$(CURDIR)/.cache/lint/bin:$$PATH" $(WASM) nice golangci-lint run
+	PATH="$(CURDIR)/.cache/lint/bin:$$PATH" golangci-lint run
+	PATH="$(CURDIR)/.cache/lint/bin:$$PATH" $(WASM) golangci-lint run
 	cd static && npm run lint
 
 bench: all static/node_modules static/bench/node_modules

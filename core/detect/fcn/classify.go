@@ -12,8 +12,8 @@ import (
 	"github.com/mistara-dev/mistara/core/page"
 )
 
-// What the classifiers' chances must exceed. Like the other thresholds of the
-// method, they were chosen by line_f and zone_f on pages that no weight is learnt from.
+// What the classifiers' chances must exceed. They were
+// chosen by line_f and zone_f on pages that no weight is learnt from.
 const (
 	joinedChance   = 0.58
 	keptChance     = 0.62
@@ -91,9 +91,10 @@ func (s *search) joinPieces(f *featureMaps, seen *linemap.Observations) []line {
 		return judged[key].logit > logit(joinedChance), logistic(-judged[key].logit)
 	}
 	// The first round only finds the gaps that matter, and judges each alone.
-	join(f.maps, pieces, accept)
+	j := newJoiner(f.maps, pieces)
+	j.pair(accept)
 	agreeAlongGutters(gaps)
-	lines := join(f.maps, pieces, accept)
+	lines := j.join(f.maps, accept)
 	const minLength = 0.2 // spacings
 	return finishLines(f.maps, slices.DeleteFunc(lines, func(l line) bool { return l.course.Length() < minLength*l.spacing }))
 }

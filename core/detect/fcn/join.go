@@ -97,14 +97,24 @@ func passed(m maps, gap geom.Polyline, side geom.Point) bool {
 	})
 }
 
-// join mends lines that faded ink or a wide gap has broken. It asks accept about
-// the narrowest gaps first, and only while both tips are free. a is the left tip.
-func join(m maps, pieces []line, accept func(a, b tip, g gap) (ok bool, doubt float64)) []line {
+// A link is a gap between the tips a, on the left, and b.
+type link struct {
+	a, b int
+	gap
+}
+
+// A joiner mends lines that faded ink or a wide gap has broken.
+type joiner struct {
+	pieces []line
+	tips   []tip
+	links  []link // the narrowest first
+}
+
+// A gapJudge says whether a gap is closed, and the chance that this is wrong. a is the left tip.
+type gapJudge func(a, b tip, g gap) (ok bool, doubt float64)
+
+func newJoiner(m maps, pieces []line) joiner {
 	tips := tipsOf(m, pieces)
-	type link struct {
-		a, b int
-		gap
-	}
 	var links []link
 	byX := make([]int, len(tips))
 	for i := range byX {
@@ -131,25 +141,33 @@ func join(m maps, pieces []line, accept func(a, b tip, g gap) (ok bool, doubt fl
 		}
 	}
 	slices.SortStableFunc(links, func(p, q link) int { return cmp.Compare(math.Abs(p.ahead)+4*p.aside, math.Abs(q.ahead)+4*q.aside) })
+	return joiner{pieces, tips, links}
+}
 
-	// partner is the tip that a tip is joined to, and far the free tip at the other end of its chain.
-	partner, far := make([]int, len(tips)), make([]int, len(tips))
-	for i := range tips {
+// pair asks accept about each link whose tips are still free. partner is the tip that a
+// tip is joined to, or -1, and far the free tip at the other end of its chain.
+func (j joiner) pair(accept gapJudge) (partner, far []int, doubts []float64) {
+	partner, far, doubts = make([]int, len(j.tips)), make([]int, len(j.tips)), make([]float64, len(j.tips))
+	for i := range j.tips {
 		partner[i], far[i] = -1, i^1
 	}
-	doubts := make([]float64, len(tips))
-	for _, l := range links {
+	for _, l := range j.links {
 		if partner[l.a] >= 0 || partner[l.b] >= 0 || far[l.a] == l.b {
 			continue
 		}
-		if ok, doubt := accept(tips[l.a], tips[l.b], l.gap); ok {
+		if ok, doubt := accept(j.tips[l.a], j.tips[l.b], l.gap); ok {
 			doubts[l.a], doubts[l.b] = doubt, doubt
 			partner[l.a], partner[l.b] = l.b, l.a
 			far[far[l.a]], far[far[l.b]] = far[l.b], far[l.a]
 		}
 	}
-	var lines []line
-	for start := range tips {
+	return partner, far, doubts
+}
+
+// join returns the pieces, joined across the gaps that accept closes.
+func (j joiner) join(m maps, accept gapJudge) (lines []line) {
+	partner, far, doubts := j.pair(accept)
+	for start := range j.tips {
 		if partner[start] >= 0 || far[start] < start {
 			continue
 		}
@@ -157,7 +175,7 @@ func join(m maps, pieces []line, accept func(a, b tip, g gap) (ok bool, doubt fl
 		for i := start; i >= 0; i = partner[i^1] {
 			from := len(course)
 			doubt = max(doubt, doubts[i])
-			if course = append(course, pieces[i/2].course...); i%2 == 1 {
+			if course = append(course, j.pieces[i/2].course...); i%2 == 1 {
 				slices.Reverse(course[from:])
 			}
 		}

@@ -22,7 +22,8 @@ func findLines(m maps) []line {
 	for _, ridge := range trace(m, 0.5) {
 		pieces = append(pieces, cut(m, ridge)...)
 	}
-	lines := slices.DeleteFunc(join(m, pieces, func(a, b tip, g gap) (bool, float64) { return mayJoin(m, a, b, g), 0 }), func(l line) bool {
+	lines := newJoiner(m, pieces).join(m, func(a, b tip, g gap) (bool, float64) { return mayJoin(m, a, b, g), 0 })
+	lines = slices.DeleteFunc(lines, func(l line) bool {
 		return l.course.Length() < minLength*l.spacing || meanChance(m, linemap.Blob, l.course) < minChance
 	})
 	return finishLines(m, lines)
