@@ -142,6 +142,8 @@ func (s *canvas) newColumnStyle() columnStyle {
 	}
 	if s.kind == Glossed || s.wild && s.kind == Margins && s.chance(0.25) {
 		m.glosses = s.between(0.3, 0.8)
+	} else if s.wild && s.kind == Plain && s.script.name == Latin && s.chance(0.3) {
+		m.glosses = s.between(0.05, 0.25)
 	}
 	if s.kind == Curved {
 		m.bend, m.framed = m.wave*s.between(0.025, 0.06), false
@@ -204,7 +206,7 @@ func (s *canvas) column(h hand, r geom.Rect, m columnStyle) {
 		size.Y *= s.between(0.25, 0.8) // the text ends on this page
 	}
 	pitch := s.spacing
-	if m.glosses > 0 {
+	if m.glosses >= 0.25 {
 		h.body = min(h.body*1.1, 0.4*pitch)
 		pitch *= 1.25
 	} else if s.wild && size.X > 12*pitch && (s.chance(0.12) || s.script.name == Arabic && s.chance(0.15)) {
@@ -219,7 +221,8 @@ func (s *canvas) column(h hand, r geom.Rect, m columnStyle) {
 	}
 	glossHand, halves := s.newHand(s.spacing), s.spacing*s.between(0.6, 2.6)
 	glossHand.body, glossHand.reach, glossHand.flourishes = max(4.5, h.body*s.between(0.42, 0.6)), 1, 0
-	if s.wild && s.script.name == Latin && s.chance(0.5) { // the writer's own corrections
+	corrected := s.wild && s.script.name == Latin && s.chance(0.5) // by the writer, who strikes words out
+	if corrected {
 		glossHand = h.scaled(s.between(0.65, 0.95))
 	}
 	var w columnState
@@ -254,7 +257,11 @@ func (s *canvas) column(h hand, r geom.Rect, m columnStyle) {
 				if s.wild && s.chance(0.5) {
 					end = min(end, u+pitch*s.between(0.5, 1.4))
 				}
-				s.write(glossHand, page.InterlinearLine, row(y-h.body-0.42*(pitch-h.body)), span{from: u, to: end})
+				if s.write(glossHand, page.InterlinearLine, row(y-h.body-0.42*(pitch-h.body)), span{from: u, to: end}) && corrected && s.chance(0.6) {
+					done := s.usePigment(h.pigment)
+					s.rule(row(y-h.body/2)(u), row(y-h.body*s.between(0.3, 0.7))(end), s.between(1.2, 3), h.ink)
+					done()
+				}
 				u = end
 			}
 		}

@@ -138,6 +138,12 @@ func (h hand) plain(p pigment) hand {
 	return h
 }
 
+// paler returns the same hand with k times as much ink.
+func (h hand) paler(k float64) hand {
+	h.ink *= k
+	return h
+}
+
 // word draws a word of the hand's text.
 func (h *hand) word(d random) word {
 	if len(h.words) > 0 {

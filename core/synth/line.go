@@ -148,6 +148,9 @@ func (s *canvas) write(h hand, lineType string, c course, spans ...span) bool {
 		words = append(words, s.fill(cmp.Or(sp.pen, &h), sp)...)
 	}
 	outline, from, to := envelope(words, h.body)
+	if lack := 0.8*h.body - (to - from); s.wild && len(spans[0].choice) > 0 && to > from && lack > 0 { // a figure as narrow as 1
+		from, to = from-lack/2, to+lack/2
+	}
 	if to-from < 0.6*h.body {
 		return false
 	}

@@ -15,7 +15,8 @@ func (s *canvas) margins(text geom.Rect) {
 	}
 	h, scale := s.newHand(s.spacing), s.between(0.52, 0.75)
 	if s.wild {
-		h.avoids, scale = true, s.between(0.42, 0.8)
+		h.avoids, scale = true, s.between(0.36, 0.8)
+		h = h.paler(min(1, s.between(0.35, 1.8)))
 	}
 	for i, strip := range []geom.Rect{
 		{Min: outer.Min, Max: geom.Pt(inner.Min.X, outer.Max.Y)},

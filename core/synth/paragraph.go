@@ -39,7 +39,10 @@ func (s *canvas) newColumnState(h hand, r geom.Rect, m columnStyle, pitch float6
 		w.noter = s.newHand(s.spacing)
 	}
 	w.noter = w.noter.plain(pick(s.random, []pigment{w.noter.pigment, w.noter.pigment, w.noter.pigment, s.red})).scaled(w.noteScale)
-	w.noter.avoids = true
+	if w.noter.avoids = true; s.chance(0.3) { // a reader's fine pen
+		w.noteScale *= 0.75
+		w.noter = w.noter.scaled(0.75).paler(s.between(0.3, 0.7))
+	}
 	if *gloss = gloss.plain(gloss.pigment); s.chance(0.4) {
 		gloss.body = max(4, h.body*s.between(0.33, 0.5))
 	}

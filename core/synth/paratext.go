@@ -1,7 +1,6 @@
 package synth
 
 import (
-	"math"
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/geom"
@@ -47,9 +46,9 @@ func (s *canvas) addParatext(h hand, text geom.Rect) {
 	later.avoids = true
 	headroom, width := text.Min.Y-s.leaf.Min.Y, text.Max.X-text.Min.X
 	for range pick(s.random, []int{0, 1, 1, 1, 2}) {
-		pen := later.scaled(s.between(0.7, 1.3))
+		pen := later.scaled(s.between(0.55, 1.3)).paler(min(1, s.between(0.35, 1.5)))
 		x := pick(s.random, []float64{s.between(text.Max.X-s.spacing, s.leaf.Max.X-s.spacing), s.leaf.Max.X - s.spacing*s.between(1, 2.5), s.between(s.leaf.Min.X+s.spacing, text.Min.X+s.spacing)})
-		at := geom.Pt(x, s.leaf.Min.Y+max(0.8*s.spacing, headroom*s.between(0.3, 0.75)))
+		at := geom.Pt(x, s.leaf.Min.Y+max(0.8*s.spacing, headroom*s.between(0.2, 0.75)))
 		s.write(pen, page.DefaultLine, straight(at, s.within(0.12)), span{from: -s.spacing, to: s.spacing, centred: true, choice: s.figures(pen), maxWords: 1})
 		s.closeRegion(page.NumberingZone)
 	}
@@ -62,7 +61,7 @@ func (s *canvas) addParatext(h hand, text geom.Rect) {
 		}
 		s.catchword(h, text)
 	}
-	for s.chance(0.16) {
+	for s.chance(0.25) {
 		s.stamp()
 	}
 	if s.scene.facing > 0 && s.chance(0.5) {
@@ -111,38 +110,4 @@ func (s *canvas) facingText(h hand, text geom.Rect) {
 	for y, slope := text.Min.Y+s.spacing*s.Float64(), s.within(0.2); y < text.Max.Y; y += s.spacing {
 		s.write(h, noLine, straight(geom.Pt(from, y), slope), span{to: to - from, justified: true})
 	}
-}
-
-// stamp presses a library's stamp, mostly on a free part of the leaf.
-func (s *canvas) stamp() {
-	radius := s.spacing * s.between(0.9, 2.3)
-	var centre geom.Point
-	var box geom.Rect
-	for try := 0; ; try++ {
-		centre = geom.Pt(s.between(s.leaf.Min.X+radius, s.leaf.Max.X-radius), s.between(s.leaf.Min.Y+radius, s.leaf.Max.Y-radius))
-		box = geom.Rect{Min: centre, Max: centre}.Grow(radius)
-		if s.claimRect(box.Grow(-0.2*radius), try < 20) {
-			break
-		}
-	}
-	if stamps := s.material.cutouts[page.StampZone]; len(stamps) > 0 && s.chance(0.6) {
-		s.addZone(page.StampZone, s.paste(pick(s.random, stamps), box))
-		return
-	}
-	pen := s.newHand(s.spacing)
-	pen = pen.plain(pick(s.random, []pigment{s.red, s.red, blue, violet, black}))
-	pen.words, pen.unrest, pen.flourishes, pen.body, pen.ink = nil, 0.05, 0, 0.14*radius, s.between(0.35, 0.85)
-	defer s.usePigment(pen.pigment)()
-	s.draw(spiral(centre, 0.97*radius, 1, 1), s.between(1.2, 3.5), pen.ink)
-	if s.chance(0.6) {
-		s.draw(spiral(centre, 0.55*radius, 1, 1), s.between(1, 2), pen.ink)
-	}
-	start := s.within(math.Pi)
-	s.write(pen, noLine, func(u float64) geom.Point { return centre.Add(heading(start + u/(0.66*radius)).Mul(0.66 * radius)) }, span{to: 3.9 * radius, justified: true})
-	if s.chance(0.5) {
-		s.filigree(centre.Sub(geom.Pt(0, 0.35*radius)), centre.Add(geom.Pt(0, 0.3*radius)), 0.5*radius)
-	} else {
-		s.write(pen.scaled(1.4), noLine, straight(centre, s.within(0.5)), span{from: -radius / 2, to: radius / 2, centred: true})
-	}
-	s.addZone(page.StampZone, box)
 }

@@ -13,6 +13,7 @@ type registerColumn struct {
 	figures  bool
 	drop     float64 // how far down a tall cell its writing stands, from 0 to 1
 	filled   float64 // the share of its cells that hold something
+	dittos   float64 // the share of the others that hold a dash or a ditto mark
 }
 
 // register writes the table of a mixed page: columns of figures and of words,
@@ -31,6 +32,10 @@ func (s *canvas) register(h hand, r geom.Rect) {
 	}
 	ruled, barred := s.chance(0.8), s.chance(0.55)
 	columns, ink, thickness := s.registerColumns(r), s.between(0.3, 0.9), s.between(0.9, 2)
+	maxLines := pick(s.random, []int{1, 1, 2, 3, 5})
+	if s.chance(0.4) {
+		columns, maxLines, ruled, barred = s.accountColumns(r), 1, ruled || s.chance(0.7), s.chance(0.2)
+	}
 	minPad := s.spacing * s.between(-0.02, 0.2)
 	defer s.usePigment(pick(s.random, []pigment{black, black, h.pigment, s.red, blue}))()
 	if ruled {
@@ -47,7 +52,7 @@ func (s *canvas) register(h hand, r geom.Rect) {
 		y = s.registerHead(columns, y)
 		s.rule(geom.Pt(r.Min.X, y), geom.Pt(r.Max.X, y), 1.5*thickness, ink)
 	}
-	maxLines, end := pick(s.random, []int{1, 1, 2, 3, 5}), lerp(r.Max.Y, y, 0.6*s.Float64()*float64(s.IntN(2)))
+	end := lerp(r.Max.Y, y, 0.6*s.Float64()*float64(s.IntN(2)))
 	for {
 		lines := 1 + s.IntN(maxLines)
 		height := s.spacing * (float64(lines) + 0.1*float64(maxLines)*s.Float64())
@@ -73,7 +78,7 @@ func (s *canvas) registerRow(h hand, columns []registerColumn, top float64, line
 		}
 		if s.chance(c.filled) {
 			s.registerCell(h, c, top, lines, minPad)
-		} else if dittos := h.face.vocabulary().dittos; len(dittos) > 0 && s.chance(0.2) {
+		} else if dittos := h.face.vocabulary().dittos; len(dittos) > 0 && s.chance(c.dittos) {
 			pen := h
 			pen.stretch, pen.flourishes = s.between(0.7, 1.3), 0
 			s.write(pen, page.DefaultLine, level(top+s.spacing*(0.25+0.5*float64(lines))), span{from: c.from + 3, to: c.to - 3, choice: dittos, centred: true})
@@ -84,7 +89,8 @@ func (s *canvas) registerRow(h hand, columns []registerColumn, top float64, line
 func (s *canvas) registerColumns(r geom.Rect) (columns []registerColumn) {
 	figures, drop := s.between(0.2, 0.65), pick(s.random, []float64{0, 0.5})
 	for x := r.Min.X; x < r.Max.X; {
-		c := registerColumn{from: x, to: x + s.spacing*s.between(2.5, 7), figures: s.chance(figures), drop: drop, filled: pick(s.random, []float64{1, 1, 0.9, 0.6, 0.25})}
+		c := registerColumn{from: x, to: x + s.spacing*s.between(2.5, 7), figures: s.chance(figures), drop: drop, dittos: 0.2}
+		c.filled = pick(s.random, []float64{1, 1, 0.9, 0.6, 0.25})
 		if c.figures {
 			c.to, c.drop = x+s.spacing*s.between(0.9, 2.4), pick(s.random, []float64{0, 0, 0.5, 1})
 		} else if s.chance(0.15) {
@@ -94,6 +100,23 @@ func (s *canvas) registerColumns(r geom.Rect) (columns []registerColumn) {
 			c.to = r.Max.X
 		}
 		columns, x = append(columns, c), c.to
+	}
+	return columns
+}
+
+// accountColumns returns the columns of sums or measures: entries, and after them a
+// column for each unit, so narrow that it holds a figure or two.
+func (s *canvas) accountColumns(r geom.Rect) (columns []registerColumn) {
+	units, width, dittos := 3+s.IntN(8), s.spacing*s.between(0.75, 1.4), pick(s.random, []float64{0, 0.5, 0.9})
+	x := max(r.Max.X-float64(units)*width, lerp(r.Min.X, r.Max.X, 0.35))
+	from := r.Min.X
+	if s.chance(0.5) {
+		from = lerp(from, x, s.between(0.15, 0.45))
+		columns = append(columns, registerColumn{from: r.Min.X, to: from, filled: s.between(0.2, 0.9)})
+	}
+	columns = append(columns, registerColumn{from: from, to: x, filled: 1})
+	for ; x < r.Max.X-width/2; x += width {
+		columns = append(columns, registerColumn{from: x, to: min(x+width, r.Max.X), figures: true, filled: s.between(0.3, 1), dittos: dittos})
 	}
 	return columns
 }

@@ -170,7 +170,7 @@ func (t *typeface) shapeVocabulary(face *font.Face, scale, floor float64) *vocab
 	for _, r := range t.script.capitals {
 		add(&v.capitals, r)
 	}
-	for _, mark := range []string{"—", "—„—", "–„–", "-,,-", ",,"} {
+	for _, mark := range []string{"—", "–", "--", "—„—", "–„–", "-,,-", ",,"} {
 		add(&v.dittos, []rune(mark)...)
 	}
 	for i := 0; i < 60 && t.script.digits != ""; i++ {
