@@ -4,6 +4,7 @@ import (
 	"image"
 	"slices"
 
+	"github.com/mistara-dev/mistara/core/geom"
 	"github.com/mistara-dev/mistara/core/page"
 )
 
@@ -13,12 +14,14 @@ type annotation struct {
 	labels  []label
 	zones   []zoneLabel
 	spacing float64 // the usual one of its lines
+	// mistakes are places where the starting model went wrong.
+	mistakes []geom.Point
 }
 
 // annotate returns the labels of a page, whose truth is in its picture's pixels.
 func annotate(picture *image.Gray, truth *page.Page) *annotation {
 	labels, spacing := labelPage(picture, truth)
-	return &annotation{truth, labels, labelZones(truth, labels), spacing}
+	return &annotation{truth: truth, labels: labels, zones: labelZones(truth, labels), spacing: spacing}
 }
 
 // hasZones reports whether any region has a type.

@@ -19,13 +19,14 @@ const (
 
 // A cachedPage is a page that is ready for sampling. Its labels are in pixels of its first size.
 type cachedPage struct {
-	planes  [storedSizes][]cachedPlane // luma, and chroma if there is any
-	labels  []label
-	zones   []zoneLabel
-	places  blob // for siamese, instead of labels
-	levels  linemap.Levels
-	spacing float64
-	text    float64 // the length of its lines, in spacings
+	planes   [storedSizes][]cachedPlane // luma, and chroma if there is any
+	labels   []label
+	zones    []zoneLabel
+	places   blob // for siamese, instead of labels
+	levels   linemap.Levels
+	spacing  float64
+	text     float64      // the length of its lines, in spacings
+	mistakes []geom.Point // of the starting model
 	// auxiliary marks a page that brings no types of its own to the model.
 	auxiliary bool
 }
@@ -62,6 +63,7 @@ func (s *spool) cache(picture ycc.Image, colour bool, a *annotation) (c cachedPa
 		l.course, l.edges = scaled(l.course.Resample(l.spacing)), [2]geom.Polyline{scaled(l.edges[0]), scaled(l.edges[1])}
 		l.spacing, l.blob, l.baseline, l.box = l.spacing*scale, l.blob*scale, l.baseline*scale, geom.Bounds(l.course)
 	}
+	c.mistakes = scaled(a.mistakes)
 	for i := range zones {
 		zones[i].polygon = scaled(zones[i].polygon)
 	}

@@ -75,6 +75,9 @@ type loadedPage struct {
 	cachedPage
 	digest []byte
 	fault  error // why it is skipped
+	// reviewed has the starting model's mistakes noted. A few pages are taken to be
+	// complete, with all their writing annotated, and a large collection is not.
+	reviewed, complete bool
 }
 
 // load decodes and labels the pages.
@@ -94,7 +97,7 @@ func (t *Trainer) load(ctx context.Context, sources []Source) (err error) {
 	}
 	d.spool.free, d.spool.spill = o.Memory, o.Spill
 	var teacher *core.Segmenter
-	if t.setup.start != nil && t.setup.spec != nil && len(t.setup.spec.Zones) > 0 {
+	if t.setup.start != nil && t.setup.spec != nil {
 		if teacher, err = core.New(core.Options{Model: o.From, Backend: "cpu", Threads: 1}); err != nil {
 			return fmt.Errorf("the starting model: %w", err)
 		}
@@ -105,7 +108,8 @@ func (t *Trainer) load(ctx context.Context, sources []Source) (err error) {
 		if worker == 0 {
 			o.Reading(i, len(sources))
 		}
-		if pages[i].Source = sources[i]; failures[worker] == nil {
+		pages[i] = loadedPage{Source: sources[i], reviewed: o.reviews(i, len(sources)), complete: len(sources) < manyPages}
+		if failures[worker] == nil {
 			failures[worker] = t.store(ctx, &pages[i], teacher)
 		}
 	})
@@ -127,7 +131,7 @@ func (t *Trainer) load(ctx context.Context, sources []Source) (err error) {
 }
 
 // store puts a page in the spool. A fault is the page's own, and an error ends the
-// training. teacher, unless it is nil, labels the zones of a page that has none.
+// training. teacher is the starting model, or nil. It labels the zones of a page that has none.
 func (t *Trainer) store(ctx context.Context, p *loadedPage, teacher *core.Segmenter) (err error) {
 	d, m := &t.data, t.opts.method()
 	picture, truth, fault := p.load()
@@ -144,12 +148,18 @@ func (t *Trainer) store(ctx context.Context, p *loadedPage, teacher *core.Segmen
 		return nil
 	}
 	// The network would otherwise forget its zones, as its features move on without them.
-	if teacher != nil && !annotated.hasZones() {
+	borrows := teacher != nil && len(t.setup.spec.Zones) > 0 && !annotated.hasZones()
+	if borrows || teacher != nil && p.reviewed {
 		found, err := teacher.Segment(ctx, picture)
 		if err != nil {
 			return err
 		}
-		annotated.borrowZones(found)
+		if borrows {
+			annotated.borrowZones(found)
+		}
+		if p.reviewed {
+			annotated.noteMistakes(found, p.complete)
+		}
 	}
 	if m.seams {
 		carveSeams(picture.Gray, annotated.labels)

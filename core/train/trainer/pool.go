@@ -18,8 +18,8 @@ type pool struct {
 
 	groups []int
 	byZone [][]zoneRef // the zones of each type that is learnt, other than the main text
-	// The chance of drawing one of the first i+1 pages: for a patch, and whole.
-	patchChances, wholeChances []float64
+	// The chance of drawing one of the first i+1 pages: for a patch, whole, and for a mistake.
+	patchChances, wholeChances, mistakeChances []float64
 }
 
 func (p *pool) add(c cachedPage, group int) {
@@ -35,7 +35,7 @@ func (p *pool) weigh(shares []float64) {
 		}
 		for i, group := range p.groups {
 			w := weight(&p.pages[i])
-			if len(shares) > 0 {
+			if len(shares) > 0 && w > 0 {
 				w *= shares[group] / totals[group]
 			}
 			sum += w
@@ -46,6 +46,7 @@ func (p *pool) weigh(shares []float64) {
 	// A page with much text is drawn more often, but not in proportion.
 	p.patchChances = chances(func(c *cachedPage) float64 { return math.Sqrt(50 + c.text) })
 	p.wholeChances = chances(func(*cachedPage) float64 { return 1 })
+	p.mistakeChances = chances(func(c *cachedPage) float64 { return math.Sqrt(float64(len(c.mistakes))) })
 }
 
 // draw picks a page to cut a patch from.
@@ -55,7 +56,7 @@ func (p *pool) draw(r *rand.Rand) *cachedPage { return p.pick(r, p.patchChances)
 func (p *pool) drawWhole(r *rand.Rand) *cachedPage { return p.pick(r, p.wholeChances) }
 
 func (p *pool) pick(r *rand.Rand, chances []float64) *cachedPage {
-	return &p.pages[sort.SearchFloat64s(chances, r.Float64()*chances[len(chances)-1])]
+	return &p.pages[sort.SearchFloat64s(chances, max(r.Float64(), 0x1p-60)*chances[len(chances)-1])] // never a page whose chance is 0
 }
 
 // A zoneRef is a zone of a page.

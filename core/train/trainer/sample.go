@@ -37,8 +37,10 @@ func picture(t nn.Tensor, n int) []float32 { return t.Data[n*t.Len()/t.N:][:t.Le
 // patch fills input, which has 1 or 3 channels, with a random patch.
 func (s *sampler) patch(r *rand.Rand, input []float32) (*cachedPage, pose, error) {
 	c := s.data.draw(r)
-	p := s.pose(r, c)
-	if z, ok := s.data.drawZone(r, 0.2); ok {
+	p := s.pose(r, c, randomCentre(r, c, s.across(c)))
+	if wrong, at, ok := s.data.drawMistake(r); ok {
+		c, p = wrong, s.pose(r, wrong, at.Add(jitter(r, s.across(wrong))))
+	} else if z, ok := s.data.drawZone(r, 0.2); ok {
 		c = z.page
 		zoom := s.spacing / c.spacing
 		box := z.box.Grow(0.2 * float64(s.side) / zoom)
@@ -88,9 +90,11 @@ func (s *sampler) weather(r *rand.Rand, c *cachedPage, spacing, showThrough floa
 	return nil
 }
 
-func (s *sampler) pose(r *rand.Rand, c *cachedPage) pose {
+// across returns how many pixels of a page most patches show.
+func (s *sampler) across(c *cachedPage) float64 { return float64(s.side) / (s.spacing / c.spacing) }
+
+func (s *sampler) pose(r *rand.Rand, c *cachedPage, centre geom.Point) pose {
 	zoom := s.spacing / c.spacing
-	centre := randomCentre(r, c, float64(s.side)/zoom)
 	if s.level {
 		return levelPose(r, s.side, centre, zoom)
 	}
@@ -107,13 +111,13 @@ func randomGround(r *rand.Rand) [3]byte {
 // randomCentre picks a place on a page, of which a patch shows about so many pixels across.
 func randomCentre(r *rand.Rand, c *cachedPage, across float64) geom.Point {
 	labels, size := c.labels, c.size()
-	jitter := geom.Pt(between(r, -0.3, 0.3), between(r, -0.3, 0.3)).Mul(across)
+	shift := jitter(r, across)
 	if len(labels) == 0 || chance(r, 0.18) { // margins, pictures and edges too
 		return geom.Pt(r.Float64()*float64(size.X), r.Float64()*float64(size.Y))
 	}
 	if len(c.zones) > 0 && chance(r, 0.15) {
 		z := c.zones[r.IntN(len(c.zones))]
-		return z.polygon[r.IntN(len(z.polygon))].Add(jitter)
+		return z.polygon[r.IntN(len(z.polygon))].Add(shift)
 	}
 	// The middle of a long line is soon learnt. Mistakes are made at short
 	// lines, at rare types and at ends, so those are shown more often.
@@ -128,7 +132,12 @@ func randomCentre(r *rand.Rand, c *cachedPage, across float64) geom.Point {
 	if chance(r, 0.3) {
 		at = r.IntN(2) * (len(l.course) - 1)
 	}
-	return l.course[at].Add(jitter)
+	return l.course[at].Add(shift)
+}
+
+// jitter returns a shift after which a place is still well inside a patch that shows so many pixels across.
+func jitter(r *rand.Rand, across float64) geom.Point {
+	return geom.Pt(between(r, -0.3, 0.3), between(r, -0.3, 0.3)).Mul(across)
 }
 
 // meshStep is the length over which a bent row of a patch is taken as straight.
