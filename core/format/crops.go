@@ -121,7 +121,7 @@ func straighten(c cutout, l page.Line) (*image.Gray, error) {
 	}
 	// Letters stand and lean with the line's course over a few of their heights, not with its every kink.
 	height := max(4, math.Abs(l.Polygon.Area())/max(1, length))
-	path := smoothed(baseline.Resample(1), int(height))
+	path := steadied(baseline.Resample(1), height)
 	forward := make([]geom.Point, len(path))
 	for i := range path {
 		forward[i] = path.Tangent(i, int(2*height))
@@ -156,6 +156,18 @@ func straighten(c cutout, l page.Line) (*image.Gray, error) {
 		}
 	}
 	return out, nil
+}
+
+// steadied smooths a baseline of even steps for a line of some height. One that only wavers is
+// smoothed over a longer stretch than one that bends, so that print comes out straight.
+func steadied(baseline geom.Polyline, height float64) geom.Polyline {
+	near, far := smoothed(baseline, int(height)), smoothed(baseline, int(3*height))
+	for i := range near {
+		if near[i].Dist(far[i]) > height/10 {
+			return near
+		}
+	}
+	return far
 }
 
 // smoothed returns the moving average of a path of even steps. Beyond its ends the
