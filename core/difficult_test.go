@@ -16,6 +16,7 @@ import (
 	"github.com/mistara-dev/mistara/core/raster"
 	"github.com/mistara-dev/mistara/core/scan"
 	"github.com/mistara-dev/mistara/core/synth"
+	"github.com/mistara-dev/mistara/models"
 )
 
 // copies returns so many copies of a picture across and down, with a margin of one grey.
@@ -55,6 +56,32 @@ func TestTheDefaultMethodFindsWritingOnAnyGroundAndAtAnySize(t *testing.T) {
 		if 100*got < 93*want || 100*got > 110*want {
 			t.Errorf("%s: %d lines of %d", name, got, want)
 		}
+	}
+}
+
+func TestNotesAtTheEdgeOfACloselyCroppedPageAreFound(t *testing.T) {
+	picture, truth := generate(t, synth.Margins, 7)
+	if lines := metric.Compare(truth, defaultMethod(t).segment(picture, core.Options{}), nil).Layout.Lines; lines.F() < 0.93 {
+		t.Errorf("%+v", lines)
+	}
+}
+
+func TestMoreLinesAreSaidToBeOmittedFromAnIllegiblePage(t *testing.T) {
+	picture, truth := generate(t, synth.Margins, 7)
+	segmenter, err := core.New(core.Options{Model: models.Default(), Backend: "cpu"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer segmenter.Close()
+	var omitted []float64
+	ctx := core.WithOmittedLines(t.Context(), func(expected float64) { omitted = append(omitted, expected) })
+	for _, shrink := range []int{1, 7} {
+		if _, err := segmenter.Segment(ctx, raster.Resize(picture, truth.Width/shrink, truth.Height/shrink)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if len(omitted) != 2 || omitted[1] < omitted[0]+1 {
+		t.Errorf("at full size and illegibly small, so many lines are omitted: %v", omitted)
 	}
 }
 

@@ -131,6 +131,9 @@ func (s *Segmenter) detect(ctx context.Context, picture image.Image) (ycc.Image,
 		d = turningDetector{s.detector}
 	}
 	found, err := d.DetectPage(ctx, planes, hints, progress)
+	if err == nil {
+		reportOmittedLines(ctx, found.Omitted)
+	}
 	return planes, found, err
 }
 

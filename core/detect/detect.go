@@ -49,6 +49,8 @@ type Result struct {
 	Guides   []Guide
 	Zones    []Zone
 	Negative bool // the ink is lighter than the paper
+	// Omitted is how many lines to expect among the candidates that were too doubtful to become guides.
+	Omitted float64
 }
 
 // A Zone is a part of the page that holds one type of thing.

@@ -12,14 +12,16 @@ import (
 func outline(lines []*line, width, height int) geom.Polygon {
 	var along geom.Point
 	var all []geom.Point
-	thickness := 0.0
+	area, length := 0.0, 0.0
 	for _, l := range lines {
 		along = along.Add(l.heading.Mul(l.length))
 		all = append(append(all, l.source.Polygon...), l.source.Baseline...)
-		thickness += math.Abs(l.source.Polygon.Area())
+		own := math.Abs(l.source.Polygon.Area())
+		area, length = area+own, length+max(l.length, math.Sqrt(own)) // A figure is wider than its baseline.
 	}
-	thickness = max(4, thickness/totalLength(lines))
-	if along = along.Unit(); along.X > 0.9995 || along.Len() == 0 {
+	thickness := max(4, area/length)
+	// A figure or two do not tell a slight slant.
+	if along = along.Unit(); along.X > 0.9995 || along.Len() == 0 || along.X > 0.8 && length < 3*thickness {
 		along = geom.Pt(1, 0)
 	}
 	toPage := geom.Affine{X: along, Y: along.Up().Mul(-1)}

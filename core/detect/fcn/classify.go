@@ -15,9 +15,11 @@ import (
 // What the classifiers' chances must exceed. They were
 // chosen by line_f and zone_f on pages that no weight is learnt from.
 const (
-	joinedChance   = 0.58
-	keptChance     = 0.62
-	lineTypeChance = 0.35
+	joinedChance     = 0.58
+	keptChance       = 0.62
+	longKeptChance   = 0.4
+	numberKeptChance = 0.4
+	lineTypeChance   = 0.35
 )
 
 // classify fills result with the lines that the model's classifiers join and keep, and with the zones.
@@ -31,36 +33,43 @@ func (s *search) classify(ctx context.Context, v view, m maps, result *detect.Re
 	f := newFeatureMaps(v, m, whole, s.spec)
 	lines := s.joinPieces(f, seen)
 	index, classifier, types := newLineIndex(f, lines), mlp.NewPredictor(s.spec.Lines), s.spec.LineTypes
-	guides, chances := make([]detect.Guide, len(lines)), make([][]float64, len(lines))
-	var kept []line
+	var zoneChances [][]float64
 	for i, l := range lines {
 		under := baseline(m, l)
 		g, features := v.guide(m, l, under), index.features(i, under)
 		if classifier.See(features); seen != nil {
 			seen.Lines = append(seen.Lines, linemap.LineObservation{Features: features, BlobLine: g.BlobLine, Baseline: g.Baseline, Spacing: g.Spacing})
 		}
-		if classifier.Chance(linemap.Kept) < keptChance && !unmistakable(m, l) {
+		if chance := classifier.Chance(linemap.Kept); chance < keptThreshold(l, classifier) && !unmistakable(m, l) {
+			result.Omitted += chance
 			continue
 		}
+		var chances []float64
 		for _, name := range f.classNames {
-			chances[i] = append(chances[i], classifier.Chance(name))
+			chances = append(chances, classifier.Chance(name))
 		}
-		if own := chances[i][:len(types)]; len(own) > 0 {
+		if own := chances[:len(types)]; len(own) > 0 {
 			if g.Type = page.DefaultLine; slices.Max(own) > lineTypeChance {
 				g.Type = types[slices.Index(own, slices.Max(own))]
 			}
 		}
-		g.Confidence, l.index = min(classifier.Chance(linemap.Right), 1-l.doubt), i
-		guides[i], kept = g, append(kept, l)
-	}
-	var zoneChances [][]float64
-	for _, l := range v.withoutSlivers(kept, m) {
-		result.Guides, zoneChances = append(result.Guides, guides[l.index]), append(zoneChances, chances[l.index][len(types):])
+		g.Confidence = min(classifier.Chance(linemap.Right), 1-l.closed.grave)
+		result.Guides, zoneChances = append(result.Guides, g), append(zoneChances, chances[len(types):])
 	}
 	if whole != nil && len(s.spec.Zones) > 0 {
 		newZoneMaps(v, m, whole, s.spec.Zones).assign(result, zoneChances)
 	}
 	return nil
+}
+
+// keptThreshold returns the chance above which a line that the classifier has seen is kept. A long line
+// is seldom false, and costs most to draw. Folio numbers are underrated, as annotators often leave them out.
+func keptThreshold(l line, classifier *mlp.Predictor) float64 {
+	const short, long = 1.5, 4 // spacings
+	if classifier.Chance(linemap.ZoneOutput(page.NumberingZone)) > 0.5 {
+		return numberKeptChance
+	}
+	return keptChance + (longKeptChance-keptChance)*max(0, min(1, (l.course.Length()/l.spacing-short)/(long-short)))
 }
 
 // unmistakable reports whether a line is long and the line network sure of it. It is then kept whatever
@@ -88,7 +97,10 @@ func (s *search) joinPieces(f *featureMaps, seen *linemap.Observations) []line {
 			judged[key] = &judgedGap{g, a.at, b.at, logit(classifier.Chance(linemap.Joined))}
 			gaps = append(gaps, judged[key])
 		}
-		return judged[key].logit > logit(joinedChance), logistic(-judged[key].logit)
+		if z := judged[key].logit; z <= logit(joinedChance) {
+			return false, logistic(z)
+		}
+		return true, logistic(-judged[key].logit)
 	}
 	// The first round only finds the gaps that matter, and judges each alone.
 	j := newJoiner(f.maps, pieces)

@@ -144,44 +144,86 @@ func newJoiner(m maps, pieces []line) joiner {
 	return joiner{pieces, tips, links}
 }
 
-// pair asks accept about each link whose tips are still free. partner is the tip that a
-// tip is joined to, or -1, and far the free tip at the other end of its chain.
-func (j joiner) pair(accept gapJudge) (partner, far []int, doubts []float64) {
-	partner, far, doubts = make([]int, len(j.tips)), make([]int, len(j.tips)), make([]float64, len(j.tips))
-	for i := range j.tips {
-		partner[i], far[i] = -1, i^1
+// A pairing says, for each tip, what became of it.
+type pairing struct {
+	partner []int // the tip that it is joined to, or -1
+	far     []int // if it is free, the free tip at the other end of its chain
+	// rival is, for a free tip, the one that it most nearly was joined to, or -1.
+	rival []int
+	doubt []float64 // the chance that the decision on its partner or its rival is wrong
+}
+
+// pair asks accept about each link whose tips are still free.
+func (j joiner) pair(accept gapJudge) pairing {
+	n := len(j.tips)
+	p := pairing{slices.Repeat([]int{-1}, n), make([]int, n), slices.Repeat([]int{-1}, n), make([]float64, n)}
+	for i := range n {
+		p.far[i] = i ^ 1
 	}
 	for _, l := range j.links {
-		if partner[l.a] >= 0 || partner[l.b] >= 0 || far[l.a] == l.b {
+		if p.partner[l.a] >= 0 || p.partner[l.b] >= 0 || p.far[l.a] == l.b {
 			continue
 		}
-		if ok, doubt := accept(j.tips[l.a], j.tips[l.b], l.gap); ok {
-			doubts[l.a], doubts[l.b] = doubt, doubt
-			partner[l.a], partner[l.b] = l.b, l.a
-			far[far[l.a]], far[far[l.b]] = far[l.b], far[l.a]
+		ok, doubt := accept(j.tips[l.a], j.tips[l.b], l.gap)
+		for _, ends := range [][2]int{{l.a, l.b}, {l.b, l.a}} {
+			if own, other := ends[0], ends[1]; ok {
+				p.partner[own], p.rival[own], p.doubt[own] = other, -1, doubt
+			} else if doubt > p.doubt[own] {
+				p.rival[own], p.doubt[own] = other, doubt
+			}
+		}
+		if ok {
+			p.far[p.far[l.a]], p.far[p.far[l.b]] = p.far[l.b], p.far[l.a]
 		}
 	}
-	return partner, far, doubts
+	return p
 }
 
 // join returns the pieces, joined across the gaps that accept closes.
 func (j joiner) join(m maps, accept gapJudge) (lines []line) {
-	partner, far, doubts := j.pair(accept)
+	p := j.pair(accept)
+	lineOf := make([]int, len(j.pieces))
 	for start := range j.tips {
-		if partner[start] >= 0 || far[start] < start {
+		if p.partner[start] >= 0 || p.far[start] < start {
 			continue
 		}
-		course, doubt := geom.Polyline(nil), 0.0
-		for i := start; i >= 0; i = partner[i^1] {
+		var course geom.Polyline
+		var joints []int
+		var doubts []float64
+		for i := start; i >= 0; i = p.partner[i^1] {
 			from := len(course)
-			doubt = max(doubt, doubts[i])
+			if lineOf[i/2] = len(lines); i != start {
+				joints, doubts = append(joints, from), append(doubts, p.doubt[i])
+			}
 			if course = append(course, j.pieces[i/2].course...); i%2 == 1 {
 				slices.Reverse(course[from:])
 			}
 		}
 		l := newLine(m, course)
-		l.course, l.doubt = course.Resample(traceStep*l.spacing), doubt
+		for k, at := range joints {
+			l.closed.add(doubts[k], float64(min(at, len(course)-at))/float64(max(at, len(course)-at)))
+		}
+		l.course = course.Resample(traceStep * l.spacing)
 		lines = append(lines, l)
 	}
+	for i, rival := range p.rival {
+		if rival >= 0 {
+			l := &lines[lineOf[i/2]]
+			l.open.add(p.doubt[i], lines[lineOf[rival/2]].course.Length()/(1+l.course.Length()))
+		}
+	}
 	return lines
+}
+
+// A gapDoubt is the greatest chance that one of some gaps was judged wrongly.
+type gapDoubt struct {
+	any float64
+	// grave counts a gap the less, the less of the line's length hangs on it.
+	grave float64
+}
+
+// add takes a gap beyond which lies so many times the length that lies before it.
+func (d *gapDoubt) add(chance, beyond float64) {
+	const graveShare = 1.0 / 3 // with less, three quarters of the line are right either way
+	d.any, d.grave = max(d.any, chance), max(d.grave, chance*min(1, beyond/graveShare))
 }

@@ -90,6 +90,10 @@ func (x *lineIndex) features(i int, baseline geom.Polyline) mlp.Features {
 	f.Add("share", clamp(math.Log2((l.course.Length()+1)/x.page.length), 5)/2.5)
 	f.Add("crooked", min(2, 4*(l.course.Length()/(1+l.course[0].Dist(l.course[len(l.course)-1]))-1)))
 	f.Add("upsideDown", max(0, -l.course.Tangent(0, len(l.course)).X))
+	f.Add("closedDoubt", 4*l.closed.any)
+	f.Add("graveClosedDoubt", 4*l.closed.grave)
+	f.Add("openDoubt", 4*l.open.any)
+	f.Add("graveOpenDoubt", 4*l.open.grave)
 	profile := x.inkProfile(l.course, l.spacing)
 	third := (len(profile) + 2) / 3
 	f.Add("faintEnd", 2*(min(inkOf(profile[:third]).darkness, inkOf(profile[len(profile)-third:]).darkness)-x.page.ink.darkness))

@@ -14,6 +14,8 @@ const (
 	// A line is kept if it is minLength long and its mean chance is minChance.
 	minLength = 0.4
 	minChance = 0.66
+	// A line shorter than maxFigureLength is straight.
+	maxFigureLength = 1.5
 )
 
 // findLines turns the maps of a model without classifiers into whole lines.
@@ -32,10 +34,26 @@ func findLines(m maps) []line {
 // finishLines smooths lines, and has them run with their letters on the left hand.
 func finishLines(m maps, lines []line) []line {
 	for i, l := range lines {
-		lines[i].course = smooth(l.course, 3)
+		if lines[i].course = smooth(l.course, 3); l.course.Length() < maxFigureLength*l.spacing {
+			lines[i].course = alongAxis(m, l.course)
+		}
 		orient(m, lines[i].course, uprightBias-min(0, m.text.upright))
 	}
 	return lines
+}
+
+// alongAxis straightens a course in the direction that the network gives. The ridge of a figure or two follows their strokes.
+func alongAxis(m maps, course geom.Polyline) geom.Polyline {
+	var middle, double geom.Point
+	for _, p := range course {
+		pixel := m.pixel(m.index(p))
+		middle, double = middle.Add(p.Mul(1/float64(len(course)))), double.Add(geom.Pt(float64(pixel[linemap.AxisCos]), float64(pixel[linemap.AxisSin])))
+	}
+	axis, straight := halfAngle(double), make(geom.Polyline, len(course))
+	for i, p := range course {
+		straight[i] = middle.Add(axis.Mul(p.Sub(middle).Dot(axis)))
+	}
+	return straight
 }
 
 func meanChance(m maps, channel int, course geom.Polyline) float64 {

@@ -125,6 +125,25 @@ func TestSliversOfAFacingPageGo(t *testing.T) {
 	}
 }
 
+func TestNotesThatRunToTheFootAreNoSliver(t *testing.T) {
+	var strokes []stroke
+	for at := 20.0; at < 68; at += 12 {
+		strokes = append(strokes, whole(geom.Pt(at+80, 127), geom.Pt(at+80, 111)), whole(geom.Pt(30, at), geom.Pt(230, at)))
+	}
+	m := idealMaps(strokes...)
+	if got := len(newView(image.Pt(512, 256), 1, 0).withoutSlivers(findLines(m), m)); got != len(strokes) {
+		t.Errorf("%d lines of %d", got, len(strokes))
+	}
+}
+
+func TestAFigureLiesLevelWhateverItsRidge(t *testing.T) {
+	m := idealMaps(whole(geom.Pt(20, 30), geom.Pt(200, 30)))
+	figure := line{course: geom.Polyline{geom.Pt(50, 32), geom.Pt(56, 28)}.Resample(1), spacing: m.unit}
+	if box := geom.Bounds(finishLines(m, []line{figure})[0].course); math.Abs(box.Min.Y-30)+math.Abs(box.Max.Y-30) > 0.1 || box.Max.X-box.Min.X < 5.9 {
+		t.Errorf("it spans %v", box)
+	}
+}
+
 func TestAPageIsTurnedOverOnlyIfThatHelps(t *testing.T) {
 	upright, inverted := idealMaps(whole(geom.Pt(20, 30), geom.Pt(200, 30))), idealMaps(whole(geom.Pt(200, 30), geom.Pt(20, 30)))
 	hanging, standing := inverted, upright // as Bangla looks, and looks when it is turned over

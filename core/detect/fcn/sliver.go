@@ -1,6 +1,7 @@
 package fcn
 
 import (
+	"math"
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/geom"
@@ -17,7 +18,8 @@ const (
 	sliverOfLines   = 0.4
 )
 
-// withoutSlivers drops the lines of a facing page.
+// withoutSlivers drops the lines of a facing page, for a model without classifiers.
+// Those learn to, and can tell such lines from notes near the edge.
 func (v view) withoutSlivers(lines []line, m maps) []line {
 	stride, frame := float64(m.stride), corners(geom.Rect{Max: geom.Pt(float64(v.scaled.X), float64(v.scaled.Y))}, identity())
 	var lengths []float64
@@ -31,6 +33,9 @@ func (v view) withoutSlivers(lines []line, m maps) []line {
 	usual := lengths[len(lengths)*4/5]
 	for i, corner := range frame {
 		inward := frame[(i+1)%4].Sub(corner).Unit().Up().Mul(-1)
+		if math.Abs(inward.Dot(v.toScaled.X)) < math.Sqrt2/2 { // The facing page lies beside the lines, not above or below them.
+			continue
+		}
 		// depths returns how far from the edge a line begins and ends.
 		depths := func(l line) (near, far float64) {
 			depth := func(p geom.Point) float64 {

@@ -12,8 +12,8 @@ import (
 type line struct {
 	course  geom.Polyline // points about traceStep apart
 	spacing float64
-	index   int     // among the lines that were classified
-	doubt   float64 // the greatest chance that one of its gaps was closed wrongly
+	// closed is of the gaps within it, and open of those at its ends.
+	closed, open gapDoubt
 }
 
 // Lengths are in line spacings.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mistara-dev/mistara/cmd/mistara/internal/input"
 	"github.com/mistara-dev/mistara/cmd/mistara/internal/triage"
+	"github.com/mistara-dev/mistara/core"
 	"github.com/mistara-dev/mistara/core/files"
 	"github.com/mistara-dev/mistara/core/format"
 	"github.com/mistara-dev/mistara/core/iiif"
@@ -34,7 +35,8 @@ type job struct {
 	givenPath   string
 
 	picture input.Picture
-	now     record // of this run
+	now     record  // of this run
+	omitted float64 // lines that the model expects to have left out
 }
 
 func (j *job) run(ctx context.Context) error {
@@ -184,7 +186,7 @@ func (j *job) segment(ctx context.Context, t Task) (*page.Page, error) {
 	j.segmenting <- struct{}{}
 	defer func() { <-j.segmenting }()
 	j.took -= time.Since(start)
-	return j.Segment(ctx, t)
+	return j.Segment(core.WithOmittedLines(ctx, func(expected float64) { j.omitted = expected }), t)
 }
 
 // turn applies the picture's orientation tag, unless that is to be ignored.
@@ -236,7 +238,7 @@ func (j *job) assess(ctx context.Context, p *page.Page) error {
 		}
 		grey = scan.Luma(masked)
 	}
-	a, err := triage.Assess(ctx, grey, p)
+	a, err := triage.Assess(ctx, grey, p, j.omitted)
 	if j.assessment, j.now.Assessment = &a, &a; a.MissesAll() {
 		j.warn("it seems to have writing, and has no line")
 	}

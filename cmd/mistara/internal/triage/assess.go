@@ -24,8 +24,9 @@ type Assessment struct {
 // MissesAll reports whether the page has writing and no line.
 func (a Assessment) MissesAll() bool { return a.Lines == 0 && a.Uncovered > 0 }
 
-// Assess examines p, which is in the pixels of picture.
-func Assess(ctx context.Context, picture *image.Gray, p *page.Page) (Assessment, error) {
+// Assess examines p, which is in the pixels of picture. omitted is how many lines the
+// model expects to have left out, or 0 if that is not known.
+func Assess(ctx context.Context, picture *image.Gray, p *page.Page, omitted float64) (Assessment, error) {
 	ink, err := findInk(ctx, picture, p)
 	if err != nil {
 		return Assessment{}, err
@@ -49,7 +50,8 @@ func Assess(ctx context.Context, picture *image.Gray, p *page.Page) (Assessment,
 	if uncovered > 0 {
 		a.Uncovered = math.Ceil(1000*uncovered/(covered+uncovered)) / 1000
 	}
-	a.Corrections = math.Round(10*(a.Corrections+missedLines)) / 10
+	// Ink and model each overlook missed lines that the other notices, and agree on the rest.
+	a.Corrections = math.Round(10*(a.Corrections+max(missedLines, omitted))) / 10
 	return a, nil
 }
 

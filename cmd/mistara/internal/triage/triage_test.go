@@ -24,11 +24,15 @@ func TestAssess(t *testing.T) {
 		for _, missed := range []int{0, n / 2, n} {
 			p := truth.Clone()
 			p.Lines = p.Lines[missed:]
-			a, err := Assess(t.Context(), picture, p)
+			a, err := Assess(t.Context(), picture, p, 0)
 			share := float64(missed) / float64(n)
 			if err != nil || a.Uncovered < 0.5*share || a.Uncovered > share+0.15 || a.Corrections < 0.4*float64(missed) || a.MissesAll() != (missed == n) {
 				t.Errorf("page %d without %d of %d lines: %+v, %v", seed, missed, n, a, err)
 			}
+		}
+
+		if a, err := Assess(t.Context(), picture, truth, 2.5); err != nil || a.Corrections != 2.5 {
+			t.Errorf("page %d, with lines that the model omitted: %+v, %v", seed, a, err)
 		}
 
 		cut := truth.Clone()
@@ -48,7 +52,7 @@ func TestABlankPageMissesNothing(t *testing.T) {
 	}
 	for seed := range uint64(4) {
 		picture, truth := g.Page(seed)
-		if a, err := Assess(t.Context(), picture, truth); a != (Assessment{}) || err != nil {
+		if a, err := Assess(t.Context(), picture, truth, 0); a != (Assessment{}) || err != nil {
 			t.Errorf("page %d: %+v, %v", seed, a, err)
 		}
 	}
