@@ -15,6 +15,9 @@ func (s *canvas) compose() {
 	if s.wild {
 		text = s.prepareLeaf()
 	}
+	if s.wild && s.script.name != Chinese && slices.Contains([]Kind{Plain, TwoColumns, Verse}, s.kind) && s.chance(0.2) {
+		text.Min.Y = s.title(h, text)
+	}
 	switch s.kind {
 	case Blank, Chart:
 		if s.wild && s.chance(0.5) {

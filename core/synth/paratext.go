@@ -69,6 +69,32 @@ func (s *canvas) addParatext(h hand, text geom.Rect) {
 	}
 }
 
+// title writes a few lines of display letters at the top of text, as on a title page or
+// over an incipit, and returns where they end.
+func (s *canvas) title(h hand, text geom.Rect) float64 {
+	y, width := text.Min.Y, text.Max.X-text.Min.X
+	for range 1 + s.IntN(3) {
+		pen := h
+		if s.chance(0.6) {
+			pen = s.newHand(s.spacing)
+		}
+		pen = pen.plain(pick(s.random, []pigment{h.pigment, h.pigment, black, s.red})).scaled(pick(s.random, []float64{s.between(1.3, 2.5), s.between(2, 6)}))
+		pen.body, pen.flourishes, pen.reach = min(pen.body, width/9), 0, 1
+		if capitals := pen.face.vocabulary().capitals; len(capitals) > 0 && s.chance(0.6) {
+			pen.words, pen.space, pen.unrest, pen.slant, pen.joins, pen.bars = capitals, s.between(0.08, 0.4), s.between(0, 0.2), 0, false, 0
+		}
+		if y+3*pen.body > lerp(text.Min.Y, text.Max.Y, 0.55) {
+			break
+		}
+		y += pen.body * s.between(1.7, 2.3)
+		indent := width * s.between(0, 0.15)
+		s.write(pen, page.HeadingLine, level(y), span{from: text.Min.X + indent, to: text.Max.X - indent, centred: true})
+		y += pen.body * s.between(0.5, 0.9)
+	}
+	s.closeRegion(page.MainZone)
+	return y
+}
+
 // figures returns the numbers that h can write.
 func (s *canvas) figures(h hand) []word {
 	if len(s.material.figures) > 0 && !s.script.rightToLeft && (len(h.words) > 0 || s.chance(0.3)) {

@@ -22,6 +22,8 @@ type label struct {
 	// edges are the seams above and below, for the methods that need them.
 	edges [2]geom.Polyline
 	box   geom.Rect // of course
+	// thickness is the mean height of the annotated polygon, or 0.
+	thickness float64
 
 	class  string // its type
 	region string // the ID of its region
@@ -54,8 +56,8 @@ func labelPage(picture *image.Gray, truth *page.Page) ([]label, float64) {
 		if l.course.Length() < 2 || geom.Bounds([]geom.Point{bounds.Min, bounds.Max, frame.Min, frame.Max}) != frame {
 			continue
 		}
-		if area := math.Abs(line.Polygon.Area()); area > 0 {
-			thickness = append(thickness, area/l.course.Length())
+		if l.thickness = math.Abs(line.Polygon.Area()) / l.course.Length(); l.thickness > 0 {
+			thickness = append(thickness, l.thickness)
 		}
 		labels = append(labels, l)
 	}
@@ -66,6 +68,7 @@ func labelPage(picture *image.Gray, truth *page.Page) ([]label, float64) {
 		labels[i].course = labels[i].course.Resample(guess / 2)
 	}
 	usual := measureSpacings(labels, guess)
+	enlargeTitles(picture, labels, usual)
 	return labels, measureBodies(picture, labels, usual)
 }
 
@@ -86,6 +89,9 @@ func orient(labels []label) {
 		labels[i].sided = labels[i].drawn || 10*level >= 9*len(labels)
 	}
 }
+
+// A line that is more than standsAlone usual spacings from the next has no spacing of its own.
+const standsAlone = 1.6
 
 // measureSpacings sets each label's spacing from the distance to the lines
 // above and below it, and returns the usual one. guess is of the right order.
@@ -115,12 +121,35 @@ func measureSpacings(labels []label, guess float64) float64 {
 	}
 	usual := median(spacings, lengths, 1.2*guess)
 	for i, l := range labels {
-		if l.spacing == 0 || l.spacing > 1.6*usual { // stands alone
+		if l.spacing == 0 || l.spacing > standsAlone*usual {
 			labels[i].spacing = usual
 		}
 		labels[i].spacing = max(labels[i].spacing, 0.4*usual)
 	}
 	return usual
+}
+
+// enlargeTitles gives a line in display letters the spacing that a page of them would have.
+// A polygon may be thick for no reason, so the ink must agree, and no other line may run through the letters.
+func enlargeTitles(picture *image.Gray, labels []label, usual float64) {
+	const minSize, maxSize, minLength = 1.8, 7, 2.5 // the length is in its own thicknesses
+	var thicknesses, lengths []float64
+	for _, l := range labels {
+		thicknesses, lengths = append(thicknesses, l.thickness), append(lengths, l.course.Length())
+	}
+	usualThickness := max(usual/2, median(thicknesses, lengths, 0))
+	for i, l := range labels {
+		size := l.thickness / usualThickness
+		if size < minSize || l.course.Length() < minLength*l.thickness {
+			continue
+		}
+		l.spacing = usual * min(1.3*size, maxSize)
+		above := l.shifted(0.35 * l.spacing).Middle()
+		crossed := slices.ContainsFunc(labels, func(other label) bool { return other.course.Nearest(above).Dist(above) < 0.25*l.spacing })
+		if _, height, _ := body(picture, l); !crossed && height > max(0.4*minSize*usual, 0.24*l.spacing) {
+			labels[i].spacing = l.spacing
+		}
+	}
 }
 
 // gapAt returns the spacing of the lines around p, or 0 if none is within reach.
@@ -165,9 +194,13 @@ func measureBodies(picture *image.Gray, labels []label, usual float64) float64 {
 		l := &labels[i]
 		// The profile of a few letters is unsure, so short lines lean on the page's.
 		trust := min(1, 0.3+lengths[i]/(6*l.spacing))
-		l.blob = trust*middles[i] + (1-trust)*middle*min(1, l.spacing/usual)
+		scale := min(1, l.spacing/usual)
+		if l.spacing > standsAlone*usual { // a title
+			scale = l.spacing / usual
+		}
+		l.blob = trust*middles[i] + (1-trust)*middle*scale
 		if !l.drawn {
-			l.baseline = l.blob - foot*min(1, l.spacing/usual)
+			l.baseline = l.blob - foot*scale
 		}
 		l.spacing *= narrow
 	}
