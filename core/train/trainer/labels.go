@@ -146,7 +146,7 @@ func enlargeTitles(picture *image.Gray, labels []label, usual float64) {
 		l.spacing = usual * min(1.3*size, maxSize)
 		above := l.shifted(0.35 * l.spacing).Middle()
 		crossed := slices.ContainsFunc(labels, func(other label) bool { return other.course.Nearest(above).Dist(above) < 0.25*l.spacing })
-		if _, height, _ := body(picture, l); !crossed && height > max(0.4*minSize*usual, 0.24*l.spacing) {
+		if middle, height, _ := body(picture, l); !crossed && middle > 0.05*l.spacing && height > max(0.4*minSize*usual, 0.24*l.spacing) {
 			labels[i].spacing = l.spacing
 		}
 	}

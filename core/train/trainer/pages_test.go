@@ -3,7 +3,9 @@ package trainer
 import (
 	"cmp"
 	"image"
+	"image/draw"
 	"math"
+	"slices"
 	"strconv"
 	"sync"
 	"testing"
@@ -96,5 +98,39 @@ func TestLabelsLieOnTheLetters(t *testing.T) {
 				t.Errorf("%s, line %d: the blob line is %.2f spacings off and the baseline %.2f", name, i, blob, baseline)
 			}
 		}
+	}
+}
+
+func TestOnlyALineInLargeLettersIsLabelledAsLarge(t *testing.T) {
+	const top, size = 200, 3
+	e := examples()[1]
+	first := e.truth.Lines[0]
+	box := geom.Bounds(first.Polygon)
+	cut := image.Rect(int(box.Min.X), int(box.Min.Y), int(box.Min.X)+e.truth.Width/size, int(box.Max.Y))
+	picture := image.NewGray(image.Rect(0, -top, e.truth.Width, e.truth.Height))
+	draw.Draw(picture, picture.Rect, image.NewUniform(e.picture.At(5, 5)), image.Point{}, draw.Src)
+	draw.Draw(picture, e.picture.Rect, e.picture, image.Point{}, draw.Src)
+	letters := raster.Resize(e.picture.SubImage(cut).(*image.Gray), size*cut.Dx(), size*cut.Dy())
+	draw.Draw(picture, letters.Rect.Add(image.Pt(0, 20-top)), letters, image.Point{}, draw.Src)
+	picture.Rect = picture.Rect.Add(image.Pt(0, top))
+
+	truth, across := &page.Page{}, float64(letters.Rect.Dx())
+	for _, l := range e.truth.Lines {
+		l.Baseline, l.Polygon = slices.Clone(l.Baseline), slices.Clone(l.Polygon)
+		for _, points := range [][]geom.Point{l.Baseline, l.Polygon} {
+			for i := range points {
+				points[i].Y += top
+			}
+		}
+		truth.Lines = append(truth.Lines, l)
+	}
+	truth.Lines[0].Polygon = geom.Bounds(truth.Lines[0].Polygon).Grow(20).Corners() // thick for no reason
+	y := 20 + size*(first.Baseline[0].Y-box.Min.Y)
+	truth.Lines = append(truth.Lines, page.Line{
+		Baseline: geom.Polyline{{Y: y}, {X: across, Y: y}}, Polygon: geom.Rect{Min: geom.Pt(0, 30), Max: geom.Pt(across, y+10)}.Corners(),
+	})
+	labels, usual := labelPage(picture, truth)
+	if text, title := labels[0].spacing/usual, labels[len(labels)-1].spacing/usual; text > 1.3 || title < 0.7*size || title > 1.6*size {
+		t.Errorf("the first line has %.1f spacings, and the title %.1f", text, title)
 	}
 }
