@@ -43,6 +43,9 @@ func (r *run) prepare(ctx context.Context) (err error) {
 		return fmt.Errorf("%s is a folder, not a path for a model", r.Out)
 	}
 	opts := r.ofTrainer()
+	if r.Calibrate {
+		opts.Steps = 1 // A longer training would first look for the model's mistakes.
+	}
 	if opts.Checkpoint, err = os.ReadFile(r.checkpointPath()); err != nil && !errors.Is(err, os.ErrNotExist) {
 		return err
 	}
