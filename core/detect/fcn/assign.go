@@ -10,10 +10,10 @@ import (
 
 const (
 	// A zone without lines must have a mean chance of minZoneChance, and an area of minZoneArea square spacings.
-	// Pale stamps need less, and pictures and rulers must be larger.
-	minZoneChance  = 0.8
+	// Pale stamps need less of a chance. They, pictures and rulers must be larger.
+	minZoneChance  = 0.88
 	minZoneArea    = 0.8
-	minStampChance = 0.6
+	minStampChance = 0.66
 	minPictureArea = 4.0
 	// An initial is within initialReach spacings of the end of a line.
 	initialReach = 1.0
@@ -71,7 +71,7 @@ func (c component) standsAlone(guides []detect.Guide) bool {
 	chance, area := minZoneChance, minZoneArea
 	switch c.Type {
 	case page.StampZone:
-		chance = minStampChance
+		chance, area = minStampChance, minPictureArea
 	case page.GraphicZone, page.DigitizationArtefactZone:
 		area = minPictureArea
 	}

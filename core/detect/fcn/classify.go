@@ -15,11 +15,9 @@ import (
 // What the classifiers' chances must exceed. They were
 // chosen by line_f and zone_f on pages that no weight is learnt from.
 const (
-	joinedChance     = 0.58
-	keptChance       = 0.62
-	longKeptChance   = 0.4
-	numberKeptChance = 0.4
-	lineTypeChance   = 0.35
+	joinedChance   = 0.8
+	keptChance     = 0.6
+	lineTypeChance = 0.35
 )
 
 // classify fills result with the lines that the model's classifiers join and keep, and with the zones.
@@ -40,7 +38,7 @@ func (s *search) classify(ctx context.Context, v view, m maps, result *detect.Re
 		if classifier.See(features); seen != nil {
 			seen.Lines = append(seen.Lines, linemap.LineObservation{Features: features, BlobLine: g.BlobLine, Baseline: g.Baseline, Spacing: g.Spacing})
 		}
-		if chance := classifier.Chance(linemap.Kept); chance < keptThreshold(l, classifier) && !unmistakable(m, l) {
+		if chance := classifier.Chance(linemap.Kept); chance < keptChance && !unmistakable(m, l) {
 			result.Omitted += chance
 			continue
 		}
@@ -60,16 +58,6 @@ func (s *search) classify(ctx context.Context, v view, m maps, result *detect.Re
 		newZoneMaps(v, m, whole, s.spec.Zones).assign(result, zoneChances)
 	}
 	return nil
-}
-
-// keptThreshold returns the chance above which a line that the classifier has seen is kept. A long line
-// is seldom false, and costs most to draw. Folio numbers are underrated, as annotators often leave them out.
-func keptThreshold(l line, classifier *mlp.Predictor) float64 {
-	const short, long = 1.5, 4 // spacings
-	if classifier.Chance(linemap.ZoneOutput(page.NumberingZone)) > 0.5 {
-		return numberKeptChance
-	}
-	return keptChance + (longKeptChance-keptChance)*max(0, min(1, (l.course.Length()/l.spacing-short)/(long-short)))
 }
 
 // unmistakable reports whether a line is long and the line network sure of it. It is then kept whatever

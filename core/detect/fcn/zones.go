@@ -90,7 +90,8 @@ func (z *zoneMaps) components() (all []component) {
 		if len(parts) == 0 {
 			continue
 		}
-		if !slices.Contains([]string{page.MainZone, page.MarginTextZone, page.TableZone}, name) { // Blocks of text would fall apart between their lines.
+		// Blocks of text would fall apart between their lines, and a stamp is drawn faintly where it lies over writing.
+		if !slices.Contains([]string{page.MainZone, page.MarginTextZone, page.TableZone, page.StampZone}, name) {
 			parts = z.cores(parts, class)
 		}
 		z.component[class] = make([]int32, z.X*z.Y)

@@ -50,18 +50,41 @@ func (t *Trainer) Calibrate(ctx context.Context, model []byte, pages int) (_ []b
 		if err != nil {
 			return nil, err
 		}
-		if fitClassifier(spec.Links, spec, seen.links, len(t.data.learnt)); round == len(rounds)-1 {
-			fitClassifier(spec.Lines, spec, seen.lines, len(t.data.learnt))
+		if len(t.data.learnt) >= manyPages {
+			fitAnew(spec, seen)
+		} else if adjust(spec.Links, spec, seen.links); round == len(rounds)-1 {
+			adjust(spec.Lines, spec, seen.lines)
 		}
 	}
 	return withSpec()
 }
 
-// fitClassifier fits one of spec's classifiers to examples from so many pages.
-func fitClassifier(classifier *mlp.Network, spec *linemap.Spec, examples []mlp.Example, pages int) {
-	opts := mlp.FitOptions{Units: 40, Precision: 10, Noise: 0.1, Precisions: map[string]float64{}}
+// classifierFit is how a classifier is first fitted.
+func classifierFit() mlp.FitOptions {
+	return mlp.FitOptions{Units: 32, Precision: 5, Noise: 0.1, Precisions: map[string]float64{}}
+}
+
+// fitAnew replaces spec's classifiers by ones that are fitted to examples from many pages. Each
+// is the mean of several, since a single fit decides doubtful lines much by chance.
+func fitAnew(spec *linemap.Spec, seen classifierExamples) {
+	const fits = 3
+	var links, lines []*mlp.Network
+	for seed := range uint64(fits) {
+		opts := classifierFit()
+		opts.Seed, spec.Links, spec.Lines = seed, nil, nil
+		spec.CompleteClassifiers()
+		spec.Links.Fit(seen.links, opts)
+		spec.Lines.Fit(seen.lines, opts)
+		links, lines = append(links, spec.Links), append(lines, spec.Lines)
+	}
+	spec.Links, spec.Lines = mlp.Mean(links), mlp.Mean(lines)
+}
+
+// adjust fits one of spec's classifiers to examples from a few pages.
+func adjust(classifier *mlp.Network, spec *linemap.Spec, examples []mlp.Example) {
+	opts := classifierFit()
 	// A few pages of one book must not change what counts as a line in all others. They may change the types.
-	if len(classifier.Hidden) > 0 && pages < manyPages {
+	if len(classifier.Hidden) > 0 {
 		opts.Precision = 300
 		for _, output := range spec.ClassOutputs() {
 			opts.Precisions[output] = 1

@@ -24,6 +24,13 @@ type Assessment struct {
 // MissesAll reports whether the page has writing and no line.
 func (a Assessment) MissesAll() bool { return a.Lines == 0 && a.Uncovered > 0 }
 
+const (
+	// Lines above sureConfidence are right more often than they say, so a long page of them would outrank a bad one.
+	sureConfidence = 0.9
+	// Less uncovered writing than grossShare is mostly initials and ornament, and a model's own estimate tells more.
+	grossShare = 0.2
+)
+
 // Assess examines p, which is in the pixels of picture. omitted is how many lines the
 // model expects to have left out, or 0 if that is not known.
 func Assess(ctx context.Context, picture *image.Gray, p *page.Page, omitted float64) (Assessment, error) {
@@ -33,7 +40,9 @@ func Assess(ctx context.Context, picture *image.Gray, p *page.Page, omitted floa
 	}
 	a := Assessment{Lines: len(p.Lines)}
 	for _, l := range p.Lines {
-		a.Corrections += 1 - l.Confidence
+		if l.Confidence < sureConfidence {
+			a.Corrections += 1 - l.Confidence
+		}
 	}
 	var covered, uncovered, missedLines float64
 	marks := ink.marks(p)
@@ -50,7 +59,9 @@ func Assess(ctx context.Context, picture *image.Gray, p *page.Page, omitted floa
 	if uncovered > 0 {
 		a.Uncovered = math.Ceil(1000*uncovered/(covered+uncovered)) / 1000
 	}
-	// Ink and model each overlook missed lines that the other notices, and agree on the rest.
+	if omitted > 0 && a.Uncovered < grossShare {
+		missedLines = 0
+	}
 	a.Corrections = math.Round(10*(a.Corrections+max(missedLines, omitted))) / 10
 	return a, nil
 }

@@ -22,6 +22,7 @@ type FitOptions struct {
 	// Precisions replaces it for the weights that lead to some outputs.
 	Precisions map[string]float64
 	Noise      float32 // the standard deviation of what is added to each feature that varies
+	Seed       uint64
 }
 
 // Fit minimises the cross-entropy on some examples with Adam. It adds the inputs
@@ -31,7 +32,7 @@ func (n *Network) Fit(examples []Example, opts FitOptions) {
 	if len(examples) == 0 {
 		return
 	}
-	rng := rand.New(rand.NewPCG(1, 1))
+	rng := rand.New(rand.NewPCG(1+opts.Seed, 1))
 	f := newFitter(n, examples, opts, rng)
 	steps := min(maxSteps, max(minSteps, passes*len(examples)/batch))
 	for step := range steps {
@@ -42,9 +43,36 @@ func (n *Network) Fit(examples []Example, opts FitOptions) {
 	}
 	for _, row := range f.rows {
 		for i, w := range row.weights {
-			row.weights[i] = float32(math.Round(1000*float64(w)) / 1000) // for shorter JSON
+			row.weights[i] = rounded(w)
 		}
 	}
+}
+
+// rounded makes a weight's JSON shorter.
+func rounded(w float32) float32 { return float32(math.Round(1000*float64(w)) / 1000) }
+
+// Mean returns the Network whose logits are the mean of those of
+// several, which have the same inputs and outputs in the same order.
+func Mean(networks []*Network) *Network {
+	first, share := networks[0], 1/float32(len(networks))
+	mean := &Network{Inputs: first.Inputs, Outputs: first.Outputs, Mixing: make([][]float32, len(first.Outputs))}
+	for _, n := range networks {
+		mean.Hidden = append(mean.Hidden, n.Hidden...)
+	}
+	for o := range first.Outputs {
+		direct := make([]float32, len(first.Inputs))
+		for _, n := range networks {
+			addScaled(direct, n.Direct[o], share)
+			for _, w := range n.Mixing[o] {
+				mean.Mixing[o] = append(mean.Mixing[o], rounded(share*w))
+			}
+		}
+		for i, w := range direct {
+			direct[i] = rounded(w)
+		}
+		mean.Direct = append(mean.Direct, direct)
+	}
+	return mean
 }
 
 // A row is one of a Network's rows of weights, with the optimiser's state.

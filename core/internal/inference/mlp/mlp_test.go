@@ -54,3 +54,19 @@ func TestFewExamplesChangeThePriorLittle(t *testing.T) {
 		t.Errorf("the chance is %.2f", p.Chance("linear"))
 	}
 }
+
+func TestAMeanHasTheMeanLogits(t *testing.T) {
+	networks, want := []*Network{{}, {}}, 0.0
+	logit := func(n *Network) float64 {
+		p := NewPredictor(n)
+		p.See(featuresOf(0.3, -0.2))
+		return math.Log(p.Chance("same sign") / (1 - p.Chance("same sign")))
+	}
+	for i, n := range networks {
+		n.Fit(examples(100), FitOptions{Units: 3 + i, Precision: 1, Seed: uint64(i)})
+		want += logit(n) / 2
+	}
+	if mean := Mean(networks); mean.Check() != nil || math.Abs(logit(mean)-want) > 0.02 || math.Abs(logit(networks[0])-want) < 0.05 {
+		t.Errorf("%v: the logit is %.2f, want %.2f", mean.Check(), logit(mean), want)
+	}
+}
