@@ -15,7 +15,7 @@ import (
 // What the classifiers' chances must exceed. They were
 // chosen by line_f and zone_f on pages that no weight is learnt from.
 const (
-	joinedChance   = 0.8
+	joinedChance   = 0.72
 	keptChance     = 0.6
 	lineTypeChance = 0.35
 )
@@ -38,7 +38,7 @@ func (s *search) classify(ctx context.Context, v view, m maps, result *detect.Re
 		if classifier.See(features); seen != nil {
 			seen.Lines = append(seen.Lines, linemap.LineObservation{Features: features, BlobLine: g.BlobLine, Baseline: g.Baseline, Spacing: g.Spacing})
 		}
-		if chance := classifier.Chance(linemap.Kept); chance < keptChance && !unmistakable(m, l) {
+		if chance := classifier.Chance(linemap.Kept); chance < keptChance && !unmistakable(m, l, chance) {
 			result.Omitted += chance
 			continue
 		}
@@ -60,11 +60,13 @@ func (s *search) classify(ctx context.Context, v view, m maps, result *detect.Re
 	return nil
 }
 
-// unmistakable reports whether a line is long and the line network sure of it. It is then kept whatever
-// the classifier says, which has learnt from pages whose marginal notes were not all annotated.
-func unmistakable(m maps, l line) bool {
-	const minLength, minChance = 5, 0.85
-	return l.course.Length() > minLength*l.spacing && meanChance(m, linemap.Blob, l.course) > minChance
+// unmistakable reports whether a line is kept although the classifier, which has learnt from pages whose marginal notes
+// were not all annotated, gives it too low a chance: it is long and the line network sure of it, or very long and in doubt.
+func unmistakable(m maps, l line, chance float64) bool {
+	const long, minBlob = 5, 0.85
+	const veryLong, minChance = 8, 0.35
+	length := l.course.Length() / l.spacing
+	return length > long && meanChance(m, linemap.Blob, l.course) > minBlob || length > veryLong && chance > minChance
 }
 
 // joinPieces returns every line that might be kept. It adds to seen, unless that is nil.
