@@ -147,7 +147,7 @@ func TestAFigureLiesLevelWhateverItsRidge(t *testing.T) {
 func TestAPageIsTurnedOverOnlyIfThatHelps(t *testing.T) {
 	upright, inverted := idealMaps(whole(geom.Pt(20, 30), geom.Pt(200, 30))), idealMaps(whole(geom.Pt(200, 30), geom.Pt(20, 30)))
 	hanging, standing := inverted, upright // as Bangla looks, and looks when it is turned over
-	hanging.text.upright, standing.text.upright = -0.6, 0.6
+	hanging.text.upright, standing.text.upright = -0.6, 0.3
 	for name, c := range map[string]struct {
 		seen []maps
 		want []bool // whether the next view is upside down

@@ -21,7 +21,7 @@ const (
 	// A page stays upside down only if it then looks clearly upright, or far more so than before.
 	// Few pages are upside down, and a script that hangs from its line looks a little as if it were.
 	clearlyUpright = 0.8
-	minUprightGain = 1.35
+	minUprightGain = 1.1
 )
 
 // A search seeks the view that suits a page's writing.
