@@ -27,6 +27,7 @@ type cachedPage struct {
 	spacing  float64
 	text     float64      // the length of its lines, in spacings
 	mistakes []geom.Point // of the starting model
+	reviewed bool         // those were looked for
 	// auxiliary marks a page that brings no types of its own to the model.
 	auxiliary bool
 }

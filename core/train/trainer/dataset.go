@@ -75,9 +75,9 @@ type loadedPage struct {
 	cachedPage
 	digest []byte
 	fault  error // why it is skipped
-	// reviewed has the starting model's mistakes noted. A few pages are taken to be
+	// toReview has the starting model's mistakes noted. A few pages are taken to be
 	// complete, with all their writing annotated, and a large collection is not.
-	reviewed, complete bool
+	toReview, complete bool
 }
 
 // load decodes and labels the pages.
@@ -108,7 +108,7 @@ func (t *Trainer) load(ctx context.Context, sources []Source) (err error) {
 		if worker == 0 {
 			o.Reading(i, len(sources))
 		}
-		pages[i] = loadedPage{Source: sources[i], reviewed: o.reviews(i, len(sources)), complete: len(sources) < manyPages}
+		pages[i] = loadedPage{Source: sources[i], toReview: o.reviews(i, len(sources)), complete: len(sources) < manyPages}
 		if failures[worker] == nil {
 			failures[worker] = t.store(ctx, &pages[i], teacher)
 		}
@@ -149,7 +149,7 @@ func (t *Trainer) store(ctx context.Context, p *loadedPage, teacher *core.Segmen
 	}
 	// The network would otherwise forget its zones, as its features move on without them.
 	borrows := teacher != nil && len(t.setup.spec.Zones) > 0 && !annotated.hasZones()
-	if borrows || teacher != nil && p.reviewed {
+	if borrows || teacher != nil && p.toReview {
 		found, err := teacher.Segment(ctx, picture)
 		if err != nil {
 			return err
@@ -157,7 +157,7 @@ func (t *Trainer) store(ctx context.Context, p *loadedPage, teacher *core.Segmen
 		if borrows {
 			annotated.borrowZones(found)
 		}
-		if p.reviewed {
+		if p.toReview {
 			annotated.noteMistakes(found, p.complete)
 		}
 	}
@@ -170,7 +170,7 @@ func (t *Trainer) store(ctx context.Context, p *loadedPage, teacher *core.Segmen
 		}
 	}
 	p.cachedPage, err = d.spool.cache(picture, d.pool.colour, annotated)
-	p.auxiliary = p.generated
+	p.auxiliary, p.reviewed = p.generated, p.toReview
 	return err
 }
 

@@ -40,6 +40,22 @@ func (a *annotation) noteMistakes(found *page.Page, complete bool) {
 	note(found.Lines, verdicts.Found)
 }
 
+// adaptedRate lowers a learning rate in proportion to the share of wrong lines, if that is known.
+func (p *pool) adaptedRate(rate float64) float64 {
+	const minRate, fullShare = 0.00003, 0.3
+	const placesPerLine = 4 // the ends of a true line and of a found one
+	places, lines := 0, 0
+	for _, c := range p.pages {
+		if c.reviewed && !c.auxiliary {
+			places, lines = places+len(c.mistakes), lines+len(c.labels)
+		}
+	}
+	if lines == 0 {
+		return rate
+	}
+	return min(rate, max(minRate, rate*float64(places)/placesPerLine/float64(lines)/fullShare))
+}
+
 // drawMistake picks a place where the starting model went wrong, with a chance of mistakeShare if there is any.
 func (p *pool) drawMistake(r *rand.Rand) (_ *cachedPage, _ geom.Point, ok bool) {
 	if p.mistakeChances[len(p.mistakeChances)-1] == 0 || !chance(r, mistakeShare) {

@@ -59,7 +59,9 @@ type Options struct {
 	Steps    int           // the length of the training; if 0, Duration is
 	Duration time.Duration // 0 means ten minutes
 	Rate     float64       // the highest learning rate; 0 means the method's own, or up to 0.001 with From
-	Seed     uint64
+	// AdaptRate lowers that rate as far as From already gets the pages right. Then there is little to learn, and much to forget.
+	AdaptRate bool
+	Seed      uint64
 
 	Name    string // for the model's metadata
 	Credits string // who made the pages and their labels
@@ -170,5 +172,5 @@ func FineTuning(model []byte, pages int) Options {
 	const minPagesToScore = 5
 	// At a higher rate, a thousand steps learn a few pages by heart, and others get worse.
 	rate := 0.00005 * float64(max(1, min(pages, 6)))
-	return Options{From: model, LearnAll: pages < minPagesToScore, KeepBlank: true, FreezePage: true, Batch: 2, Patch: 192, Generated: 4, Rate: rate}
+	return Options{From: model, LearnAll: pages < minPagesToScore, KeepBlank: true, FreezePage: true, Batch: 2, Patch: 192, Generated: 4, Rate: rate, AdaptRate: true}
 }

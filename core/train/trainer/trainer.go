@@ -74,6 +74,9 @@ func (t *Trainer) prepare(ctx context.Context, pages []Source) error {
 		return err
 	}
 	t.opts.Rate = cmp.Or(t.opts.Rate, t.opts.defaultRate(t.data.Pages))
+	if t.opts.AdaptRate {
+		t.opts.Rate = t.data.pool.adaptedRate(t.opts.Rate)
+	}
 	if t.recipe, err = t.opts.method().newRecipe(ctx, &t.setup); err != nil {
 		return err
 	}
