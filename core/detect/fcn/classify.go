@@ -39,7 +39,7 @@ func (s *search) classify(ctx context.Context, v view, m maps, result *detect.Re
 			seen.Lines = append(seen.Lines, linemap.LineObservation{Features: features, BlobLine: g.BlobLine, Baseline: g.Baseline, Spacing: g.Spacing})
 		}
 		if chance := classifier.Chance(linemap.Kept); chance < keptChance && !unmistakable(m, l, chance) {
-			result.Omitted += chance
+			result.Omitted += classifier.Chance(linemap.Right)
 			continue
 		}
 		var chances []float64
