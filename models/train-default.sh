@@ -13,7 +13,7 @@ generate() {
 
 if [ ! -e $work/generated ]; then
 	material=(--material "$real" --material "arabic=$benchmarks/vml-ahte")
-	generate mixed "${material[@]}" --count 300
+	generate mixed "${material[@]}" --count 500
 	generate scripts "${material[@]}" --script greek --count 45 --seed 2001
 	generate scripts "${material[@]}" --script arabic --count 70 --seed 3001
 	generate scripts --script bangla --count 20 --seed 4001
@@ -24,9 +24,9 @@ if [ ! -e $work/generated ]; then
 fi
 
 # It starts from the grey model of format 1, which this trainer made from random weights on pages of the same kinds.
-bin/mistara train --from core/detect/fcn/testdata/v1.onnx --arch unet --steps 20000 --rate 0.002 --seed 1 --memory 6 \
+bin/mistara train --from core/detect/fcn/testdata/v1.onnx --arch unet --steps 35000 --rate 0.002 --seed 1 --memory 6 \
 	--zones MainZone,MarginTextZone,NumberingZone,RunningTitleZone,QuireMarksZone,DropCapitalZone,GraphicZone,StampZone,TableZone,DigitizationArtefactZone \
-	--line-types HeadingLine,InterlinearLine,DropCapitalLine --keep-blank --shares 56,4,9,15,16 \
+	--line-types HeadingLine,InterlinearLine,DropCapitalLine --keep-blank --shares 52,3,9,25,11 \
 	--int8 --name default --credits models/credits.txt --out $work/default.onnx "$@" \
 	$real $benchmarks/vml-ahte $benchmarks/vml-moc $work/mixed $work/scripts
 cp $work/default.onnx models/
