@@ -72,7 +72,7 @@ func TestMoreLinesAreSaidToBeOmittedFromAnIllegiblePage(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer segmenter.Close()
+	defer func() { _ = segmenter.Close() }()
 	var omitted []float64
 	ctx := core.WithOmittedLines(t.Context(), func(expected float64) { omitted = append(omitted, expected) })
 	for _, shrink := range []int{1, 7} {

@@ -3,6 +3,7 @@ package fcn
 import (
 	"image"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/mistara-dev/mistara/core/detect"
@@ -44,11 +45,12 @@ func TestZonesWithoutLines(t *testing.T) {
 		hills []hill
 		want  []string
 	}{
-		"an initial":                     {[]hill{{page.DropCapitalZone, atLine, 6}, {page.StampZone, atLine, 5}}, []string{page.DropCapitalZone}},
-		"a stamp that looks like one":    {[]hill{{page.DropCapitalZone, apart, 6}, {page.StampZone, apart, 5}}, []string{page.StampZone}},
-		"a picture like a stamp":         {[]hill{{page.GraphicZone, apart, 9}, {page.StampZone, apart, 5}}, []string{page.GraphicZone}},
-		"a speck like a picture":         {[]hill{{page.GraphicZone, apart, 5}}, nil},
-		"two stamps whose halos overlap": {[]hill{{page.StampZone, apart, 6}, {page.StampZone, geom.Pt(71, 70), 6}}, []string{page.StampZone, page.StampZone}},
+		"an initial":                       {[]hill{{page.DropCapitalZone, atLine, 6}, {page.StampZone, atLine, 5}}, []string{page.DropCapitalZone}},
+		"a stamp that looks like one":      {[]hill{{page.DropCapitalZone, apart, 6}, {page.StampZone, apart, 5}}, []string{page.StampZone}},
+		"a picture like a stamp":           {[]hill{{page.GraphicZone, apart, 9}, {page.StampZone, apart, 5}}, []string{page.GraphicZone}},
+		"a speck like a picture":           {[]hill{{page.GraphicZone, apart, 5}}, nil},
+		"two pictures whose halos overlap": {[]hill{{page.GraphicZone, apart, 8}, {page.GraphicZone, geom.Pt(75, 70), 8}}, []string{page.GraphicZone, page.GraphicZone}},
+		"a speck like a stamp":             {[]hill{{page.StampZone, apart, 3.5}}, nil},
 	} {
 		zones := zonesOf(c.hills...)
 		if len(zones) != len(c.want) {
@@ -56,8 +58,12 @@ func TestZonesWithoutLines(t *testing.T) {
 			continue
 		}
 		for i, zone := range zones {
-			box := geom.Bounds(zone.Polygon)
-			if zone.Type != c.want[i] || math.Abs(box.Max.X-box.Min.X-2*(c.hills[0].peak-maxCoreLogit)) > 3 {
+			box, edge := geom.Bounds(zone.Polygon), maxCoreLogit
+			if zone.Type == page.StampZone { // It keeps its halo.
+				edge = zoneLogit
+			}
+			own := c.hills[slices.IndexFunc(c.hills, func(h hill) bool { return h.zone == c.want[i] })]
+			if zone.Type != c.want[i] || math.Abs(box.Max.X-box.Min.X-2*(own.peak-edge)) > 1.5 {
 				t.Errorf("%s: a %s in %v", name, zone.Type, box)
 			}
 		}

@@ -42,7 +42,7 @@ func (a *annotation) noteMistakes(found *page.Page, complete bool) {
 
 // adaptedRate lowers a learning rate in proportion to the share of wrong lines, if that is known.
 func (p *pool) adaptedRate(rate float64) float64 {
-	const minRate, fullShare = 0.000015, 0.3
+	const minRate, fullShare = 0.00003, 0.3
 	const placesPerLine = 4 // the ends of a true line and of a found one
 	places, lines := 0, 0
 	for _, c := range p.pages {

@@ -47,7 +47,7 @@ func TestAShortTrainingReviewsFewPages(t *testing.T) {
 }
 
 func TestTheRateFollowsTheShareOfWrongLines(t *testing.T) {
-	for wrong, want := range map[int]float64{0: 0.000015, 15: 0.0005, 80: 0.001} {
+	for wrong, want := range map[int]float64{0: 0.00003, 15: 0.0005, 80: 0.001} {
 		p := pool{pages: []cachedPage{{labels: make([]label, 100), mistakes: make([]geom.Point, 4*wrong), reviewed: true}, {labels: make([]label, 900)}}}
 		if got := p.adaptedRate(0.001); math.Abs(got/want-1) > 0.01 {
 			t.Errorf("with %d wrong lines of 100 the rate is %g, want %g", wrong, got, want)
