@@ -64,3 +64,23 @@ func TestATypeOfZoneThatTheModelNeverHadIsLearnt(t *testing.T) {
 		t.Errorf("%+v, and the zones %+v", outcome.After, total)
 	}
 }
+
+func TestANewNameForTextDoesNotUnteachTheOldOne(t *testing.T) {
+	opts := FineTuning(models.Default(), 3)
+	opts.Steps, opts.Generated, opts.Batch = 1, -1, 8
+	f := startOn(t, sourcesOf(columnPages(1)), opts).recipe.(*fcnRecipe)
+	must(0, f.sample(1))
+	batch, channels := f.lines.batches[1], f.spec.LineChannels()
+	channel := func(zone string) int { return f.spec.FirstLine() + 1 + slices.Index(f.spec.Zones, zone) }
+	inColumn, untaught := 0, 0
+	for at := 0; at < len(batch.Target); at += channels {
+		if batch.Target[at+channel("Col_1")] == one {
+			if inColumn++; batch.Weight[at+channel(page.MainZone)] > 0 {
+				untaught++
+			}
+		}
+	}
+	if inColumn == 0 || untaught > inColumn/20 {
+		t.Errorf("%d of %d pixels of a column are taught to be no main text", untaught, inColumn)
+	}
+}

@@ -45,6 +45,7 @@ func newFCN(ctx context.Context, r *setup) (_ recipe, err error) {
 	if spec.Page != nil {
 		addClasses(spec, r.pages.pages, r.Zones, r.LineTypes)
 		r.pages.indexZones(spec)
+		r.pages.oldZones = len(before.Zones)
 	}
 	f.lines = f.newNetwork(r.Batch, r.Patch, spec.Stride, lineHeads(spec), (*sampler).linePatch)
 	teachesZones := func(c cachedPage) bool { return c.teachesZones(spec) }

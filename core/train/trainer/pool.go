@@ -15,6 +15,8 @@ type pool struct {
 	pages     []cachedPage
 	binarised bool // the pages are black and white
 	colour    bool // they are for a model with a page network
+	// oldZones is the number of types of zone that the starting model has.
+	oldZones int
 
 	groups []int
 	byZone [][]zoneRef // the zones of each type that is learnt, other than the main text

@@ -185,7 +185,9 @@ func (s *sampler) view(planes [][]byte, c *cachedPage, p *pose, fill [3]byte) er
 func (s *sampler) linePatch(r *rand.Rand, batch nn.PackedBatch, n int, spec *linemap.Spec) error {
 	c, p, err := s.patch(r, picture(batch.Input, n))
 	if err == nil {
-		newPainter(batch, n, spec, &p).paintLines(c)
+		paint := newPainter(batch, n, spec, &p)
+		paint.paintLines(c)
+		paint.spareOldZones(c, s.data.oldZones)
 	}
 	return err
 }

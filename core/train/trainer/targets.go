@@ -163,6 +163,16 @@ func (p *painter) zones(c *cachedPage) {
 	}
 }
 
+// spareOldZones takes the weight from the first so many types where text is of a later one. The
+// classifiers read those channels: a column that is given another name must still look like main text to them.
+func (p *painter) spareOldZones(c *cachedPage, old int) {
+	for _, z := range c.zones {
+		if z.lines > 0 && slices.Index(p.spec.Zones, z.class) >= old {
+			p.fill(z.polygon, func(at int) { clear(p.weight[at+p.firstLine+1:][:old]) })
+		}
+	}
+}
+
 // fill calls do for each pixel inside a polygon of the page.
 func (p *painter) fill(polygon geom.Polygon, do func(at int)) {
 	corners := make([]geom.Point, len(polygon))
