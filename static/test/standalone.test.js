@@ -13,7 +13,7 @@ test("open three real pages, correct a line, undo, reload, export and validate",
   const [dev, schema] = [shared(t, "data/dev"), shared(t, "schemas/pagecontent-2019-07-15.xsd")];
   if (!dev || !schema) return;
   if (!findProgram("xmllint") || !findProgram("unzip")) return missing(t, "xmllint or unzip");
-  const files = ["celestine/001.jpg", "aocp/002.jpg", "cossack/003.jpg"].map((name) => path.join(dev, name));
+  const files = ["tapuscorpus/001.jpg", "aocp/002.jpg", "cossack/003.jpg"].map((name) => path.join(dev, name));
   const site = await serve(t);
   const { page, requests, errors } = await openViewer(t, await launch(t), site.url);
 
