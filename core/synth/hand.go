@@ -56,8 +56,12 @@ func (s *canvas) newHand(spacing float64) hand {
 		}
 		if script.name == Greek {
 			h.marks, h.space = d.between(0.5, 1), d.between(0, 0.9)
-			if d.chance(0.5) { // early minuscule hangs from its ruling
-				h.bars, h.joins, h.slant, h.reach = d.between(0.2, 0.7), false, d.within(0.12), d.between(0.7, 1.2)
+			if h.face.early || d.chance(0.25) { // early minuscule hangs from its ruling
+				h.bars, h.joins, h.slant, h.reach = d.between(0.1, 0.5), false, d.within(0.12), d.between(0.9, 1.6)
+			}
+			if h.face.early {
+				h.body, h.stretch, h.unrest = spacing*d.between(0.22, 0.36), d.between(0.95, 1.35), d.between(0.3, 0.8)
+				h.space, h.flourishes = d.between(0, 0.6), 0.2*h.flourishes
 			}
 		}
 	case Arabic:

@@ -17,6 +17,9 @@ func (s *canvas) margins(text geom.Rect) {
 	if s.wild {
 		h.avoids, scale = true, s.between(0.36, 0.8)
 		h = h.paler(min(1, s.between(0.35, 1.8)))
+		if s.chance(0.3) { // a later reader's hand, larger than the scribe's
+			scale = s.between(0.9, 2)
+		}
 	}
 	for i, strip := range []geom.Rect{
 		{Min: outer.Min, Max: geom.Pt(inner.Min.X, outer.Max.Y)},

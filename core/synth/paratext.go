@@ -60,6 +60,9 @@ func (s *canvas) addParatext(h hand, text geom.Rect) {
 			s.closeRegion(page.RunningTitleZone)
 		}
 		s.catchword(h, text)
+		if s.chance(0.15) {
+			s.signature(later, text)
+		}
 	}
 	for s.chance(0.25) {
 		s.stamp()
@@ -122,6 +125,15 @@ func (s *canvas) catchword(h hand, text geom.Rect) {
 		s.write(h.scaled(s.between(0.7, 1)), page.DefaultLine, straight(at, angle), span{from: -2 * s.spacing, to: 2 * s.spacing, centred: true, maxWords: 1 + s.IntN(2)})
 		s.closeRegion(page.QuireMarksZone)
 	}
+}
+
+// signature writes a name in large, flourished letters under the text, if there is room.
+func (s *canvas) signature(h hand, text geom.Rect) {
+	h = h.scaled(s.between(1.3, 3))
+	h.flourishes, h.unrest = 0.7, max(h.unrest, 0.7)
+	at := geom.Pt(lerp(text.Min.X, text.Max.X, s.between(0.3, 0.8)), lerp(text.Max.Y, s.leaf.Max.Y, s.between(0.3, 0.75)))
+	s.write(h, page.DefaultLine, straight(at, -s.between(-0.05, 0.3)), span{from: -8 * h.body, to: 8 * h.body, centred: true, maxWords: 1 + s.IntN(2)})
+	s.closeRegion(page.MainZone)
 }
 
 // facingText writes the few letters of each line that show of the facing page, foreshortened.

@@ -70,6 +70,7 @@ var scripts = []*script{
 		fonts: []string{
 			"GFSGazis.otf", "GFSPorson.otf", "GFSPolyglot.otf", "GFSSolomos.otf", "GFSOlga.otf",
 			"EBGaramond12-Italic.otf", "dkg.ttf", "GFSGazis.otf",
+			"NotoSans-Regular.ttf", "NotoSans-Regular.ttf", "NotoSans-Regular.ttf", "NotoSans-Regular.ttf",
 		},
 	},
 	{
@@ -140,6 +141,16 @@ func spellGreek(d random, marked bool) []rune {
 		share = 0.6
 	}
 	return spellAlphabetic(d, "βγδζθκκλλμμνννξππρρσσςτττφχψ", "ααεεηιιοουω", "ΑΔΕΘΚΜΟΠΤΦ", "\u0301\u0301\u0300\u0342\u0313\u0314", share)
+}
+
+// spellEarlyMinuscule spells Greek with the letters that look most like those of the 9th to 11th
+// century: pi is a barred omega, eta like h, beta like u, nu has a descender, and there is no final sigma.
+func spellEarlyMinuscule(d random, marked bool) []rune {
+	share := 0.25
+	if marked {
+		share = 0.5
+	}
+	return spellAlphabetic(d, "uγδδθκκκλλμμμμνϖϖϖρρρσσσσστττττφχξ", "αααεϵσhнιιιοοοουυυω", "τϖκ", "\u0301\u0301\u0300\u0300\u0302\u0313\u0314", share)
 }
 
 // commonArabic are the words that make up a third of any text.

@@ -27,6 +27,7 @@ const vocabularySize = 250
 type typeface struct {
 	script  *script
 	hanging bool // nastaliq: each word slopes down to the line
+	early   bool // its upright, even strokes stand for early Greek minuscule
 	// vocabulary shapes the words on first use.
 	vocabulary func() *vocabulary
 }
@@ -80,22 +81,22 @@ func loadFaces(s *script, files map[string]string) ([]*typeface, error) {
 		if err != nil {
 			return nil, err
 		}
-		if faces, err = appendFace(faces, s, data, strings.Contains(name, "Nastaliq")); err != nil {
+		if faces, err = appendFace(faces, s, data, name); err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
 	}
 	if len(faces) > 0 {
 		return faces, nil
 	}
-	faces, err := appendFace(nil, s, goregular.TTF, false)
+	faces, err := appendFace(nil, s, goregular.TTF, "")
 	if err != nil {
 		return nil, err
 	}
-	return appendFace(faces, s, goitalic.TTF, false)
+	return appendFace(faces, s, goitalic.TTF, "")
 }
 
 // appendFace adds the font in data to faces if it has the script's letters.
-func appendFace(faces []*typeface, s *script, data []byte, hanging bool) ([]*typeface, error) {
+func appendFace(faces []*typeface, s *script, data []byte, name string) ([]*typeface, error) {
 	collection, err := font.ParseTTC(bytes.NewReader(data))
 	if err != nil || len(collection) == 0 {
 		return faces, err
@@ -106,7 +107,7 @@ func appendFace(faces []*typeface, s *script, data []byte, hanging bool) ([]*typ
 	if !ok || extents.YBearing <= 0 {
 		return faces, nil
 	}
-	t := &typeface{script: s, hanging: hanging}
+	t := &typeface{script: s, hanging: strings.Contains(name, "Nastaliq"), early: s.name == Greek && strings.Contains(name, "Sans")}
 	floor := 0.0
 	if s.name == Hebrew { // scribal fonts hang their letters below the font's baseline
 		floor = float64(extents.YBearing + extents.Height)
@@ -152,11 +153,14 @@ func (t *typeface) shapeVocabulary(face *font.Face, scale, floor float64) *vocab
 		w.measureWord(t.hanging)
 		return w
 	}
-	d := newRandom(1)
+	d, spell := newRandom(1), t.script.spell
+	if t.early {
+		spell = spellEarlyMinuscule
+	}
 	words := func(marked bool) []word {
 		list := []word{shape([]rune{t.script.gauge})}
 		for range vocabularySize {
-			list = append(list, shape(t.script.spell(d, marked)))
+			list = append(list, shape(spell(d, marked)))
 		}
 		return slices.DeleteFunc(list, func(w word) bool { return len(w.glyphs) == 0 })
 	}
