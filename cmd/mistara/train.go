@@ -83,6 +83,7 @@ goes on from MODEL.onnx.checkpoint.`,
 	flags.IntVar(&opts.Steps, "steps", 0, "train for so many steps instead, which makes a run repeatable")
 	flags.Uint64Var(&opts.Seed, "seed", 0, "seed of the random weights and patches")
 	flags.Float64Var(&opts.Rate, "rate", 0, "highest learning rate (default 0.003; 0.002 for gan and maskrcnn; up to 0.001 with --from)")
+	flags.BoolVar(&opts.Muon, "muon", false, "use the optimiser Muon, for long runs of fcn on the CPU")
 	flags.StringArrayVar(&opts.Validate, "validate", nil, "score the model on the pages of this `folder` or zip, and learn from all the others")
 	flags.BoolVar(&opts.Calibrate, "calibrate", false, "do not train: only fit the confidence of --from to the pages")
 	flags.Float64SliceVar(&opts.Shares, "shares", nil, "each input's share of the patches, such as 3,1")

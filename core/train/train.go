@@ -69,6 +69,8 @@ type Options struct {
 	Duration time.Duration // 0 means ten minutes
 	Rate     float64       // the highest learning rate; 0 means the method's own, or up to 0.001 with From
 	Seed     uint64
+	// Muon updates the hidden filters of fcn with that optimiser, not with AdamW. It runs on the CPU.
+	Muon bool
 	// Calibrate takes no step: it only fits the classifiers of From, and so its confidence, to the pages.
 	Calibrate bool
 
@@ -164,7 +166,7 @@ func (o *Options) ofTrainer() trainer.Options {
 	name := strings.ToLower(filepath.Base(o.Out))
 	return trainer.Options{
 		Method: o.Method, Shares: o.Shares, KeepBlank: o.KeepBlank, Generated: o.Generated, From: o.From, Encoder: o.Encoder,
-		Arch: o.Arch, Width: o.Width, NoDiscriminator: o.NoDiscriminator, Zones: o.Zones, LineTypes: o.LineTypes,
+		Arch: o.Arch, Width: o.Width, NoDiscriminator: o.NoDiscriminator, Muon: o.Muon, Zones: o.Zones, LineTypes: o.LineTypes,
 		Batch: o.Batch, Patch: o.Patch, Memory: cmp.Or(o.Memory, 256<<20), Steps: o.Steps, Duration: o.Duration, Rate: o.Rate, Seed: o.Seed,
 		Name: cmp.Or(o.Name, strings.TrimSuffix(name, filepath.Ext(name))), Credits: o.Credits, Float32: o.Float32, Int8: o.Int8,
 		Backend: o.Backend, Threads: o.Threads, Reading: o.Watch.Reading,

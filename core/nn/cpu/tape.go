@@ -31,6 +31,8 @@ type Tape struct {
 	params    []*nn.Param
 	gradients [][]float32 // by parameter
 	owned     []int       // node i has the parameters from owned[i] up to owned[i+1]
+	// muonColumns has the number of columns of each matrix that Muon updates.
+	muonColumns map[*nn.Param]int
 }
 
 // NewTape prepares g for training on so many threads; 0 means every core. The
@@ -132,8 +134,17 @@ func (t *Tape) Backward(toInput bool) nn.Tensor {
 
 // Update moves the weights along the gradients of the last Backward.
 func (t *Tape) Update(optimiser nn.AdamW) {
-	t.workers.each(len(t.params), func(_ *worker, i int) { update(t.params[i], t.gradients[i], optimiser) })
+	t.workers.each(len(t.params), func(w *worker, i int) {
+		if p := t.params[i]; t.muonColumns[p] > 0 {
+			w.updateMuon(p, t.muonColumns[p], t.gradients[i], optimiser)
+		} else {
+			update(p, t.gradients[i], optimiser)
+		}
+	})
 }
+
+// tiny keeps an average from dwindling into the subnormal numbers, which would slow every step.
+const tiny = 1e-30
 
 // update is one step of AdamW.
 func update(p *nn.Param, gradient []float32, o nn.AdamW) {
@@ -143,8 +154,6 @@ func update(p *nn.Param, gradient []float32, o nn.AdamW) {
 	if p.Decays {
 		keep -= o.Rate * o.Decay
 	}
-	// An average that dwindles into the subnormal numbers would slow every step.
-	const tiny = 1e-30
 	value, momentum, secondMoment := p.Value[:len(gradient)], p.Momentum[:len(gradient)], p.SecondMoment[:len(gradient)]
 	for i, g := range gradient {
 		m := o.Beta1*momentum[i] + (1-o.Beta1)*g + tiny

@@ -104,6 +104,9 @@ func (t *Trainer) resume(saved *checkpoint) error {
 	if o.Method != "fcn" {
 		run = o.Method + ", " + run
 	}
+	if o.Muon { // The two optimisers keep different averages.
+		run = "Muon, " + run
+	}
 	t.state.Run, t.state.Pages = fmt.Sprintf("%sfrom %.6x", run, sha256.Sum256(o.From)), t.data.digest
 	switch {
 	case saved == nil:

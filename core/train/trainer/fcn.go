@@ -162,13 +162,19 @@ func (f *fcnRecipe) weights() *nn.Graph {
 }
 
 func (f *fcnRecipe) begin() (_ device, err error) {
-	if f.lines.learner, err = backend.NewLearner(f.Backend, f.lines.graph, f.lines.heads, f.Threads); err != nil {
-		return nil, err
+	name := f.Backend
+	for _, n := range f.networks() {
+		if f.Muon {
+			n.learner, err = backend.NewMuonLearner(n.graph, n.heads, f.Threads)
+		} else {
+			n.learner, err = backend.NewLearner(name, n.graph, n.heads, f.Threads)
+		}
+		if err != nil {
+			return nil, err
+		}
+		name = backend.NameOf(n.learner)
 	}
-	if f.page != nil {
-		f.page.learner, err = backend.NewLearner(backend.NameOf(f.lines.learner), f.page.graph, f.page.heads, f.Threads)
-	}
-	return f.lines.learner, err
+	return f.lines.learner, nil
 }
 
 // fill makes a network's batch for one of its steps. That depends on nothing but the seed and the step.

@@ -61,7 +61,9 @@ type Options struct {
 	Rate     float64       // the highest learning rate; 0 means the method's own, or up to 0.001 with From
 	// AdaptRate lowers that rate as far as From already gets the pages right. Then there is little to learn, and much to forget.
 	AdaptRate bool
-	Seed      uint64
+	// Muon updates the hidden filters of fcn with that optimiser, not with AdamW. It runs on the CPU.
+	Muon bool
+	Seed uint64
 
 	Name    string // for the model's metadata
 	Credits string // who made the pages and their labels
@@ -140,6 +142,8 @@ func (o *Options) check() error {
 		return errors.New("only fcn8 has a width, and it is from 1 to 64")
 	case o.NoDiscriminator && o.Method != "gan":
 		return fmt.Errorf("the method %s has no discriminator to leave out", o.Method)
+	case o.Muon && (o.Method != "fcn" || o.Backend == "gpu"):
+		return errors.New("only the method fcn is trained with Muon, and only on the CPU")
 	case o.Batch < 0 || o.Batch > 1024 || o.Patch != 0 && (o.Patch < 64 || o.Patch > 2048 || o.Patch%32 != 0):
 		return errors.New("a batch has up to 1024 patches, whose side is a multiple of 32 from 64 to 2048")
 	case o.Generated > maxGenerated || o.Generated > 0 && len(o.Shares) > 0:

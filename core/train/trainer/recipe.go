@@ -28,11 +28,11 @@ type setup struct {
 	// batchNorm normalises a starting model by its batches, as a new network is.
 	batchNorm bool
 
-	Arch, Backend                string
-	Width, Batch, Patch, Threads int
-	NoDiscriminator, FreezePage  bool
-	Zones, LineTypes             []string
-	Seed                         uint64
+	Arch, Backend                     string
+	Width, Batch, Patch, Threads      int
+	NoDiscriminator, FreezePage, Muon bool
+	Zones, LineTypes                  []string
+	Seed                              uint64
 }
 
 // A method is a row of the table of what can be trained.

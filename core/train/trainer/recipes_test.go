@@ -45,6 +45,7 @@ func TestEveryRecipeResumesExactly(t *testing.T) {
 		"gan":                   {Method: "gan"},
 		"encoder and decoder":   {Method: "gan", Arch: "encoder-decoder", NoDiscriminator: true},
 		"maskrcnn":              {Method: "maskrcnn"},
+		"fcn with Muon":         {Muon: true, Patch: 64},
 		"from the shipped gan":  {Method: "gan", From: models.For("gan")},
 		"from the shipped mask": {Method: "maskrcnn", From: models.For("maskrcnn")},
 	} {
@@ -70,6 +71,8 @@ func TestOptionsThatDoNotSuitAMethod(t *testing.T) {
 		"its own architecture":   {Arch: "fcn8", From: models.Default()},
 		"only fcn8 has a width":  {Width: 8},
 		"no discriminator":       {NoDiscriminator: true},
+		"only on the CPU":        {Muon: true, Backend: "gpu"},
+		"only the method fcn":    {Muon: true, Method: "gan"},
 		"a multiple of 32":       {Patch: 100},
 	} {
 		if err := opts.Check(); !errors.Is(err, ErrOption) || !strings.Contains(err.Error(), want) {

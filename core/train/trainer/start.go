@@ -15,7 +15,7 @@ func (t *Trainer) readStart(saved *checkpoint) (err error) {
 	o, s := &t.opts, &t.setup
 	*s = setup{
 		pages: &t.data.pool, Arch: o.Arch, Width: o.Width, NoDiscriminator: o.NoDiscriminator, FreezePage: o.FreezePage, Zones: o.Zones, LineTypes: o.LineTypes,
-		Batch: o.Batch, Patch: o.Patch, Seed: o.Seed, Backend: o.Backend, Threads: o.Threads,
+		Batch: o.Batch, Patch: o.Patch, Muon: o.Muon, Seed: o.Seed, Backend: o.Backend, Threads: o.Threads,
 	}
 	s.pages.binarised = o.Arch == fcn8
 	switch {

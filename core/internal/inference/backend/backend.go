@@ -92,6 +92,15 @@ func NewRunner(name string, g *nn.Graph, threads int) (Runner, error) {
 	return r, nil
 }
 
+// NewMuonLearner prepares g for training with Muon, which only the CPU has.
+func NewMuonLearner(g *nn.Graph, heads []nn.Head, threads int) (Learner, error) {
+	l, err := cpu.NewMuonLearner(g, heads, threads)
+	if err != nil {
+		return nil, err
+	}
+	return &cpuLearner{Learner: l}, nil
+}
+
 // NewLearner prepares g for training. The empty name means auto. A GPU that
 // fails later takes the newest weights with it, so that is an error.
 func NewLearner(name string, g *nn.Graph, heads []nn.Head, threads int) (Learner, error) {
