@@ -63,6 +63,9 @@ func (s *canvas) addParatext(h hand, text geom.Rect) {
 		if s.chance(0.15) {
 			s.signature(later, text)
 		}
+		if s.chance(0.3) {
+			s.references(pick(s.random, []hand{h, later}), text)
+		}
 	}
 	for s.chance(0.25) {
 		s.stamp()
@@ -134,6 +137,25 @@ func (s *canvas) signature(h hand, text geom.Rect) {
 	at := geom.Pt(lerp(text.Min.X, text.Max.X, s.between(0.3, 0.8)), lerp(text.Max.Y, s.leaf.Max.Y, s.between(0.3, 0.75)))
 	s.write(h, page.DefaultLine, straight(at, -s.between(-0.05, 0.3)), span{from: -8 * h.body, to: 8 * h.body, centred: true, maxWords: 1 + s.IntN(2)})
 	s.closeRegion(page.MainZone)
+}
+
+// references writes a few numbers or single words in one margin, as mark chapters, entries and passages.
+func (s *canvas) references(h hand, text geom.Rect) {
+	h = h.plain(pick(s.random, []pigment{h.pigment, h.pigment, s.red})).scaled(s.between(0.55, 1.5)).paler(min(1, s.between(0.4, 2)))
+	h.avoids = true
+	from, to := s.leaf.Min.X, text.Min.X
+	if s.chance(0.45) {
+		from, to = text.Max.X, s.leaf.Max.X
+	}
+	room := span{from: -(to - from) * 0.35, to: (to - from) * 0.35, centred: true, maxWords: 1 + s.IntN(2)}
+	if s.chance(0.5) {
+		room.choice, room.maxWords = s.figures(h), 1
+	}
+	x, apart := lerp(from, to, s.between(0.4, 0.6)), s.between(5, 25)
+	for y := text.Min.Y + s.spacing*s.between(0.5, apart); y < text.Max.Y; y += s.spacing * s.between(2, apart) {
+		s.write(h, page.DefaultLine, straight(geom.Pt(x+s.within(0.3*s.spacing), y), s.within(0.1)), room)
+		s.closeRegion(page.MarginTextZone)
+	}
 }
 
 // facingText writes the few letters of each line that show of the facing page, foreshortened.

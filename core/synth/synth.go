@@ -15,7 +15,7 @@
 //     fonts-nafees fonts-noto-core fonts-paktype fonts-sil-alkalami
 //     fonts-sil-lateef fonts-sil-scheherazade fonts-ukij-uyghur
 //   - Greek: fonts-gfs-complutum fonts-gfs-gazis fonts-gfs-olga fonts-gfs-porson
-//     fonts-gfs-solomos
+//     fonts-gfs-solomos fonts-noto-core
 //   - Hebrew: culmus culmus-fancy fonts-ldco fonts-noto-core
 //   - Devanagari and Bangla: fonts-beng-extra fonts-deva-extra fonts-noto-core
 //   - Chinese: fonts-arphic-ukai
