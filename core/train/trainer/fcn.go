@@ -44,8 +44,8 @@ func newFCN(ctx context.Context, r *setup) (_ recipe, err error) {
 	before, spec := *r.spec, r.spec
 	if spec.Page != nil {
 		addClasses(spec, r.pages.pages, r.Zones, r.LineTypes)
-		r.pages.indexZones(spec)
 		r.pages.oldZones = len(before.Zones)
+		r.pages.indexZones(spec)
 	}
 	f.lines = f.newNetwork(r.Batch, r.Patch, spec.Stride, lineHeads(spec), (*sampler).linePatch)
 	teachesZones := func(c cachedPage) bool { return c.teachesZones(spec) }

@@ -67,14 +67,16 @@ type zoneRef struct {
 	box  geom.Rect
 }
 
-// indexZones prepares drawZone.
+// indexZones prepares drawZone. The zones of auxiliary pages keep a model from forgetting the types
+// that the others lack. They are left out if there are new types, which need those patches.
 func (p *pool) indexZones(spec *linemap.Spec) {
+	newTypes := len(spec.Zones) > p.oldZones
 	for _, class := range spec.Zones {
 		var refs []zoneRef
 		for i := range p.pages {
 			c := &p.pages[i]
 			for _, z := range c.zones {
-				if z.class == class && class != page.MainZone && !c.auxiliary && c.teachesZones(spec) {
+				if z.class == class && class != page.MainZone && (!c.auxiliary || !newTypes) && c.teachesZones(spec) {
 					refs = append(refs, zoneRef{c, geom.Bounds(z.polygon)})
 				}
 			}
