@@ -15,7 +15,7 @@ import (
 // What the classifiers' chances must exceed. They were
 // chosen by line_f and zone_f on pages that no weight is learnt from.
 const (
-	joinedChance   = 0.4
+	joinedChance   = 0.5
 	keptChance     = 0.6
 	lineTypeChance = 0.35
 )

@@ -14,7 +14,7 @@ import (
 
 const (
 	// pageShare is the page network's share in a zone's logit. The rest is the line network's.
-	pageShare = 0.35
+	pageShare = 0.5
 	// A pixel is in a zone above zoneLogit.
 	zoneLogit = -0.375
 	// The core of a small zone is above coreShare of the way from there to its peak, or above maxCoreLogit.
