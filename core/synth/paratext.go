@@ -139,7 +139,7 @@ func (s *canvas) signature(h hand, text geom.Rect) {
 	s.closeRegion(page.MainZone)
 }
 
-// references writes a few numbers or single words in one margin, as mark chapters, entries and passages.
+// references writes a few numbers or single words in one margin, such as chapter numbers.
 func (s *canvas) references(h hand, text geom.Rect) {
 	h = h.plain(pick(s.random, []pigment{h.pigment, h.pigment, s.red})).scaled(s.between(0.55, 1.5)).paler(min(1, s.between(0.4, 2)))
 	h.avoids = true

@@ -8,7 +8,7 @@ import (
 	"github.com/mistara-dev/mistara/core/synth"
 )
 
-// Fine-tuning mixes in generatedPages, which get generatedShare of the patches.
+// Fine-tuning mixes in generatedPages, which get generatedShare of the patches that are not drawn for a zone.
 const (
 	generatedPages = 8
 	generatedShare = 0.25
