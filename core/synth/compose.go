@@ -274,6 +274,9 @@ func (s *canvas) column(h hand, r geom.Rect, m columnStyle) {
 			spans = w.adjust(spans, row(y), opens, (size.Y-y)/pitch)
 		}
 		s.write(h, page.DefaultLine, row(y), spans...)
+		if s.wild && closes && m.heading && s.script.name == Latin && s.chance(0.6) {
+			w.headed = w.addRubric(row(y), spans[len(spans)-1])
+		}
 		opens = closes
 	}
 	s.closeRegion(page.MainZone)

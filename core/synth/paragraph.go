@@ -8,7 +8,7 @@ import (
 )
 
 // A columnState carries from line to line what a mixed page adds to a column:
-// drop capitals, detached initials, notes beside the lines and a tapering end.
+// drop capitals, detached initials, notes beside the lines, corrections and a tapering end.
 type columnState struct {
 	s            *canvas
 	hand, noter  hand
@@ -25,6 +25,9 @@ type columnState struct {
 
 	initialScale float64 // the size of detached initials
 	redInitials  bool
+
+	corrector   hand
+	corrections float64 // the share of lines that the corrector writes above
 }
 
 // newColumnState also redraws the column's glossing hand and the gap between the halves of a verse.
@@ -42,6 +45,9 @@ func (s *canvas) newColumnState(h hand, r geom.Rect, m columnStyle, pitch float6
 	if w.noter.avoids = true; s.chance(0.3) { // a reader's fine pen
 		w.noteScale *= 0.75
 		w.noter = w.noter.scaled(0.75).paler(s.between(0.3, 0.7))
+	}
+	if s.script.name == Latin && s.kind != Table && s.chance(0.3) {
+		w.corrector, w.corrections = s.newCorrector(h), s.between(0.1, 0.4)
 	}
 	if *gloss = gloss.plain(gloss.pigment); s.chance(0.4) {
 		gloss.body = max(4, h.body*s.between(0.33, 0.5))
@@ -64,6 +70,9 @@ func (w *columnState) adjust(spans []span, c course, opens bool, linesLeft float
 	w.headed = false
 	if s.chance(w.columnStyle.sideNotes) {
 		w.addSideNote(c)
+	}
+	for w.corrections > 0 && s.chance(w.corrections) {
+		w.addCorrection(c, spans[0])
 	}
 	if len(spans) == 2 && w.hand.stops > 0 { // a dot between the halves of a verse
 		defer s.usePigment(s.red)()
@@ -91,6 +100,31 @@ func (w *columnState) adjust(spans []span, c course, opens bool, linesLeft float
 		return []span{{from: indent, to: w.width - indent, justified: true, centred: true}}
 	}
 	return spans
+}
+
+// newCorrector returns the hand of a later reader of what h wrote. Its ink is
+// paler or greyer, which tells its letters from the scribe's own abbreviations.
+func (s *canvas) newCorrector(h hand) hand {
+	corrector := s.newHand(s.spacing).plain(pick(s.random, []pigment{h.pigment, black, {0.55, 0.55, 0.53}}))
+	corrector.words, corrector.body = nil, max(4.5, min(h.body*s.between(0.55, 0.9), 0.24*s.spacing))
+	corrector.reach, corrector.flourishes, corrector.marks, corrector.ink = 1, 0, 0, s.between(0.25, 0.65)
+	return corrector
+}
+
+// addCorrection writes a letter or two, or now and then a word, just above a span of the line on c.
+func (w *columnState) addCorrection(c course, under span) {
+	s, body := w.s, w.corrector.body
+	from, lift := s.between(under.from, under.to-w.pitch), w.hand.body+s.between(0.1, 0.3)*(w.pitch-w.hand.body)
+	above := func(u float64) geom.Point { return c(u).Sub(geom.Pt(0, lift)) }
+	s.write(w.corrector, page.InterlinearLine, above, span{from: from, to: from + body*pick(s.random, []float64{1.8, 1.8, 3, 7}), maxWords: 1})
+}
+
+// addRubric writes the next paragraph's heading in red in what the last span of a paragraph
+// leaves of its line. It reports whether there was room.
+func (w *columnState) addRubric(c course, last span) bool {
+	s := w.s
+	from := last.to + s.spacing*s.between(0.1, 1.2)
+	return w.width-from > 2*s.spacing && s.write(w.hand.plain(s.red), page.HeadingLine, c, span{from: from, to: w.width, justified: true})
 }
 
 // initialPen returns the column's hand for capitals k times their usual size.

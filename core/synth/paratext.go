@@ -1,6 +1,7 @@
 package synth
 
 import (
+	"math"
 	"slices"
 
 	"github.com/mistara-dev/mistara/core/geom"
@@ -12,6 +13,9 @@ func (s *canvas) prepareLeaf() geom.Rect {
 	text, width := s.inset(s.leaf, 0.05, 0.17), s.leaf.Max.X-s.leaf.Min.X
 	if s.kind == Table || s.kind == Map {
 		return s.inset(s.leaf, 0.02, 0.09)
+	}
+	if s.chance(0.1) { // trimmed by a binder, or cropped close by the photographer
+		return s.inset(s.leaf, 0, 0.02).Grow(-0.45 * s.spacing)
 	}
 	if s.chance(0.5) { // the outer margin is the wider
 		if extra := width * s.between(0.04, 0.16); s.scene.spineLeft {
@@ -37,7 +41,7 @@ func (s *canvas) prepareLeaf() geom.Rect {
 }
 
 // addParatext adds what stands around the text of a mixed page: a folio number,
-// a running title, a catchword, stamps and the edge of the facing page.
+// a running title, a postscript, a catchword, stamps and the edge of the facing page.
 func (s *canvas) addParatext(h hand, text geom.Rect) {
 	h = h.plain(h.pigment)
 	h.avoids = true
@@ -59,6 +63,9 @@ func (s *canvas) addParatext(h hand, text geom.Rect) {
 			s.write(pen, page.DefaultLine, straight(at, 0), span{from: -width / 3, to: width / 3, centred: true, maxWords: 1 + s.IntN(3)})
 			s.closeRegion(page.RunningTitleZone)
 		}
+		if s.chance(0.45) {
+			s.postscript(h, later, text)
+		}
 		s.catchword(h, text)
 		if s.chance(0.15) {
 			s.signature(later, text)
@@ -70,7 +77,7 @@ func (s *canvas) addParatext(h hand, text geom.Rect) {
 	for s.chance(0.25) {
 		s.stamp()
 	}
-	if s.scene.facing > 0 && s.chance(0.5) {
+	if s.scene.facing > 0 && s.chance(0.65) {
 		s.facingText(h, text)
 	}
 }
@@ -130,6 +137,32 @@ func (s *canvas) catchword(h hand, text geom.Rect) {
 	}
 }
 
+// postscript writes a long line or two far from the text, often at the leaf's very edge:
+// the scribe's date at the foot, or a later owner's note at the foot or the head.
+func (s *canvas) postscript(scribe, owner hand, text geom.Rect) {
+	h, zone, scale := scribe, page.MainZone, s.between(0.6, 1)
+	if s.chance(0.5) {
+		h, zone, scale = owner, page.MarginTextZone, s.between(0.5, 1.1)
+	}
+	h = h.scaled(scale)
+	y, inward := s.leaf.Max.Y, -1.0
+	if zone == page.MarginTextZone && s.chance(0.3) {
+		y, inward = s.leaf.Min.Y, 1
+	}
+	y += inward * s.spacing * pick(s.random, []float64{0.2, s.between(0.2, 2)})
+	width, sag, slope := text.Max.X-text.Min.X, s.within(0.3*s.spacing), s.within(0.008)
+	row := func(u float64) geom.Point {
+		return geom.Pt(text.Min.X+u, y+slope*(u-width/2)+sag*math.Sin(math.Pi*u/width))
+	}
+	// A line that leaves the leaf is not written, and is tried again further in.
+	for left := pick(s.random, []int{1, 1, 1, 2, 3}); left > 0 && (y > text.Max.Y+s.spacing || y < text.Min.Y-s.spacing); y += inward * 0.2 * scale * s.spacing {
+		if s.write(h, page.DefaultLine, row, span{to: width * s.between(0.4, 1)}) {
+			left, y = left-1, y+inward*0.8*scale*s.spacing
+		}
+	}
+	s.closeRegion(zone)
+}
+
 // signature writes a name in large, flourished letters under the text, if there is room.
 func (s *canvas) signature(h hand, text geom.Rect) {
 	h = h.scaled(s.between(1.3, 3))
@@ -162,7 +195,7 @@ func (s *canvas) references(h hand, text geom.Rect) {
 func (s *canvas) facingText(h hand, text geom.Rect) {
 	h.stretch *= s.between(0.45, 0.8)
 	h.avoids = false
-	shown := min(s.scene.facing-8, s.spacing*s.between(0.3, 1.2))
+	shown := min(s.scene.facing-8, s.spacing*s.between(0.3, 1.8))
 	from, to := float64(s.width)-shown, float64(s.width)+3*s.spacing
 	if s.scene.spineLeft {
 		from, to = -3*s.spacing, shown

@@ -3,6 +3,7 @@ package synth_test
 import (
 	"bytes"
 	"image"
+	"math"
 	"os"
 	"reflect"
 	"slices"
@@ -99,6 +100,35 @@ func TestMixedPagesAreInColourWithTypedZones(t *testing.T) {
 		if !types[want] {
 			t.Errorf("no %s in %v", want, types)
 		}
+	}
+}
+
+// A model learns that what it never sees is no line.
+func TestMixedPagesHaveRareLines(t *testing.T) {
+	missing := map[string]bool{"a letter between the lines": true, "a rubric that ends a line": true, "a lone line at the foot": true}
+	g := generator(t, synth.Options{Script: synth.Latin})
+	for seed := uint64(0); seed < 60 && len(missing) > 0; seed++ {
+		_, truth := g.Picture(seed)
+		var end geom.Point // of the line before
+		var long []float64 // the heights of the long lines
+		for _, line := range truth.Lines {
+			start, length := line.Baseline[0], line.Baseline.Length()
+			switch {
+			case line.Type == page.InterlinearLine && length < 9:
+				delete(missing, "a letter between the lines")
+			case line.Type == page.HeadingLine && start.X > end.X && math.Abs(start.Y-end.Y) < 5:
+				delete(missing, "a rubric that ends a line")
+			case length > 300:
+				long = append(long, start.Y)
+			}
+			end = line.Baseline[len(line.Baseline)-1]
+		}
+		if n := len(long); n > 15 && long[n-1] > max(slices.Max(long[:n-1])+100, 0.95*float64(truth.Height)) {
+			delete(missing, "a lone line at the foot")
+		}
+	}
+	for name := range missing {
+		t.Errorf("no page has %s", name)
 	}
 }
 
