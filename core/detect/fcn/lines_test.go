@@ -148,6 +148,8 @@ func TestAPageIsTurnedOverOnlyIfThatHelps(t *testing.T) {
 	upright, inverted := idealMaps(whole(geom.Pt(20, 30), geom.Pt(200, 30))), idealMaps(whole(geom.Pt(200, 30), geom.Pt(20, 30)))
 	hanging, standing := inverted, upright // as Bangla looks, and looks when it is turned over
 	hanging.text.upright, standing.text.upright = -0.6, 0.3
+	doubtful, likely := upright, upright
+	doubtful.text.upright, likely.text.upright = 0.4, 0.9
 	for name, c := range map[string]struct {
 		seen []maps
 		want []bool // whether the next view is upside down
@@ -155,6 +157,8 @@ func TestAPageIsTurnedOverOnlyIfThatHelps(t *testing.T) {
 		"upright":          {[]maps{upright, upright}, []bool{false, false}},
 		"upside down":      {[]maps{inverted, upright}, []bool{true, true}},
 		"a hanging script": {[]maps{hanging, standing, hanging}, []bool{true, false, false}},
+		"print, inverted":  {[]maps{doubtful, upright}, []bool{true, true}},
+		"never sure":       {[]maps{doubtful, likely, doubtful}, []bool{true, false, false}},
 		"wrong either way": {[]maps{inverted, inverted, inverted}, []bool{true, false, false}},
 	} {
 		s := newSearch()

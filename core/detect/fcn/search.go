@@ -22,6 +22,10 @@ const (
 	// Few pages are upside down, and a script that hangs from its line looks a little as if it were.
 	clearlyUpright = 0.8
 	minUprightGain = 1.1
+	// Print looks much the same either way up. Level lines that look less upright than
+	// doubtfullyUpright are tried upside down too, and stay so if they are then surely upright.
+	doubtfullyUpright = 0.65
+	surelyUpright     = 0.95
 )
 
 // A search seeks the view that suits a page's writing.
@@ -31,7 +35,7 @@ type search struct {
 	hints    detect.Hints
 	whole    *overview // nil without a page network
 	negative bool      // picture is the negative of the one given
-	// inverted is the writing of a view in which it looked upside down, or zero.
+	// inverted is the writing of a view in which it may be upside down, or zero.
 	// The next view is the other way up, and after that the way up is settled.
 	inverted textGeometry
 	settled  bool
@@ -104,11 +108,18 @@ func (s *search) turn(v view, text textGeometry) float64 {
 	case s.inverted == textGeometry{}:
 		if upsideDown(text.angle) {
 			s.inverted = text
+		} else if text.parallel && upsideDown(text.angle+math.Pi) && text.upright < doubtfullyUpright {
+			s.inverted = text
+			return text.angle + math.Pi
 		}
 		return text.angle
 	}
 	s.settled = true
-	if text.upright < clearlyUpright && text.upright-s.inverted.upright < -minUprightGain*math.Cos(v.angle) {
+	enough := surelyUpright
+	if upsideDown(s.inverted.angle) {
+		enough = clearlyUpright
+	}
+	if text.upright < enough && text.upright-s.inverted.upright < -minUprightGain*math.Cos(v.angle) {
 		return slant + math.Pi
 	}
 	return slant

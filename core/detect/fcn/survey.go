@@ -12,6 +12,8 @@ type textGeometry struct {
 	spacing float64 // in the view's pixels
 	angle   float64 // of its baselines; 0 if they run every way
 	upright float64 // from 1 if it surely stands upright in the view, to -1 if it is surely upside down
+	// parallel reports whether its lines agree on an axis.
+	parallel bool
 }
 
 const (
@@ -51,7 +53,7 @@ func survey(m maps) textGeometry {
 		rest -= sizes[bin]
 	}
 	w := textGeometry{spacing: m.unit * float64(m.stride) * math.Exp2(lowest+(float64(bin)+rest/sizes[bin])/binsPerOctave), upright: ahead.X / float64(count)}
-	if axis.Len() > minAgreement*float64(count) {
+	if w.parallel = axis.Len() > minAgreement*float64(count); w.parallel {
 		along := halfAngle(axis)
 		// A level line is upright unless it clearly is not. For a steep one either way is as likely.
 		if along.Dot(ahead) < -minInversion*along.X*float64(count) {
