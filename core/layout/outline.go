@@ -69,7 +69,7 @@ func outline(lines []*line, width, height int) geom.Polygon {
 // How far a region goes beyond its lines, in their heights: at most, and for a few lines at least.
 const (
 	columnReach   = 0.2
-	noteReach     = 0.1
+	noteReach     = 0.03
 	noteClearance = 0.02
 )
 

@@ -13,7 +13,7 @@ const (
 	// Pale stamps need less of a chance. They, pictures and rulers must be larger.
 	minZoneChance  = 0.88
 	minZoneArea    = 0.8
-	minStampChance = 0.66
+	minStampChance = 0.72
 	minPictureArea = 4.0
 	// An initial is within initialReach spacings of the end of a line.
 	initialReach = 1.0

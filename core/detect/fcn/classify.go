@@ -15,8 +15,8 @@ import (
 // What the classifiers' chances must exceed. They were
 // chosen by line_f and zone_f on pages that no weight is learnt from.
 const (
-	joinedChance   = 0.5
-	keptChance     = 0.6
+	joinedChance   = 0.6
+	keptChance     = 0.65
 	lineTypeChance = 0.35
 )
 
