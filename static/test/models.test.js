@@ -1,7 +1,7 @@
 // A team's own model, from training to a static host.
 
 import assert from "node:assert/strict";
-import { appendFile, mkdir, readdir } from "node:fs/promises";
+import { appendFile, mkdir, readdir, readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { test } from "node:test";
 import { generate, launch, mistara, root, scratch, serve, serveFolder } from "./harness.js";
@@ -12,6 +12,10 @@ test("a newly trained model finds lines from a plain static server, under a sub-
   const [models, site] = [path.join(folder, "models"), path.join(folder, "www/library/lines")];
   const model = path.join(models, "our hand.onnx");
   await mkdir(models);
+  // The default is right on these pages, and is kept unless there is a new type to learn.
+  for (const truth of pages.map((picture) => picture.replace(/jpg$/, "xml"))) {
+    await writeFile(truth, (await readFile(truth, "utf8")).replaceAll("MainZone", "Col_1"));
+  }
   await mistara("train", "--from", "default", "--steps", "8", "--backend", "cpu", "--out", model, path.dirname(pages[0]));
   await mistara("site", "--models", models, site);
   const url = `${(await serveFolder(t, path.join(folder, "www"))).url}library/lines/`;
