@@ -20,7 +20,7 @@ const (
 	// minBlobPixels is about a short word.
 	minBlobPixels = 12
 	// A page is turned only if its lines agree on an axis to this degree, and
-	// tried the other way up only if they agree that well on being upside down.
+	// taken to be upside down only if they agree that well on it.
 	minAgreement = 0.5
 	minInversion = 0.1
 )
